@@ -1,0 +1,36 @@
+/** Numbers distinct values from 0, in the order that they are first seen. An open-addressing hash table. */
+export class LabelTable {
+  count = 0;
+  /** The distinct values; the first `count` are set. */
+  readonly values: Float64Array;
+  readonly #slots: Int32Array;
+  readonly #shift: number;
+
+  /** `most` bounds the number of distinct values. */
+  constructor(most: number) {
+    const bits = 32 - Math.clz32(most + (most >> 1) + 1);
+    this.values = new Float64Array(most);
+    this.#slots = new Int32Array(2 ** bits);
+    this.#shift = 32 - bits;
+  }
+
+  indexOf(value: number): number {
+    const slots = this.#slots;
+    const whole = value | 0;
+    let slot = Math.imul(whole === value || whole >>> 0 === value ? whole : bitsOf(value), 0x9e3779b1) >>> this.#shift;
+    for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
+      if (this.values[slots[slot] - 1] === value) return slots[slot] - 1;
+    }
+    this.values[this.count] = value;
+    slots[slot] = ++this.count;
+    return this.count - 1;
+  }
+}
+
+const double = new Float64Array(1);
+const words = new Int32Array(double.buffer);
+
+function bitsOf(value: number): number {
+  double[0] = value;
+  return words[0] ^ words[1];
+}

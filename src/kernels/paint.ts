@@ -1,0 +1,79 @@
+import type { Mask, Samples } from "./samples.ts";
+
+export type Range = [min: number, max: number];
+
+/** How values become colours. A colour is four bytes: red, green, blue, alpha. */
+export type Palette = { opacity: number; alphaBand?: number } & (
+  | { kind: "rgb"; ranges: Range[] }
+  /** The colours divide the range equally. */
+  | { kind: "ramp"; colours: Uint32Array; range: Range }
+  /** The whole value `v` takes colour `v` modulo their count. */
+  | { kind: "cycle"; colours: Uint32Array }
+);
+
+/** The share of its colour that a pixel in full shadow keeps. */
+const AMBIENT = 0.25;
+
+export const packColour = (red: number, green: number, blue: number, alpha = 255): number =>
+  (red | (green << 8) | (blue << 16) | (alpha << 24)) >>> 0;
+
+/** Interleaved RGBA. Invalid pixels are all zeros. */
+export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, palette: Palette): Uint8ClampedArray {
+  const size = bands[0].length;
+  const rgba = new Uint8ClampedArray(4 * size);
+  const packed = new Uint32Array(rgba.buffer);
+  if (palette.kind === "rgb") {
+    packed.fill(packColour(0, 0, 0));
+    for (let channel = 0; channel < 3; channel++) stretch(rgba, channel, bands[channel], palette.ranges[channel]);
+  } else if (palette.kind === "ramp") {
+    ramp(packed, bands[0], palette.colours, palette.range);
+  } else {
+    cycle(packed, bands[0], palette.colours);
+  }
+  if (shade) darken(rgba, shade);
+  if (palette.alphaBand !== undefined) {
+    const alpha = bands[palette.alphaBand];
+    const full = alpha.BYTES_PER_ELEMENT === 2 ? 65535 : 255;
+    for (let p = 0; p < size; p++) rgba[4 * p + 3] = (alpha[p] * palette.opacity) / full;
+  } else if (palette.opacity < 255) {
+    const share = palette.opacity / 255;
+    for (let i = 3; i < rgba.length; i += 4) rgba[i] *= share;
+  }
+  if (mask) for (let p = 0; p < size; p++) packed[p] &= -mask[p];
+  return rgba;
+}
+
+function stretch(rgba: Uint8ClampedArray, channel: number, values: Samples, [min, max]: Range): void {
+  const gain = 255 / (max - min);
+  for (let p = 0; p < values.length; p++) rgba[4 * p + channel] = (values[p] - min) * gain;
+}
+
+function ramp(packed: Uint32Array, values: Samples, colours: Uint32Array, [min, max]: Range): void {
+  const last = colours.length - 1;
+  const gain = colours.length / (max - min);
+  for (let p = 0; p < values.length; p++) {
+    const at = (values[p] - min) * gain;
+    packed[p] = colours[at >= last ? last : at > 0 ? at | 0 : 0];
+  }
+}
+
+function cycle(packed: Uint32Array, values: Samples, colours: Uint32Array): void {
+  const count = colours.length;
+  if (count === 256 && !(values instanceof Float32Array || values instanceof Float64Array)) {
+    for (let p = 0; p < values.length; p++) packed[p] = colours[values[p] & 255];
+    return;
+  }
+  for (let p = 0; p < values.length; p++) {
+    const value = Math.floor(values[p]);
+    packed[p] = colours[(value - Math.floor(value / count) * count) | 0];
+  }
+}
+
+function darken(rgba: Uint8ClampedArray, shade: Samples): void {
+  for (let p = 0, i = 0; p < shade.length; p++, i += 4) {
+    const light = AMBIENT + ((1 - AMBIENT) * shade[p]) / 255;
+    rgba[i] *= light;
+    rgba[i + 1] *= light;
+    rgba[i + 2] *= light;
+  }
+}
