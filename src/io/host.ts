@@ -1,0 +1,41 @@
+/** What differs between the browser and Node in reading and writing. `#host` is the one in use. */
+export interface Host {
+  /** The address of the built-in sample catalogue. */
+  sampleCatalog: string;
+  /** Whether the page's address or the environment asks for offline mode. */
+  startsOffline: boolean;
+  /** The absolute URL of what a user wrote: a path in Node, an address relative to the page in the browser. */
+  toUrl(location: string): string;
+  /** Finds a file by the name a user gave. In the browser the store comes first, then `folder`. */
+  locate(name: string, folder: string | undefined): Promise<FileAddress>;
+  /** Reads a `file:` URL. Past the end the result is short. */
+  readLocal(url: string, offset: number, length: number): Promise<Uint8Array>;
+  /** Starts a file that appears under `name` only once it is complete. */
+  create(name: string): Promise<Sink>;
+  /** Hands a finished file to the user, where that takes more than writing it. */
+  offer(name: string): Promise<void>;
+  deflate(bytes: Uint8Array): Promise<Uint8Array>;
+  /** Fails if the result would be larger than `most` bytes. */
+  inflate(bytes: Uint8Array, most: number): Promise<Uint8Array>;
+}
+
+/** A file that any worker can open. */
+export interface FileAddress {
+  /** What messages call it. */
+  name: string;
+  /** Changes when the content may have. */
+  key: string;
+  at: string | Blob;
+}
+
+export interface Sink {
+  append(bytes: Uint8Array): Promise<void>;
+  /** Puts `head` in place of the first piece appended, which was as long, and publishes the file. */
+  commit(head: Uint8Array): Promise<void>;
+  discard(): Promise<void>;
+}
+
+/** One letter before a colon is a Windows drive. */
+export const isUrl = (text: string): boolean => /^([a-z][a-z0-9+.-]+:\/\/|blob:|data:|file:)/i.test(text);
+
+export const urlAddress = (url: string): FileAddress => ({ name: url, key: url, at: url });

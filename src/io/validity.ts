@@ -1,0 +1,32 @@
+/* Turns a file's ways of saying "no data" into the mask. */
+import { isFloat, type Samples, typeOf } from "../kernels/samples.ts";
+
+export function maskZeros(mask: Uint8Array, coverage: Samples): void {
+  for (let p = 0; p < mask.length; p++) if (coverage[p] === 0) mask[p] = 0;
+}
+
+/**
+ * Clears the pixels where a band is NaN or `nodata`. In a picture every band must be `nodata`,
+ * since a dark colour may well have no blue.
+ */
+export function maskNodata(mask: Uint8Array, bands: Samples[], nodata: number | null, picture: boolean): void {
+  const type = typeOf(bands[0]);
+  if (nodata === null && !isFloat(type)) return;
+  const value = type === "float32" ? nearestFloat32(nodata ?? Number.NaN) : (nodata ?? Number.NaN);
+  if (picture) {
+    for (let p = 0; p < mask.length; p++) {
+      if (bands[0][p] === value && bands.every((band, i) => i > 2 || band[p] === value)) mask[p] = 0;
+    }
+    return;
+  }
+  for (const band of bands) {
+    for (let p = 0; p < mask.length; p++) if (band[p] === value || Number.isNaN(band[p])) mask[p] = 0;
+  }
+}
+
+const FLOAT32_MAX = 3.4028234663852886e38;
+
+/** Files often state the extreme float32 with too few digits. */
+function nearestFloat32(value: number): number {
+  return Math.abs(Math.abs(value) / FLOAT32_MAX - 1) < 1e-5 ? Math.sign(value) * FLOAT32_MAX : Math.fround(value);
+}

@@ -1,0 +1,38 @@
+/** West, south, east, north, in degrees. East is never below west: it passes 180 across the antimeridian. */
+export type Bounds = [west: number, south: number, east: number, north: number];
+
+/** The corners of a box as Leaflet orders them: `[[latmin, lonmin], [latmax, lonmax]]`. */
+export type Extent = [[number, number], [number, number]];
+
+export const toExtent = ([west, south, east, north]: Bounds): Extent => [
+  [south, west],
+  [north, east],
+];
+
+/** The whole turns, in degrees, that bring `longitude` nearest to `target`. */
+export const turnsTo = (longitude: number, target: number): number => 360 * Math.round((target - longitude) / 360);
+
+/** `bounds`, moved round the world to lie nearest to `other`. */
+export function besideOf(bounds: Bounds, other: Bounds): Bounds {
+  const shift = turnsTo((bounds[0] + bounds[2]) / 2, (other[0] + other[2]) / 2);
+  return [bounds[0] + shift, bounds[1], bounds[2] + shift, bounds[3]];
+}
+
+export function overlaps(a: Bounds, other: Bounds): boolean {
+  const b = besideOf(other, a);
+  return a[0] <= b[2] && b[0] <= a[2] && a[1] <= b[3] && b[1] <= a[3];
+}
+
+export function unite(all: Bounds[]): Bounds {
+  return all.reduce((a, other) => {
+    const b = besideOf(other, a);
+    return [Math.min(a[0], b[0]), Math.min(a[1], b[1]), Math.max(a[2], b[2]), Math.max(a[3], b[3])];
+  });
+}
+
+export const grow = ([west, south, east, north]: Bounds, x: number, y: number): Bounds => [
+  west - x,
+  south - y,
+  east + x,
+  north + y,
+];

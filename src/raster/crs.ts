@@ -1,0 +1,60 @@
+/** A GeoTIFF's own description of its CRS, kept so that a result on the same grid can repeat it. */
+export interface GeoKeys {
+  directory: number[];
+  doubles: number[];
+  ascii: string;
+}
+
+export interface Crs {
+  /** A PROJ string. Coordinates are always easting (or longitude) first. */
+  proj: string;
+  epsg?: number;
+  geographic: boolean;
+  /** The length of one unit, in metres; or in degrees if the CRS is geographic. */
+  unit: number;
+  keys?: GeoKeys;
+}
+
+export const EARTH_RADIUS = 6378137;
+const FLATTENING = 1 / 298.257223563;
+export const RADIANS = Math.PI / 180;
+
+export const WGS84: Crs = { proj: "+proj=longlat +datum=WGS84", epsg: 4326, geographic: true, unit: 1 };
+export const WEB_MERCATOR: Crs = {
+  proj: "+proj=merc +a=6378137 +b=6378137 +lon_0=0 +units=m +nadgrids=@null",
+  epsg: 3857,
+  geographic: false,
+  unit: 1,
+};
+
+/** The CRSs that need no table: WGS 84, its UTM zones, and Web Mercator. */
+export function commonCrs(epsg: number): Crs | undefined {
+  if (epsg === 4326) return WGS84;
+  if (epsg === 3857) return WEB_MERCATOR;
+  const [series, zone] = [Math.floor(epsg / 100), epsg % 100];
+  if ((series !== 326 && series !== 327) || zone < 1 || zone > 60) return undefined;
+  const proj = `+proj=utm +zone=${zone}${series === 327 ? " +south" : ""} +datum=WGS84 +units=m`;
+  return { proj, epsg, geographic: false, unit: 1 };
+}
+
+export const mercatorX = (longitude: number): number => EARTH_RADIUS * longitude * RADIANS;
+export const mercatorY = (latitude: number): number => EARTH_RADIUS * Math.asinh(Math.tan(latitude * RADIANS));
+export const longitudeAt = (x: number): number => x / EARTH_RADIUS / RADIANS;
+export const latitudeAt = (y: number): number => Math.atan(Math.sinh(y / EARTH_RADIUS)) / RADIANS;
+
+/**
+ * The metres on the ground that one unit of a CRS spans, eastward and northward, at its coordinate `y`.
+ * A projection other than Web Mercator is taken as true to scale, as GDAL takes it.
+ */
+export function groundScale(crs: Crs, y: number): [number, number] {
+  const mercator = crs.proj === WEB_MERCATOR.proj;
+  if (!crs.geographic && !mercator) return [crs.unit, crs.unit];
+  const latitude = (mercator ? latitudeAt(y) : y * crs.unit) * RADIANS;
+  const e2 = FLATTENING * (2 - FLATTENING);
+  const w2 = 1 - e2 * Math.sin(latitude) ** 2;
+  const parallel = (EARTH_RADIUS / Math.sqrt(w2)) * Math.cos(latitude);
+  const meridian = (EARTH_RADIUS * (1 - e2)) / w2 ** 1.5;
+  return mercator
+    ? [parallel / EARTH_RADIUS, (meridian * Math.cos(latitude)) / EARTH_RADIUS]
+    : [parallel * RADIANS * crs.unit, meridian * RADIANS * crs.unit];
+}

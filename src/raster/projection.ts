@@ -1,0 +1,97 @@
+import proj4 from "proj4";
+import { type Bounds, turnsTo } from "./bounds.ts";
+import { type Crs, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
+import { applyAffine, type Grid, invertAffine } from "./grid.ts";
+
+/** Maps a point to a point. Where the mapping has no answer, the result is not finite. */
+export type Mapping = (x: number, y: number) => [number, number];
+
+export interface Projection {
+  /** From WGS 84 longitude and latitude. */
+  forward: Mapping;
+  inverse: Mapping;
+}
+
+const same: Mapping = (x, y) => [x, y];
+const projections = new Map<string, Projection>([
+  [WGS84.proj, { forward: same, inverse: same }],
+  [
+    WEB_MERCATOR.proj,
+    { forward: (x, y) => [mercatorX(x), mercatorY(y)], inverse: (x, y) => [longitudeAt(x), latitudeAt(y)] },
+  ],
+]);
+
+export function projectionOf(crs: Crs): Projection {
+  let projection = projections.get(crs.proj);
+  if (!projection) {
+    const converter = proj4(WGS84.proj, crs.proj);
+    const scale = crs.geographic ? crs.unit : 1;
+    projection = {
+      forward: guarded((x, y) => converter.forward({ x, y }), 1 / scale),
+      inverse: guarded((x, y) => converter.inverse({ x: x * scale, y: y * scale }), 1),
+    };
+    projections.set(crs.proj, projection);
+  }
+  return projection;
+}
+
+/** Outside its domain proj4 may throw, or return null. */
+function guarded(convert: (x: number, y: number) => { x: number; y: number }, scale: number): Mapping {
+  return (x, y) => {
+    try {
+      const point = convert(x, y);
+      return [point.x * scale, point.y * scale];
+    } catch {
+      return [Number.NaN, Number.NaN];
+    }
+  };
+}
+
+/** The position in WGS 84 of a column and row of a grid's lattice. */
+export function locator(grid: Grid): Mapping {
+  const { inverse } = projectionOf(grid.crs as Crs);
+  return (column, row) => inverse(...applyAffine(grid.transform, column, row));
+}
+
+/** From the columns and rows of one lattice to those of another. Both have a CRS, or neither has. */
+export function pixelMapping(from: Grid, to: Grid): Mapping {
+  const { crs } = to;
+  // In these CRSs, x and x plus one turn are the same place. Take the one nearest the image.
+  const degrees = crs?.geographic ? crs.unit : crs?.proj === WEB_MERCATOR.proj ? longitudeAt(1) : 0;
+  const [middle] = applyAffine(to.transform, to.x + to.width / 2, to.y + to.height / 2);
+  const toPixel: Mapping = (x, y) =>
+    invertAffine(to.transform, degrees ? x + turnsTo(x * degrees, middle * degrees) / degrees : x, y);
+  if (!crs || !from.crs || from.crs.proj === crs.proj) {
+    return (column, row) => toPixel(...applyAffine(from.transform, column, row));
+  }
+  const locate = locator(from);
+  const { forward } = projectionOf(crs);
+  return (column, row) => toPixel(...forward(...locate(column, row)));
+}
+
+/** The box round a grid, or null if it has no place on Earth. */
+export function boundsOf(grid: Grid): Bounds | null {
+  if (!grid.crs) return null;
+  const STEPS = 16;
+  const locate = locator(grid);
+  const [middle] = locate(grid.x + grid.width / 2, grid.y + grid.height / 2);
+  const bounds: Bounds = [Infinity, Infinity, -Infinity, -Infinity];
+  for (let i = 0; i <= STEPS; i++) {
+    for (let j = 0; j <= STEPS; j++) {
+      const [longitude, latitude] = locate(grid.x + (grid.width * i) / STEPS, grid.y + (grid.height * j) / STEPS);
+      if (!Number.isFinite(longitude + latitude)) continue;
+      const near = Math.abs(longitude - middle) > 180 ? longitude + turnsTo(longitude, middle) : longitude;
+      bounds[0] = Math.min(bounds[0], near);
+      bounds[1] = Math.min(bounds[1], Math.max(latitude, -90));
+      bounds[2] = Math.max(bounds[2], near);
+      bounds[3] = Math.max(bounds[3], Math.min(latitude, 90));
+    }
+  }
+  if (!(bounds[0] <= bounds[2] && bounds[1] <= bounds[3])) return null;
+  for (const pole of [-90, 90]) {
+    const [column, row] = invertAffine(grid.transform, ...projectionOf(grid.crs).forward(0, pole));
+    const inside = column > grid.x && column < grid.x + grid.width && row > grid.y && row < grid.y + grid.height;
+    if (inside && !grid.crs.geographic) return [-180, Math.min(bounds[1], pole), 180, Math.max(bounds[3], pole)];
+  }
+  return bounds;
+}

@@ -1,0 +1,62 @@
+import { allocate, type Mask, type Pixels, type Samples, typeOf } from "../kernels/samples.ts";
+import type { Rect } from "../kernels/tiling.ts";
+import { type Grid, intersect, sameRect } from "./grid.ts";
+
+/** Values, which of them are valid, and where they lie. The value under an invalid pixel means nothing. */
+export interface Raster {
+  grid: Grid;
+  bands: Samples[];
+  mask: Mask;
+  /** If set, a colour scheme colours these values, and the one band (0 to 255) shades that colour. */
+  tint?: Samples;
+}
+
+export const pixelsOf = ({ grid, bands, mask }: Raster): Pixels => ({
+  width: grid.width,
+  height: grid.height,
+  bands,
+  mask,
+});
+
+/** Copies what two rectangles on one lattice share. */
+export function paste(target: Samples, to: Rect, source: Samples, from: Rect): void {
+  const shared = intersect(to, from);
+  if (!shared) return;
+  for (let y = shared.y; y < shared.y + shared.height; y++) {
+    const start = (y - from.y) * from.width + shared.x - from.x;
+    target.set(source.subarray(start, start + shared.width), (y - to.y) * to.width + shared.x - to.x);
+  }
+}
+
+/** Marks as valid what `from` shares with `to`, wherever `source` is valid. */
+export function pasteMask(target: Uint8Array, to: Rect, source: Mask, from: Rect): void {
+  if (source) return paste(target, to, source, from);
+  const shared = intersect(to, from);
+  if (!shared) return;
+  for (let y = shared.y; y < shared.y + shared.height; y++) {
+    const start = (y - to.y) * to.width + shared.x - to.x;
+    target.fill(1, start, start + shared.width);
+  }
+}
+
+export const simplifyMask = (mask: Mask): Mask => (mask?.includes(0) ? mask : null);
+
+/** The pixels of `grid`, taken from pieces on its lattice. What no piece covers is invalid. */
+export function assemble(grid: Grid, pieces: Raster[]): Raster {
+  const [first] = pieces;
+  if (pieces.length === 1 && sameRect(first.grid, grid)) return first;
+  const size = grid.width * grid.height;
+  const gather = (pick: (piece: Raster) => Samples): Samples => {
+    const samples = allocate(typeOf(pick(first)), size);
+    for (const piece of pieces) paste(samples, grid, pick(piece), piece.grid);
+    return samples;
+  };
+  const mask = new Uint8Array(size);
+  for (const piece of pieces) pasteMask(mask, grid, piece.mask, piece.grid);
+  return {
+    grid,
+    bands: first.bands.map((_, band) => gather((piece) => piece.bands[band])),
+    mask: simplifyMask(mask),
+    tint: first.tint && gather((piece) => piece.tint as Samples),
+  };
+}

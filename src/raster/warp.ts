@@ -1,0 +1,153 @@
+import { type Picks, REACH, type Resampling, resample } from "../kernels/resample.ts";
+import { allocate, convert, type Pixels, type PixelType } from "../kernels/samples.ts";
+import type { Rect } from "../kernels/tiling.ts";
+import { type Bounds, grow, overlaps } from "./bounds.ts";
+import { type Grid, gridKey, invertAffine, mapBounds } from "./grid.ts";
+import { findPositions, type Positions } from "./positions.ts";
+import { locator, pixelMapping } from "./projection.ts";
+import { mercatorX, mercatorY } from "./crs.ts";
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+/** An image with its overviews, from the finest level to the coarsest. */
+export interface Pyramid {
+  grid: Grid;
+  bounds: Bounds | null;
+  levels: Size[];
+  /** The rectangle may overhang the level; what lies outside is invalid. */
+  read(level: number, rect: Rect): Promise<Pixels>;
+}
+
+/** The most source pixels to hold at once. */
+const LARGEST_WINDOW = 1 << 22;
+
+/** Warps images onto one grid. Images that share a lattice share the work of locating pixels. */
+export class Warper {
+  #last?: { key: string; positions: Positions };
+
+  constructor(
+    readonly grid: Grid,
+    readonly method: Resampling,
+  ) {}
+
+  /** Whether an image on `source` would lie under any pixel that is not yet `filled`. */
+  reaches(source: Grid, bounds: Bounds | null, filled: Uint8Array | null): boolean {
+    const { columns, rows } = this.#positions(source, bounds);
+    for (let p = 0; p < columns.length; p++) {
+      if (filled?.[p]) continue;
+      if (columns[p] >= 0 && columns[p] < source.width && rows[p] >= 0 && rows[p] < source.height) return true;
+    }
+    return false;
+  }
+
+  /** Pixels that are already `filled` may be left invalid, and nothing is read for them. */
+  async warp(image: Pyramid, types: PixelType[], filled: Uint8Array | null): Promise<Pixels> {
+    const { grid, method } = this;
+    const offset = latticeOffset(grid, image.grid);
+    if (offset) {
+      const pixels = await image.read(0, { ...grid, x: grid.x + offset[0], y: grid.y + offset[1] });
+      return { ...pixels, bands: pixels.bands.map((band, i) => convert(band, types[i])) };
+    }
+
+    const level = chooseLevel(grid, image);
+    const size = grid.width * grid.height;
+    const target = { bands: types.map((type) => allocate(type, size)), mask: new Uint8Array(size) };
+    const fill = async (picks: Picks): Promise<void> => {
+      const count = picks.pixels.length;
+      if (count === 0) return;
+      const rect = windowRound(picks, REACH[method]);
+      if (rect.width * rect.height > LARGEST_WINDOW) {
+        await fill(slice(picks, 0, count >> 1));
+        await fill(slice(picks, count >> 1, count));
+      } else {
+        resample(target, picks, await image.read(level, rect), rect.x, rect.y, method);
+      }
+    };
+    await fill(pick(this.#positions(image.grid, image.bounds), image.grid, image.levels[level], filled));
+    return { width: grid.width, height: grid.height, ...target };
+  }
+
+  #positions(source: Grid, bounds: Bounds | null): Positions {
+    const { grid } = this;
+    const key = gridKey(source);
+    if (this.#last?.key !== key) {
+      // Far from its own area a projection is slow to approximate, and may fold back onto the image.
+      const near = bounds && grow(bounds, (bounds[2] - bounds[0]) / 16, (bounds[3] - bounds[1]) / 16);
+      const matters = (cell: Rect): boolean => !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
+      this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters) };
+    }
+    return this.#last.positions;
+  }
+}
+
+/** If two grids share a lattice but for a whole shift, what to add to a column and row of `from`. */
+export function latticeOffset(from: Grid, to: Grid): [number, number] | null {
+  if (from.crs?.proj !== to.crs?.proj) return null;
+  const [a, b] = [from.transform, to.transform];
+  const scale = Math.abs(a[1]) + Math.abs(a[2]);
+  if ([1, 2, 4, 5].some((i) => Math.abs(a[i] - b[i]) > 1e-12 * scale)) return null;
+  const [column, row] = pixelMapping(from, to)(from.x, from.y);
+  const [x, y] = [Math.round(column), Math.round(row)];
+  if (Math.abs(column - x) > 1e-4 || Math.abs(row - y) > 1e-4) return null;
+  // A grid that runs round the world meets the image twice, and no one shift serves.
+  const [end] = pixelMapping(from, to)(from.x + from.width, from.y);
+  return Math.abs(end - x - from.width) < 0.5 ? [x - from.x, y - from.y] : null;
+}
+
+/** The coarsest level that is no coarser than the lattice, judged at the image's centre whatever the window. */
+function chooseLevel(grid: Grid, { grid: source, levels }: Pyramid): number {
+  if (levels.length === 1) return 0;
+  const [x, y] = centreOn(grid, source);
+  const map = pixelMapping(grid, source);
+  const [origin, right, below] = [map(x, y), map(x + 1, y), map(x, y + 1)];
+  const step = Math.min(...[right, below].map(([u, v]) => Math.hypot(u - origin[0], v - origin[1])));
+  return Math.max(0, levels.findLastIndex((level) => source.width / level.width <= step * 1.01));
+}
+
+function centreOn(grid: Grid, source: Grid): [number, number] {
+  const [column, row] = [source.width / 2, source.height / 2];
+  if (grid.zoom === undefined) return pixelMapping(source, { ...grid, x: 0, y: 0, width: 0, height: 0 })(column, row);
+  const [longitude, latitude] = locator(source)(column, row);
+  return invertAffine(grid.transform, mercatorX(longitude), mercatorY(Math.max(-80, Math.min(80, latitude))));
+}
+
+/** The pixels still to fill that lie over the image, and their positions in one of its levels. */
+function pick({ columns, rows }: Positions, full: Size, level: Size, filled: Uint8Array | null): Picks {
+  const size = columns.length;
+  const picks = { pixels: new Int32Array(size), columns: new Float64Array(size), rows: new Float64Array(size) };
+  const [scaleX, scaleY] = [level.width / full.width, level.height / full.height];
+  const { width, height } = level;
+  let count = 0;
+  for (let p = 0; p < size; p++) {
+    // The nudge settles a centre that lies on a pixel's edge, whichever way rounding left it.
+    const column = columns[p] * scaleX + 1e-9;
+    const row = rows[p] * scaleY + 1e-9;
+    if (!(column >= 0 && column < width && row >= 0 && row < height) || filled?.[p]) continue;
+    picks.pixels[count] = p;
+    picks.columns[count] = column;
+    picks.rows[count++] = row;
+  }
+  return slice(picks, 0, count);
+}
+
+const slice = ({ pixels, columns, rows }: Picks, from: number, to: number): Picks => ({
+  pixels: pixels.subarray(from, to),
+  columns: columns.subarray(from, to),
+  rows: rows.subarray(from, to),
+});
+
+function windowRound({ columns, rows }: Picks, reach: number): Rect {
+  let [left, top, right, bottom] = [0x3fffffff, 0x3fffffff, 0, 0];
+  for (let i = 0; i < columns.length; i++) {
+    const x = columns[i] | 0;
+    const y = rows[i] | 0;
+    if (x < left) left = x;
+    if (x > right) right = x;
+    if (y < top) top = y;
+    if (y > bottom) bottom = y;
+  }
+  return { x: left - reach, y: top - reach, width: right - left + 1 + 2 * reach, height: bottom - top + 1 + 2 * reach };
+}
