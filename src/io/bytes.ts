@@ -21,7 +21,9 @@ function httpBytes(url: string, name: string): ReadBytes {
   let whole: ReadBytes | undefined;
   return async (offset, length) => {
     if (whole) return whole(offset, length);
-    const response = await request(url, { headers: { Range: `bytes=${offset}-${offset + length - 1}` } }, name);
+    // Chromium's cache serves ranges of one file in turn, and can return one short when they overlap in time.
+    const init = { headers: { Range: `bytes=${offset}-${offset + length - 1}` }, cache: "no-store" } as const;
+    const response = await request(url, init, name);
     try {
       if (response.status === 416) return new Uint8Array();
       if (response.status === 206) return new Uint8Array(await response.arrayBuffer());
@@ -34,7 +36,9 @@ function httpBytes(url: string, name: string): ReadBytes {
 }
 
 export async function readJson(url: string): Promise<unknown> {
-  const bytes = url.startsWith("file:") ? await host.readLocal(url, 0, Infinity) : await (await request(url)).arrayBuffer();
+  const bytes = url.startsWith("file:")
+    ? await host.readLocal(url, 0, Infinity)
+    : await (await request(url)).arrayBuffer();
   try {
     return JSON.parse(decodeText(new Uint8Array(bytes)));
   } catch (cause) {

@@ -25,7 +25,10 @@ export async function request(address: string, init: RequestInit = {}, name = ad
     await response.body?.cancel();
     if (response.type === "opaqueredirect") fail("it redirects, and in offline mode a page cannot check where to");
     const next = response.status < 400 && response.headers.get("location");
-    if (!next) return fail(`${url.href === name ? "the server" : url.href} answered ${response.status} ${response.statusText}`.trim());
+    if (!next)
+      return fail(
+        `${url.href === name ? "the server" : url.href} answered ${response.status} ${response.statusText}`.trim(),
+      );
     url = new URL(next, url);
   }
   return fail("it redirects too many times");

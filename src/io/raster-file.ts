@@ -12,7 +12,7 @@ export interface FileInfo {
   levels: Size[];
   type: PixelType;
   nodata: number | null;
-  bands: { name?: string; role?: "red" | "green" | "blue" | "alpha" }[];
+  bands: { name?: string; kind?: "labels" | "classes"; role?: "red" | "green" | "blue" | "alpha" }[];
   /** The colour of each value, if the file has a palette. */
   colours?: Uint32Array;
 }
@@ -21,7 +21,7 @@ export interface RasterFile {
   info: FileInfo;
   /**
    * Bands count from 0. The rectangle may overhang the level; what lies outside is invalid, as is NaN.
-   * `nodata` stands in where the file states none. The result belongs to the caller.
+   * The result belongs to the caller.
    */
-  read(level: number, rect: Rect, bands: number[], nodata?: number | null): Promise<Pixels>;
+  read(level: number, rect: Rect, bands: number[]): Promise<Pixels>;
 }

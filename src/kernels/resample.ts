@@ -52,7 +52,14 @@ export function resample(
   });
 }
 
-function bilinear(values: Float64Array, mask: Uint8Array | null, p: number, width: number, fx: number, fy: number): number {
+function bilinear(
+  values: Float64Array,
+  mask: Uint8Array | null,
+  p: number,
+  width: number,
+  fx: number,
+  fy: number,
+): number {
   let sum = 0;
   let total = 0;
   for (let k = 0; k < 4; k++) {

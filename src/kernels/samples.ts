@@ -12,14 +12,7 @@ export const ARRAY_OF = {
 
 export type PixelType = keyof typeof ARRAY_OF;
 export type Samples =
-  | Uint8Array
-  | Int8Array
-  | Uint16Array
-  | Int16Array
-  | Uint32Array
-  | Int32Array
-  | Float32Array
-  | Float64Array;
+  Uint8Array | Int8Array | Uint16Array | Int16Array | Uint32Array | Int32Array | Float32Array | Float64Array;
 
 /** One byte per pixel, 1 where the pixel is valid and 0 where not. `null` means that all are valid. */
 export type Mask = Uint8Array | null;
@@ -83,4 +76,17 @@ export function intersectMasks(a: Mask, b: Mask): Mask {
   const both = new Uint8Array(a.length);
   for (let p = 0; p < both.length; p++) both[p] = a[p] & b[p];
   return both;
+}
+
+/** `mask`, less the pixels where a band is NaN. */
+export function withoutNaN(mask: Mask, bands: Samples[]): Mask {
+  let result = mask;
+  for (const band of bands.filter((samples) => isFloat(typeOf(samples)))) {
+    for (let p = 0; p < band.length; p++) {
+      if (!Number.isNaN(band[p]) || result?.[p] === 0) continue;
+      if (!result || result === mask) result = mask?.slice() ?? new Uint8Array(band.length).fill(1);
+      result[p] = 0;
+    }
+  }
+  return result;
 }

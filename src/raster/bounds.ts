@@ -9,6 +9,8 @@ export const toExtent = ([west, south, east, north]: Bounds): Extent => [
   [north, east],
 ];
 
+export const fromExtent = ([[south, west], [north, east]]: Extent): Bounds => [west, south, east, north];
+
 /** The whole turns, in degrees, that bring `longitude` nearest to `target`. */
 export const turnsTo = (longitude: number, target: number): number => 360 * Math.round((target - longitude) / 360);
 

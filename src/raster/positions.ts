@@ -34,20 +34,17 @@ export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) =>
     const cell = { x, y, width: side, height: side };
     const shared = intersect(rect, cell);
     if (!shared || !matters(cell)) return;
-    if (side <= 2) return mapEach(positions, rect, shared, map);
+    if (side <= 2) {
+      mapEach(positions, rect, shared, map);
+      return;
+    }
 
     const half = side / 2;
     const [top, left, centre] = [map(x + half, y), map(x, y + half), map(x + half, y + half)];
     const [right, bottom] = [map(x + side, y + half), map(x + half, y + side)];
     const nowhere = [a, b, c, d, top, left, centre, right, bottom].every(([u, v]) => !Number.isFinite(u + v));
     if (nowhere && side <= SMALLEST_VOID) return;
-    const error = Math.max(
-      sag(a, top, b),
-      sag(c, bottom, d),
-      sag(a, left, c),
-      sag(b, right, d),
-      sag(a, centre, d),
-    );
+    const error = Math.max(sag(a, top, b), sag(c, bottom, d), sag(a, left, c), sag(b, right, d), sag(a, centre, d));
     const pixel = Math.min(apart(a, b), apart(a, c)) / side;
     const quarters: Corners[] = [
       [a, top, left, centre],

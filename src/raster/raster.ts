@@ -30,9 +30,9 @@ export function paste(target: Samples, to: Rect, source: Samples, from: Rect): v
 
 /** Marks as valid what `from` shares with `to`, wherever `source` is valid. */
 export function pasteMask(target: Uint8Array, to: Rect, source: Mask, from: Rect): void {
-  if (source) return paste(target, to, source, from);
+  if (source) paste(target, to, source, from);
   const shared = intersect(to, from);
-  if (!shared) return;
+  if (source || !shared) return;
   for (let y = shared.y; y < shared.y + shared.height; y++) {
     const start = (y - to.y) * to.width + shared.x - to.x;
     target.fill(1, start, start + shared.width);

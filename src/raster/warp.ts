@@ -1,11 +1,11 @@
 import { type Picks, REACH, type Resampling, resample } from "../kernels/resample.ts";
-import { allocate, convert, type Pixels, type PixelType } from "../kernels/samples.ts";
+import { allocate, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
-import { type Grid, gridKey, invertAffine, mapBounds } from "./grid.ts";
+import { mercatorX, mercatorY } from "./crs.ts";
+import { type Grid, gridKey, intersect, invertAffine, mapBounds } from "./grid.ts";
 import { findPositions, type Positions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
-import { mercatorX, mercatorY } from "./crs.ts";
 
 export interface Size {
   width: number;
@@ -28,13 +28,13 @@ const LARGEST_WINDOW = 1 << 22;
 export class Warper {
   #last?: { key: string; positions: Positions };
 
-  constructor(
-    readonly grid: Grid,
-    readonly method: Resampling,
-  ) {}
+  constructor(readonly grid: Grid) {}
 
   /** Whether an image on `source` would lie under any pixel that is not yet `filled`. */
   reaches(source: Grid, bounds: Bounds | null, filled: Uint8Array | null): boolean {
+    const offset = latticeOffset(this.grid, source);
+    if (offset && !filled)
+      return intersect({ ...this.grid, x: this.grid.x + offset[0], y: this.grid.y + offset[1] }, source) !== null;
     const { columns, rows } = this.#positions(source, bounds);
     for (let p = 0; p < columns.length; p++) {
       if (filled?.[p]) continue;
@@ -43,13 +43,12 @@ export class Warper {
     return false;
   }
 
-  /** Pixels that are already `filled` may be left invalid, and nothing is read for them. */
-  async warp(image: Pyramid, types: PixelType[], filled: Uint8Array | null): Promise<Pixels> {
-    const { grid, method } = this;
+  /** `types` are those of the bands that the image reads. Pixels that are already `filled` may be left invalid, and nothing is read for them. */
+  async warp(image: Pyramid, method: Resampling, types: PixelType[], filled: Uint8Array | null): Promise<Pixels> {
+    const { grid } = this;
     const offset = latticeOffset(grid, image.grid);
     if (offset) {
-      const pixels = await image.read(0, { ...grid, x: grid.x + offset[0], y: grid.y + offset[1] });
-      return { ...pixels, bands: pixels.bands.map((band, i) => convert(band, types[i])) };
+      return image.read(0, { ...grid, x: grid.x + offset[0], y: grid.y + offset[1] });
     }
 
     const level = chooseLevel(grid, image);
@@ -76,7 +75,8 @@ export class Warper {
     if (this.#last?.key !== key) {
       // Far from its own area a projection is slow to approximate, and may fold back onto the image.
       const near = bounds && grow(bounds, (bounds[2] - bounds[0]) / 16, (bounds[3] - bounds[1]) / 16);
-      const matters = (cell: Rect): boolean => !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
+      const matters = (cell: Rect): boolean =>
+        !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
       this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters) };
     }
     return this.#last.positions;
@@ -104,7 +104,10 @@ function chooseLevel(grid: Grid, { grid: source, levels }: Pyramid): number {
   const map = pixelMapping(grid, source);
   const [origin, right, below] = [map(x, y), map(x + 1, y), map(x, y + 1)];
   const step = Math.min(...[right, below].map(([u, v]) => Math.hypot(u - origin[0], v - origin[1])));
-  return Math.max(0, levels.findLastIndex((level) => source.width / level.width <= step * 1.01));
+  return Math.max(
+    0,
+    levels.findLastIndex((level) => source.width / level.width <= step * 1.01),
+  );
 }
 
 function centreOn(grid: Grid, source: Grid): [number, number] {

@@ -51,11 +51,11 @@ function inPages(read: ReadBytes): ReadBytes {
 
 /** A tag's numbers, whether it holds one, many or none. */
 export function numbers(directory: Directory, tag: number): number[] {
-  const value: unknown = directory.getValue(tag);
+  const value: unknown = directory.getValue(tag as never);
   return typeof value === "number" ? [value] : typeof value === "object" && value ? Array.from(value as number[]) : [];
 }
 
 export function text(directory: Directory, tag: number): string | undefined {
-  const value: unknown = directory.getValue(tag);
+  const value: unknown = directory.getValue(tag as never);
   return typeof value === "string" ? value.replace(/\0+$/, "") : undefined;
 }

@@ -20,7 +20,12 @@ export interface EncodedTile {
 }
 
 /** `values` are bands, or else one array that is already interleaved. A partial tile is padded. */
-export async function encodeTile(values: Samples[], mask: Mask, width: number, format: TileFormat): Promise<EncodedTile> {
+export async function encodeTile(
+  values: Samples[],
+  mask: Mask,
+  width: number,
+  format: TileFormat,
+): Promise<EncodedTile> {
   const { type, bandCount, invalid } = format;
   const rowLength = TILE_SIZE * bandCount;
   const tile = allocate(type, TILE_SIZE * rowLength);

@@ -7,7 +7,8 @@ const FIELD_TYPES = {
   double: { code: 12, array: Float64Array },
 } as const;
 
-export type Field = [tag: number, type: "short" | "long" | "double", values: number[]] | [tag: number, type: "ascii", text: string];
+export type Field =
+  [tag: number, type: "short" | "long" | "double", values: number[]] | [tag: number, type: "ascii", text: string];
 
 /** The bytes of a directory that starts at `offset`. If `more`, another follows straight after them. */
 export function layOutDirectory(fields: Field[], offset: number, more: boolean): Uint8Array {
@@ -18,7 +19,8 @@ export function layOutDirectory(fields: Field[], offset: number, more: boolean):
       return { tag, code: FIELD_TYPES[type].code, count: array.length, bytes };
     })
     .sort((a, b) => a.tag - b.tag);
-  const spilled = ({ bytes }: { bytes: Uint8Array }): number => (bytes.length > 4 ? bytes.length + (bytes.length & 1) : 0);
+  const spilled = ({ bytes }: { bytes: Uint8Array }): number =>
+    bytes.length > 4 ? bytes.length + (bytes.length & 1) : 0;
   let end = 2 + 12 * entries.length + 4;
   const directory = new Uint8Array(entries.reduce((size, entry) => size + spilled(entry), end));
   const view = new DataView(directory.buffer);

@@ -84,7 +84,11 @@ export class TiffImage {
     });
     if (bytes.length < rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
     // The copy is ours to change, and starts where samples of any size may.
-    return deinterleave(this.#samples(new Uint8Array(bytes.subarray(0, rowBytes * rows)), rows), this.interleaved, this.type);
+    return deinterleave(
+      this.#samples(new Uint8Array(bytes.subarray(0, rowBytes * rows)), rows),
+      this.interleaved,
+      this.type,
+    );
   }
 
   async #decompress(stored: Uint8Array, size: number): Promise<Uint8Array> {

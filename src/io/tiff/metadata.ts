@@ -8,6 +8,9 @@ export interface Item {
   role?: string;
 }
 
+/** Our own item: whether a band holds labels or classes, which must never be interpolated. */
+export const KIND_ITEM = "RASTERBOOK_KIND";
+
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const unescapeXml = (text: string): string => text.replace(/&(\w+);/g, (whole, name) => ENTITIES[name] ?? whole);
 const escapeXml = (text: string): string =>

@@ -45,7 +45,7 @@ async function readCrs(directory: Directory, keys: Record<string, unknown>): Pro
     proj: described.proj4.replace(/\+axis=\w+/, ""),
     epsg: code < 32767 ? code : undefined,
     geographic,
-    unit: geographic ? 1 : Number(/\+to_meter=(\S+)/.exec(described.proj4)?.[1] ?? 1),
+    unit: geographic ? described.conversionParameters.x : Number(/\+to_meter=(\S+)/.exec(described.proj4)?.[1] ?? 1),
     keys: {
       directory: numbers(directory, TAG.geoKeys),
       doubles: numbers(directory, TAG.geoDoubles),
@@ -53,6 +53,9 @@ async function readCrs(directory: Directory, keys: Record<string, unknown>): Pro
     },
   };
   try {
+    // For a CRS that it does not know, the table falls back on longitude and latitude.
+    if (described.errors.CRSNotSupported || described.proj4.includes("+proj=longlat") !== geographic)
+      throw new RangeError();
     projectionOf(crs);
   } catch {
     throw new Error(`its CRS (${crs.epsg ? `EPSG:${crs.epsg}` : crs.proj}) is not supported`);

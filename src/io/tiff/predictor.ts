@@ -3,7 +3,11 @@
 /** Integer arithmetic on the samples' bits, whatever they mean. */
 function wordsOf(bytes: Uint8Array, size: number): Uint8Array | Uint16Array | Uint32Array {
   if (size === 1) return bytes;
-  return new (size === 2 ? Uint16Array : Uint32Array)(bytes.buffer as ArrayBuffer, bytes.byteOffset, bytes.length / size);
+  return new (size === 2 ? Uint16Array : Uint32Array)(
+    bytes.buffer as ArrayBuffer,
+    bytes.byteOffset,
+    bytes.length / size,
+  );
 }
 
 export function applyDifferences(bytes: Uint8Array, size: 1 | 2 | 4, rowLength: number, stride: number): void {

@@ -10,7 +10,7 @@ import type { FileInfo, RasterFile } from "../raster-file.ts";
 import { maskNodata, maskZeros } from "../validity.ts";
 import { type Directory, numbers, readDirectories, text } from "./directories.ts";
 import { TiffImage } from "./image.ts";
-import { parseMetadata } from "./metadata.ts";
+import { KIND_ITEM, parseMetadata } from "./metadata.ts";
 import { readPosition } from "./position.ts";
 import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
@@ -23,7 +23,9 @@ export async function openTiff(read: ReadBytes, key: string): Promise<RasterFile
   const kindOf = (directory: Directory): number => numbers(directory, TAG.subfileType)[0] ?? 0;
   // A further full image starts another page, and what follows belongs to that one.
   const nextPage = others.findIndex((directory) => !(kindOf(directory) & (SUBFILE.overview | SUBFILE.mask)));
-  const parts = others.slice(0, nextPage < 0 ? undefined : nextPage).map((part) => new TiffImage(part, littleEndian, read));
+  const parts = others
+    .slice(0, nextPage < 0 ? undefined : nextPage)
+    .map((part) => new TiffImage(part, littleEndian, read));
   const main = new TiffImage(first, littleEndian, read);
   const masks = parts.filter((part) => kindOf(part.directory) & SUBFILE.mask);
   const maskOf = (level: TiffImage): TiffImage | undefined =>
@@ -40,7 +42,7 @@ export async function openTiff(read: ReadBytes, key: string): Promise<RasterFile
     bounds: boundsOf(grid),
     levels: levels.map(({ width, height }) => ({ width, height })),
     type: main.type,
-    nodata: parseNodata(text(first, TAG.gdalNodata)),
+    nodata: maskOf(main) ? null : parseNodata(text(first, TAG.gdalNodata)),
     bands: describeBands(first, main.bandCount),
     colours: readColours(first),
   };
@@ -60,19 +62,19 @@ export async function openTiff(read: ReadBytes, key: string): Promise<RasterFile
     return samples;
   }
 
-  async function readPixels(level: number, rect: Rect, wanted: number[], otherwise?: number | null): Promise<Pixels> {
+  async function readPixels(level: number, rect: Rect, wanted: number[]): Promise<Pixels> {
     const image = levels[level];
     const stencil = maskOf(image);
-    const nodata = info.nodata ?? otherwise ?? null;
+    const { nodata } = info;
     const [bands, coverage] = await Promise.all([
-      Promise.all(wanted.map((band) => readBand(image, rect, band, info.nodata ?? 0))),
+      Promise.all(wanted.map((band) => readBand(image, rect, band, nodata ?? 0))),
       // GDAL's order: a mask outranks nodata, which outranks alpha.
       stencil ? readBand(stencil, rect, 0, 0) : alpha >= 0 && nodata === null ? readBand(image, rect, alpha, 0) : null,
     ]);
     const mask = new Uint8Array(rect.width * rect.height);
     pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
     if (coverage) maskZeros(mask, coverage);
-    maskNodata(mask, bands, stencil ? null : nodata, image.type === "uint8" && info.bands[0].role === "red");
+    maskNodata(mask, bands, nodata, image.type === "uint8" && info.bands[0].role === "red");
     return { width: rect.width, height: rect.height, bands, mask: simplifyMask(mask) };
   }
 
@@ -93,7 +95,9 @@ function describeBands(directory: Directory, count: number): FileInfo["bands"] {
   return Array.from({ length: count }, (_, band) => {
     const name = items.find((item) => item.sample === band && item.role === "description")?.value;
     if ([1, 2].includes(extras[band - (count - extras.length)])) return { name, role: "alpha" };
-    return { name, role: colour ? (["red", "green", "blue"] as const)[band] : undefined };
+    const stated = items.find((item) => item.sample === band && item.name === KIND_ITEM)?.value;
+    const kind = stated === "labels" || stated === "classes" ? stated : undefined;
+    return { name, kind, role: colour ? (["red", "green", "blue"] as const)[band] : undefined };
   });
 }
 

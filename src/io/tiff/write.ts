@@ -3,15 +3,16 @@ import { bytesOf, isFloat } from "../../kernels/samples.ts";
 import type { Crs } from "../../raster/crs.ts";
 import { applyAffine, type Grid, TILE_SIZE } from "../../raster/grid.ts";
 import type { Sink } from "../host.ts";
+import type { FileInfo } from "../raster-file.ts";
 import { type EncodedTile, encodeMask, type TileFormat, usesDifferences } from "./encode.ts";
 import { type Field, layOutDirectory } from "./fields.ts";
-import { formatMetadata } from "./metadata.ts";
+import { formatMetadata, KIND_ITEM } from "./metadata.ts";
 import { GEO_KEY, PHOTOMETRIC, SAMPLE_FORMAT, SUBFILE, TAG } from "./tags.ts";
 
 export interface TiffPlan {
   grid: Grid;
   format: TileFormat;
-  names: (string | undefined)[];
+  bands: Pick<FileInfo["bands"][number], "name" | "kind">[];
   /** Whether the first three bands are red, green and blue. */
   rgb: boolean;
   /** Whether the last band is alpha. */
@@ -44,8 +45,11 @@ export class TiffWriter {
     if (mask) this.#masks[index] = await this.#append(mask);
   }
 
-  async finish(): Promise<void> {
-    const directories = [[...this.#layoutFields(this.#tiles), ...imageFields(this.plan), ...positionFields(this.plan.grid)]];
+  /** Returns the size of the file. */
+  async finish(): Promise<number> {
+    const directories = [
+      [...this.#layoutFields(this.#tiles), ...imageFields(this.plan), ...positionFields(this.plan.grid)],
+    ];
     if (this.#masks.length > 0) {
       const full = await this.#append(await encodeMask(null, TILE_SIZE));
       directories.push([
@@ -63,6 +67,7 @@ export class TiffWriter {
       await this.#append(layOutDirectory(fields, this.#size, i + 1 < directories.length));
     }
     await this.sink.commit(header);
+    return this.#size;
   }
 
   async #append(bytes: Uint8Array): Promise<Place> {
@@ -90,7 +95,7 @@ export class TiffWriter {
   }
 }
 
-function imageFields({ format, names, rgb, alpha }: TiffPlan): Field[] {
+function imageFields({ format, bands, rgb, alpha }: TiffPlan): Field[] {
   const { type, bandCount, invalid } = format;
   const each = (value: number): number[] => Array(bandCount).fill(value);
   const kind = isFloat(type) ? "float" : type.startsWith("u") ? "uint" : "int";
@@ -107,7 +112,10 @@ function imageFields({ format, names, rgb, alpha }: TiffPlan): Field[] {
   if (typeof invalid === "object") {
     fields.push([TAG.gdalNodata, "ascii", String(invalid.nodata).toLowerCase().replace("infinity", "inf")]);
   }
-  const items = names.flatMap((value, sample) => (value ? [{ name: "DESCRIPTION", role: "description", sample, value }] : []));
+  const items = bands.flatMap(({ name, kind }, sample) => [
+    ...(name ? [{ name: "DESCRIPTION", role: "description", sample, value: name }] : []),
+    ...(kind ? [{ name: KIND_ITEM, sample, value: kind }] : []),
+  ]);
   if (items.length > 0) fields.push([TAG.gdalMetadata, "ascii", formatMetadata(items)]);
   return fields;
 }
@@ -127,14 +135,17 @@ function positionFields({ crs, transform: t, x, y }: Grid): Field[] {
 
 function crsFields({ keys, epsg, geographic }: Crs): Field[] {
   const PIXEL_IS_AREA = 1;
-  const directory = keys?.directory.slice() ?? [
-    [1, 1, 0, 3],
-    [GEO_KEY.modelType, 0, 1, geographic ? 2 : 1],
-    [GEO_KEY.rasterType, 0, 1, PIXEL_IS_AREA],
-    [geographic ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs, 0, 1, epsg as number],
-  ].flat();
+  const directory =
+    keys?.directory.slice() ??
+    [
+      [1, 1, 0, 3],
+      [GEO_KEY.modelType, 0, 1, geographic ? 2 : 1],
+      [GEO_KEY.rasterType, 0, 1, PIXEL_IS_AREA],
+      [geographic ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs, 0, 1, epsg as number],
+    ].flat();
   // The transform always gives a pixel's corner, even if the source's gave its centre.
-  for (let i = 4; i < directory.length; i += 4) if (directory[i] === GEO_KEY.rasterType) directory[i + 3] = PIXEL_IS_AREA;
+  for (let i = 4; i < directory.length; i += 4)
+    if (directory[i] === GEO_KEY.rasterType) directory[i + 3] = PIXEL_IS_AREA;
   const fields: Field[] = [[TAG.geoKeys, "short", directory]];
   if (keys?.doubles.length) fields.push([TAG.geoDoubles, "double", keys.doubles]);
   if (keys?.ascii) fields.push([TAG.geoAscii, "ascii", keys.ascii]);

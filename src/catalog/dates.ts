@@ -1,0 +1,41 @@
+import { quote, RasterbookError } from "../errors.ts";
+import { parseInstant } from "./scene.ts";
+
+const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)([T ].+)?)?)?$/i;
+
+function impossible(date: string, reason: string): never {
+  throw new RasterbookError("ArgumentError", `The date ${date} is impossible: ${reason}.`);
+}
+
+/** The ISO form of a day. Months count from 1. */
+export function isoDay(year: unknown, month: unknown, day: unknown): string {
+  const parts = [year, month, day];
+  if (!parts.every((part) => Number.isInteger(part) && (part as number) >= 0)) {
+    impossible(parts.map(quote).join(", "), "year, month and day must be whole numbers");
+  }
+  if ((year as number) < 1000 || (year as number) > 9999) impossible(parts.join("-"), "the year must have four digits");
+  return parts.map((part) => String(part).padStart(2, "0")).join("-");
+}
+
+/** The first and last millisecond, in UTC, of an ISO year, month, day or instant. */
+export function periodOf(text: string): [number, number] {
+  const match = ISO.exec(text.trim());
+  if (!match) throw new RasterbookError("ArgumentError", `${quote(text)} is not a date. Write one as "2022-11-16".`);
+  const [year, month, day] = match.slice(1, 4).map((part) => Number(part ?? 1));
+  if (month < 1 || month > 12) impossible(text, "months run from 1 to 12");
+  const days = new Date(Date.UTC(year, month, 0)).getUTCDate();
+  if (day < 1 || day > days) impossible(text, `that month has ${days} days`);
+  if (match[4]) {
+    const instant = parseInstant(text);
+    return Number.isNaN(instant) ? impossible(text, "there is no such time of day") : [instant, instant];
+  }
+  const next = match[3] ? Date.UTC(year, month - 1, day + 1) : match[2] ? Date.UTC(year, month) : Date.UTC(year + 1, 0);
+  return [Date.UTC(year, month - 1, day), next - 1];
+}
+
+/** From the start of `from` to the end of `to`. */
+export function periodBetween(from: string, to: string): [number, number] {
+  const [[start], [, end]] = [periodOf(from), periodOf(to)];
+  if (start > end) throw new RasterbookError("ArgumentError", `The first date, ${from}, is after the last, ${to}.`);
+  return [start, end];
+}

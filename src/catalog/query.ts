@@ -1,0 +1,129 @@
+/* Picks and orders a collection's scenes. */
+import { quote, RasterbookError } from "../errors.ts";
+import { fromExtent } from "../raster/bounds.ts";
+import { scenesOf } from "./collections.ts";
+import { periodBetween, periodOf } from "./dates.ts";
+import { compare, type FieldValue, fieldReader, isDateField } from "./fields.ts";
+import { touches } from "./footprint.ts";
+import { findPlace } from "./places.ts";
+import type { Scene } from "./scene.ts";
+
+const HOLDS = {
+  "<": (order: number): boolean => order < 0,
+  "<=": (order: number): boolean => order <= 0,
+  "=": (order: number): boolean => order === 0,
+  "==": (order: number): boolean => order === 0,
+  "<>": (order: number): boolean => order !== 0,
+  "!=": (order: number): boolean => order !== 0,
+  ">=": (order: number): boolean => order >= 0,
+  ">": (order: number): boolean => order > 0,
+};
+
+export type Comparison = keyof typeof HOLDS;
+export const COMPARISONS = Object.keys(HOLDS) as Comparison[];
+
+export type Filter =
+  | { type: "place"; name: string }
+  | { type: "date"; from: string; to: string }
+  | { type: "field"; field: string; comparison: Comparison; value: FieldValue };
+
+export interface Query {
+  name: string;
+  filters: Filter[];
+  sort?: { field: string; ascending: boolean };
+  limit?: number;
+}
+
+export interface Selection {
+  scenes: Scene[];
+  /** Set if there is no scene. */
+  whyEmpty?: string;
+}
+
+/** The call that makes a filter. */
+export function filterCall(filter: Filter): string {
+  if (filter.type === "place") return `filterOnGeoName(${JSON.stringify(filter.name)})`;
+  const args = filter.type === "date" ? [filter.from, filter.to] : [filter.field, filter.comparison, filter.value];
+  return `filterOn${filter.type === "date" ? "Date" : ""}(${args.map((value) => JSON.stringify(value)).join(", ")})`;
+}
+
+export async function select({ name, filters, sort, limit }: Query): Promise<Selection> {
+  const all = await scenesOf(name);
+  // Every filter is checked first, so that a misspelt one is never hidden behind an empty result.
+  const tests = await Promise.all(filters.map((filter) => testFor(filter, all, name)));
+  const order = sort && orderBy(fieldReader(sort.field, all, name), sort.ascending);
+  if (all.length === 0) return { scenes: [], whyEmpty: "its catalogue lists no scene" };
+  let scenes = all;
+  for (const [i, filter] of filters.entries()) {
+    const kept = scenes.filter(tests[i]);
+    if (kept.length === 0) {
+      const which = scenes.length === 1 ? "the one scene" : `all ${scenes.length} scenes`;
+      const left = scenes.length < all.length ? " left" : "";
+      return { scenes: [], whyEmpty: `${filterCall(filter)} drops ${which}${left}${hint(filter, scenes, all, name)}` };
+    }
+    scenes = kept;
+  }
+  return {
+    scenes: (order ? scenes.toSorted(order) : scenes).slice(0, limit),
+    whyEmpty: limit === 0 ? "limit(0) keeps no scene" : undefined,
+  };
+}
+
+export async function selectSome(query: Query): Promise<Scene[]> {
+  const { scenes, whyEmpty } = await select(query);
+  if (whyEmpty)
+    throw new RasterbookError("EmptyCollectionError", `The collection ${query.name} is empty: ${whyEmpty}.`);
+  return scenes;
+}
+
+async function testFor(filter: Filter, all: Scene[], collection: string): Promise<(scene: Scene) => boolean> {
+  if (filter.type === "place") {
+    const box = fromExtent(await findPlace(filter.name));
+    return (scene) => touches(scene, box);
+  }
+  if (filter.type === "date") {
+    const [start, end] = periodBetween(filter.from, filter.to);
+    return ({ period }) => period !== undefined && period[0] <= end && period[1] >= start;
+  }
+  const { field, comparison, value } = filter;
+  const read = fieldReader(field, all, collection);
+  const [start, end] = isDateField(field) ? periodOf(String(value)) : [];
+  const orderOf = (own: unknown): number =>
+    start === undefined ? compare(own, value) : +((own as number) > (end as number)) - +((own as number) < start);
+  const stated = all.map(read).filter((own) => own !== undefined);
+  if (
+    value !== "" &&
+    stated.length > 0 &&
+    stated.every((own) => typeof own === "number" && Number.isNaN(orderOf(own)))
+  ) {
+    throw new RasterbookError(
+      "ArgumentError",
+      `The field ${quote(field)} holds numbers, so it cannot be compared with ${quote(value)}.`,
+    );
+  }
+  // A scene that does not state the field passes no test on it. A list passes if a member does.
+  return (scene) => [read(scene) ?? []].flat().some((own) => HOLDS[comparison](orderOf(own)));
+}
+
+/** Scenes that do not state the field go last, either way. */
+function orderBy(read: (scene: Scene) => unknown, ascending: boolean): (a: Scene, b: Scene) => number {
+  return (one, other) => {
+    const [a, b] = [read(one), read(other)];
+    if (a === undefined || b === undefined) return +(a === undefined) - +(b === undefined);
+    return (ascending ? compare(a, b) : compare(b, a)) || 0;
+  };
+}
+
+/** What the scenes that a filter refused do hold. */
+function hint(filter: Filter, scenes: Scene[], all: Scene[], collection: string): string {
+  if (filter.type === "place") return "";
+  const field = filter.type === "date" ? "date" : filter.field;
+  const values = scenes.map(fieldReader(field, all, collection)).filter((value) => value !== undefined);
+  if (values.length === 0) return `. No ${field} is stated`;
+  if (typeof values[0] !== "number") return "";
+  const [least, most] = [0, -1].map((i) => values.toSorted(compare).at(i) as number);
+  const [from, to] = [least, most].map((value) =>
+    isDateField(field) ? new Date(value).toISOString().slice(0, 10) : value,
+  );
+  return from === to ? `. The ${field} is ${from}` : `. The ${field} runs from ${from} to ${to}`;
+}

@@ -1,0 +1,76 @@
+/* The parts of STAC's documents that we read. Anything else in them is passed over. */
+import * as v from "valibot";
+import { quote, RasterbookError } from "../errors.ts";
+
+/** Optional, and dropped if malformed: catalogues are often loose about what they are not asked for. */
+const maybe = <T extends v.GenericSchema>(schema: T) => v.fallback(v.optional(schema), undefined);
+const numbers = v.array(v.number());
+
+const Projection = {
+  "proj:epsg": maybe(v.number()),
+  "proj:code": maybe(v.string()),
+  "proj:shape": maybe(numbers),
+  "proj:transform": maybe(numbers),
+};
+
+const BandFields = {
+  name: maybe(v.string()),
+  common_name: maybe(v.string()),
+  "eo:common_name": maybe(v.string()),
+  data_type: maybe(v.string()),
+  nodata: maybe(v.union([v.number(), v.string()])),
+  scale: maybe(v.number()),
+  offset: maybe(v.number()),
+  "raster:scale": maybe(v.number()),
+  "raster:offset": maybe(v.number()),
+};
+const BandSchema = v.object(BandFields);
+
+const AssetSchema = v.object({
+  href: v.string(),
+  type: maybe(v.string()),
+  roles: maybe(v.array(v.string())),
+  "eo:bands": maybe(v.array(BandSchema)),
+  "raster:bands": maybe(v.array(BandSchema)),
+  bands: maybe(v.array(BandSchema)),
+  ...BandFields,
+  ...Projection,
+});
+
+const links = v.optional(v.array(v.object({ rel: v.string(), href: v.string() })), []);
+
+export const ItemSchema = v.object({
+  id: v.string(),
+  collection: maybe(v.string()),
+  bbox: maybe(numbers),
+  geometry: maybe(v.object({ type: v.string(), coordinates: v.array(v.unknown()) })),
+  properties: v.looseObject(Projection),
+  assets: v.record(v.string(), AssetSchema),
+});
+
+export const CatalogSchema = v.object({
+  id: v.string(),
+  type: maybe(v.string()),
+  extent: v.optional(v.unknown()),
+  links,
+});
+
+export type StacItem = v.InferOutput<typeof ItemSchema>;
+export type StacAsset = v.InferOutput<typeof AssetSchema>;
+export type StacBand = v.InferOutput<typeof BandSchema>;
+
+export function parseStac<T extends v.GenericSchema>(
+  schema: T,
+  what: string,
+  url: string,
+  json: unknown,
+): v.InferOutput<T> {
+  const result = v.safeParse(schema, json, { abortEarly: true });
+  if (result.success) return result.output;
+  const [issue] = result.issues;
+  const where = v.getDotPath(issue);
+  const reason = where
+    ? `${quote(where)} is ${issue.input === undefined ? "missing" : "malformed"}`
+    : "it is not an object";
+  throw new RasterbookError("CatalogError", `${quote(url)} is not a STAC ${what}: ${reason}.`);
+}

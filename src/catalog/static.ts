@@ -1,0 +1,66 @@
+/* Finds a collection's items in a static STAC catalogue: a tree of JSON files. */
+import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
+import { readJson } from "../io/bytes.ts";
+import { inTurns } from "../turns.ts";
+import { CatalogSchema, ItemSchema, parseStac, type StacItem } from "./stac.ts";
+
+export interface FoundItem {
+  item: StacItem;
+  /** What its relative addresses start from. */
+  url: string;
+}
+
+const AT_ONCE = 12;
+const MOST_DOCUMENTS = 20_000;
+
+export async function readCollection(catalog: string, id: string): Promise<FoundItem[]> {
+  const seen = new Set([catalog]);
+  const others: string[] = [];
+  const inside: string[] = [];
+  const loose: string[] = [];
+  let found = false;
+
+  const follow = (href: string, from: string): string[] => {
+    const url = resolveLink(href, from);
+    if (seen.has(url)) return [];
+    if (seen.add(url).size <= MOST_DOCUMENTS) return [url];
+    const limit = MOST_DOCUMENTS.toLocaleString("en");
+    throw new RasterbookError(
+      "LimitError",
+      `The static catalogue ${quote(catalog)} is past the limit of ${limit} files.`,
+    );
+  };
+
+  for (let level = [{ url: catalog, within: false }]; level.length > 0; ) {
+    const nodes = await inTurns(level, AT_ONCE, async ({ url }) =>
+      parseStac(CatalogSchema, "catalogue", url, await readJson(url)),
+    );
+    level = level.flatMap(({ url, within: parentWithin }, i) => {
+      const node = nodes[i];
+      const linked = (rel: string): string[] =>
+        node.links.flatMap((link) => (link.rel === rel ? follow(link.href, url) : []));
+      const within = parentWithin || node.id === id;
+      found ||= within;
+      if (!within && (node.type === "Collection" || node.extent)) others.push(node.id);
+      else (within ? inside : loose).push(...linked("item"));
+      return linked("child").map((child) => ({ url: child, within }));
+    });
+  }
+
+  const items = await inTurns(found ? inside : loose, AT_ONCE, async (url) => ({
+    url,
+    item: parseStac(ItemSchema, "item", url, await readJson(url)),
+  }));
+  // With no collection of that name, an item may still say that it belongs to one.
+  const members = found ? items : items.filter(({ item }) => item.collection === id);
+  if (found || members.length > 0) return members;
+  const advice = didYouMean(nearest(id, others)) || ` It has ${others.slice(0, 20).map(quote).join(", ") || "none"}.`;
+  throw new RasterbookError("CatalogError", `The catalogue ${quote(catalog)} has no collection ${quote(id)}.${advice}`);
+}
+
+/** A catalogue on the web may not point at this machine's files. */
+export function resolveLink(href: string, from: string): string {
+  const url = URL.canParse(href, from) ? new URL(href, from).href : undefined;
+  if (url && (from.startsWith("file:") || !url.startsWith("file:"))) return url;
+  throw new RasterbookError("CatalogError", `${quote(from)} links to ${quote(href)}, which is not a web address.`);
+}

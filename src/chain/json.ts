@@ -1,0 +1,104 @@
+/* Chains as stored data. docs/chains.md describes the format. */
+import * as v from "valibot";
+import type { Filter } from "../catalog/query.ts";
+import { CHAIN_VERSION, type Chain, type Source } from "../engine/chain.ts";
+import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { RESAMPLINGS } from "../kernels/resample.ts";
+import { checkParams, operatorNamed } from "../operators/registry.ts";
+import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
+
+const text = v.pipe(v.string(), v.nonEmpty());
+
+const FilterSchema = v.variant("type", [
+  v.strictObject({ type: v.literal("place"), name: text }),
+  v.strictObject({ type: v.literal("date"), from: text, to: text }),
+  v.strictObject({
+    type: v.literal("field"),
+    field: text,
+    comparison: text,
+    value: v.union([v.string(), v.number(), v.boolean()]),
+  }),
+]);
+
+const SourceSchema = v.variant("type", [
+  v.strictObject({ type: v.literal("file"), name: text }),
+  v.strictObject({
+    type: v.literal("collection"),
+    name: text,
+    filters: v.optional(v.array(FilterSchema), []),
+    sort: v.optional(v.strictObject({ field: text, ascending: v.boolean() })),
+    limit: v.optional(v.number()),
+  }),
+]);
+
+const ChainSchema = v.strictObject({
+  version: v.literal(CHAIN_VERSION),
+  source: SourceSchema,
+  resampling: v.optional(v.picklist(RESAMPLINGS)),
+  steps: v.array(v.strictObject({ op: text, params: v.optional(v.record(v.string(), v.unknown()), {}) })),
+});
+
+export interface ChainJson {
+  version: number;
+  source: { type: string; name: string; [key: string]: unknown };
+  resampling?: string;
+  steps: { op: string; params: Record<string, unknown> }[];
+}
+
+export const chainToJson = (chain: Chain): ChainJson =>
+  JSON.parse(JSON.stringify(chain, (_, value) => (value instanceof Blob ? undefined : value)));
+
+function notAChain(reason: string): never {
+  throw new RasterbookError("FormatError", `This is not a chain: ${reason}.`);
+}
+
+/** Takes the data, or its text. Everything is checked as if it had been built call by call. */
+export function chainFromJson(given: unknown): Chain {
+  let json = given;
+  try {
+    if (typeof given === "string") json = JSON.parse(given.trim());
+  } catch (error) {
+    notAChain(`it is not JSON (${messageOf(error)})`);
+  }
+  const version = (json as ChainJson | null)?.version;
+  if (typeof version === "number" && version > CHAIN_VERSION) {
+    throw new RasterbookError(
+      "FormatError",
+      `This chain has version ${version}, and this Rasterbook reads up to ${CHAIN_VERSION}. Upgrade it.`,
+    );
+  }
+  const result = v.safeParse(ChainSchema, json, { abortEarly: true });
+  if (!result.success) {
+    const [issue] = result.issues;
+    const where = v.getDotPath(issue);
+    if (!where) notAChain("it is not an object");
+    if (issue.expected === "never") notAChain(`${quote(where)} has no meaning in one`);
+    notAChain(
+      issue.input === undefined ? `${quote(where)} is missing` : `${quote(where)} cannot be ${quote(issue.input)}`,
+    );
+  }
+  const { source, steps, ...rest } = result.output;
+  return {
+    ...rest,
+    source: checkSource(source),
+    steps: steps.map(({ op, params }) => ({ op, params: checkParams(operatorNamed(op), params) })),
+  };
+}
+
+function checkSource(source: v.InferOutput<typeof SourceSchema>): Source {
+  if (source.type === "file") return source;
+  const { filters, sort, limit } = source;
+  return {
+    ...source,
+    filters: filters.map(checkFilter),
+    sort: sort && checkSort(sort.field, sort.ascending),
+    limit: limit === undefined ? undefined : checkLimit(limit),
+  };
+}
+
+function checkFilter(filter: v.InferOutput<typeof FilterSchema>): Filter {
+  if (filter.type === "place") return placeFilter(filter.name);
+  return filter.type === "date"
+    ? dateFilter([filter.from, filter.to])
+    : fieldFilter(filter.field, filter.comparison, filter.value);
+}

@@ -1,0 +1,202 @@
+/*
+ * Evaluates stages on one window, block by block. This side only writes recipes and passes results
+ * from job to job; the workers do the computing.
+ */
+import { Cache } from "../io/cache.ts";
+import { type Rect, type Tiling, tile } from "../kernels/tiling.ts";
+import type { Answered, AnyParams, BlockContext, Context } from "../operators/operator.ts";
+import { grow, overlaps } from "../raster/bounds.ts";
+import {
+  blockGrid,
+  cellsOver,
+  type Grid,
+  gridKey,
+  intersect,
+  mapBounds,
+  sameRect,
+  TILE_SIZE,
+  withHalo,
+  withRect,
+} from "../raster/grid.ts";
+import { boundsOf } from "../raster/projection.ts";
+import { assemble, type Raster } from "../raster/raster.ts";
+import { inTurns } from "../turns.ts";
+import type { SceneAssets } from "./mosaic.ts";
+import type { SourceStage, Stage, StepStage } from "./plan.ts";
+import { globalKernel, type Recipe } from "./recipe.ts";
+import { pool } from "./workers.ts";
+
+const MIB = 2 ** 20;
+type Scan = { held: unknown; summary: unknown };
+
+/** What a pan or a new parameter can reuse, for all layers. */
+const tiles = new Cache<Raster>(128 * MIB);
+const firstScans = new Cache<Scan>(96 * MIB);
+
+export interface EvaluationOptions {
+  signal?: AbortSignal;
+  /** For views: blocks follow the map's tiles, and are kept. Otherwise they start at the window's corner. */
+  reuse?: boolean;
+  /** Hears the share of the work that is done, from 0 to 1. */
+  onProgress?(share: number): void;
+}
+
+export class Evaluation {
+  readonly tiling: Tiling;
+  readonly #settled = new Map<string, Promise<Answered<unknown, unknown>[]>>();
+  /** Blocks that several of their neighbours' halos need. */
+  readonly #recent = new Cache<Raster>(96 * MIB);
+  #done = 0;
+  #total = 0;
+
+  constructor(
+    readonly window: Grid,
+    readonly options: EvaluationOptions = {},
+  ) {
+    this.tiling = tile(options.reuse ? window : { ...window, x: 0, y: 0 }, TILE_SIZE);
+  }
+
+  /** Hands each block's recipe to `use`, a few at a time, in row order. */
+  async each<T>(stage: Stage, use: (recipe: Recipe, block: Rect, index: number) => Promise<T>): Promise<T[]> {
+    const passes = [...globalStages(stage).values()].flatMap(({ step }) => globalKernel(step.op).passes(this.window));
+    this.#total += (passes.length + 1) * this.tiling.blocks.length;
+    return this.#forBlocks(async (block, i) => use(await this.#recipe(stage, blockGrid(this.window, block)), block, i));
+  }
+
+  #forBlocks<T>(call: (block: Rect, index: number) => Promise<T>): Promise<T[]> {
+    return inTurns(this.tiling.blocks, pool.capacity + 2, async (block, index) => {
+      const result = await call(block, index);
+      this.options.signal?.throwIfAborted();
+      this.options.onProgress?.(++this.#done / this.#total);
+      return result;
+    });
+  }
+
+  async #recipe(stage: Stage, grid: Grid): Promise<Recipe> {
+    if (stage.global || !this.options.reuse) return this.#freshRecipe(stage, grid);
+    const pieces = cellsOver(grid, TILE_SIZE).map((cell) => this.#keptTile(stage, withRect(grid, cell)));
+    return { kind: "ready", raster: assemble(grid, await Promise.all(pieces)) };
+  }
+
+  async #keptTile(stage: Stage, grid: Grid): Promise<Raster> {
+    const key = `${stage.key} ${gridKey(grid)}`;
+    return tiles.get(key) ?? tiles.set(key, await this.#compute(stage, grid));
+  }
+
+  #compute(stage: Stage, grid: Grid): Promise<Raster> {
+    return this.#recent.load(`${stage.key} ${gridKey(grid)}`, async () =>
+      pool.run("evaluate", await this.#freshRecipe(stage, grid), { signal: this.options.signal }),
+    );
+  }
+
+  async #freshRecipe(stage: Stage, grid: Grid): Promise<Recipe> {
+    if (stage.kind === "source")
+      return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: scenesNear(stage, grid) }, grid };
+    const { operator, step } = stage;
+    if (operator.trait === "global") return this.#finished(stage, grid);
+    const reach = operator.trait === "neighbourhood" ? withHalo(grid, operator.halo(step.params)) : grid;
+    // A run of local stages is one job, and only its end is kept.
+    const inputs = stage.inputs.map((input) =>
+      stage.global ? this.#recipe(input, reach) : this.#freshRecipe(input, reach),
+    );
+    return { kind: "local", op: step.op, context: contextOf(stage, grid), inputs: await Promise.all(inputs) };
+  }
+
+  /** A global stage's result. Outside the window it is invalid. */
+  async #finished(stage: StepStage, grid: Grid): Promise<Recipe> {
+    if (!this.#settled.has(stage.key)) this.#settled.set(stage.key, this.#runPasses(stage));
+    const answers = (await this.#settled.get(stage.key)) as unknown[];
+    const wanted = { ...grid, x: grid.x - this.window.x, y: grid.y - this.window.y };
+    const touched = this.#blocksOver(wanted);
+    const blocks = touched.map((index) => this.tiling.blocks[index]);
+    if (sameRect(blocks[0], wanted)) {
+      return {
+        kind: "finish",
+        op: stage.step.op,
+        context: this.#blockContext(stage, blocks[0]),
+        input: answers[touched[0]],
+      };
+    }
+    const pieces = blocks.map((block) => this.#compute(stage, blockGrid(this.window, block)));
+    return { kind: "ready", raster: assemble(grid, await Promise.all(pieces)) };
+  }
+
+  /** The indices of the blocks that a rectangle touches. It is placed from the window's corner. */
+  #blocksOver(rect: Rect): number[] {
+    const { blocks, columns, width, height } = this.tiling;
+    const inside = intersect(rect, { x: 0, y: 0, width, height }) as Rect;
+    const shifted = {
+      ...inside,
+      x: inside.x + TILE_SIZE - blocks[0].width,
+      y: inside.y + TILE_SIZE - blocks[0].height,
+    };
+    return cellsOver(shifted, TILE_SIZE).map(({ x, y }) => (y / TILE_SIZE) * columns + x / TILE_SIZE);
+  }
+
+  async #runPasses(stage: StepStage): Promise<Answered<unknown, unknown>[]> {
+    const { window, tiling, options } = this;
+    const { op, params } = stage.step;
+    const run = { signal: options.signal, give: !options.reuse };
+    let answers: Answered<unknown, unknown>[] = [];
+    for (const pass of globalKernel(op).passes(window).keys()) {
+      const scans = await this.#forBlocks((block, i) =>
+        pass === 0
+          ? this.#firstScan(stage, block)
+          : pool.run(
+              "scan",
+              { op, pass, context: this.#blockContext(stage, block), input: answers[i] },
+              { signal: run.signal },
+            ),
+      );
+      const summaries = scans.map((scan) => scan.summary);
+      const replies = await pool.run("join", { op, pass, window, tiling, params, summaries }, run);
+      answers = scans.map(({ held }, i) => ({ held, reply: replies[i] }));
+    }
+    return answers;
+  }
+
+  async #firstScan(stage: StepStage, block: Rect): Promise<Scan> {
+    const context = this.#blockContext(stage, block);
+    const key = `${stage.key} ${gridKey(context.grid)}`;
+    const reusable = this.options.reuse && !stage.inputs.some((input) => input.global);
+    const kept = reusable && firstScans.get(key);
+    if (kept) return kept;
+    const recipes = await Promise.all(stage.inputs.map((input) => this.#recipe(input, context.grid)));
+    const scan = await pool.run(
+      "scan",
+      { op: stage.step.op, pass: 0, context, recipes },
+      { signal: this.options.signal },
+    );
+    return reusable ? firstScans.set(key, scan) : scan;
+  }
+
+  #blockContext(stage: StepStage, block: Rect): BlockContext<AnyParams> {
+    return { ...contextOf(stage, blockGrid(this.window, block)), window: this.window, block };
+  }
+}
+
+const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Context<AnyParams> => ({
+  params: step.params,
+  input: inputs[0].layout,
+  output: layout,
+  grid,
+});
+
+function globalStages(stage: Stage, found = new Map<string, StepStage>()): Map<string, StepStage> {
+  if (stage.kind === "source") return found;
+  if (stage.operator.trait === "global") found.set(stage.key, stage);
+  for (const input of stage.inputs) globalStages(input, found);
+  return found;
+}
+
+/** A catalogue's boxes are approximate, and interpolation reaches past them. */
+const SLACK = 0.02;
+
+function scenesNear({ mosaic }: SourceStage, grid: Grid): SceneAssets[] {
+  if (mosaic.scenes.length === 1 && grid.zoom === undefined) return mosaic.scenes;
+  const box = grid.zoom === undefined ? boundsOf(grid) : mapBounds(grid);
+  return mosaic.scenes.filter(
+    ({ bounds }) =>
+      !box || !bounds || overlaps(box, grow(bounds, SLACK * (bounds[2] - bounds[0]), SLACK * (bounds[3] - bounds[1]))),
+  );
+}

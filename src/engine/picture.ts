@@ -1,0 +1,75 @@
+/* A chain made ready to show: the bands that show, and their colours. */
+import { RasterbookError } from "../errors.ts";
+import { Cache } from "../io/cache.ts";
+import type { Range } from "../kernels/paint.ts";
+import type { Rect } from "../kernels/tiling.ts";
+import { paletteFor, showsTint } from "../operators/display.ts";
+import { type Bounds, unite } from "../raster/bounds.ts";
+import { type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
+import type { Chain } from "./chain.ts";
+import { Evaluation } from "./evaluation.ts";
+import type { Look } from "./jobs.ts";
+import { ownGrid } from "./own-grid.ts";
+import { plan, type Stage, sceneBounds, sourceOf } from "./plan.ts";
+import { pool } from "./workers.ts";
+
+export interface Picture {
+  stage: Stage;
+  look: Look;
+}
+
+const stretches = new Cache<Range[]>(256, () => 1);
+/** A stretch is estimated from this many scenes at most. */
+const SAMPLED_SCENES = 9;
+
+export async function preparePicture(chain: Chain): Promise<Picture> {
+  const stage = await plan(chain, true);
+  const tinted = showsTint(stage.layout);
+  // One stretch for the whole source, so that tiles, windows and exports agree.
+  const estimate = (): Promise<Range[]> =>
+    stretches.load(`${stage.key} ${tinted}`, async () => {
+      const [ranges] = await new Evaluation(await thumbnailGrid(stage)).each(stage, (recipe) =>
+        pool.run("stretch", { recipe, tinted }),
+      );
+      return ranges;
+    });
+  return { stage, look: { palette: await paletteFor(stage.layout, estimate), tinted } };
+}
+
+/** A grid of one block over the source. */
+async function thumbnailGrid(stage: Stage): Promise<Grid> {
+  if (sourceOf(stage).mosaic.scenes.length > 1)
+    return gridOfOneBlock(unite(sceneBounds(stage).slice(0, SAMPLED_SCENES)));
+  const { crs, transform: t, width, height } = await ownGrid(stage);
+  const [across, down] = [width, height].map((length) => Math.max(1, length / TILE_SIZE));
+  const transform: Grid["transform"] = [t[0], t[1] * across, t[2] * down, t[3], t[4] * across, t[5] * down];
+  return { crs, transform, x: 0, y: 0, width: Math.min(width, TILE_SIZE), height: Math.min(height, TILE_SIZE) };
+}
+
+function gridOfOneBlock(bounds: Bounds, zoom = MAX_ZOOM): Grid {
+  const grid = mapGridOver(bounds, zoom);
+  return zoom === 0 || Math.max(grid.width, grid.height) <= TILE_SIZE ? grid : gridOfOneBlock(bounds, zoom - 1);
+}
+
+export function requirePosition(stage: Stage): Bounds[] {
+  const bounds = sceneBounds(stage);
+  if (bounds.length > 0) return bounds;
+  const { name } = sourceOf(stage).layout;
+  throw new RasterbookError(
+    "FormatError",
+    `${name} has no position on Earth, so it cannot go on a map. write() works on its own grid.`,
+  );
+}
+
+/** Paints a view. Blocks are placed from the grid's corner, and come in any order. */
+export async function paintView(
+  { stage, look }: Picture,
+  grid: Grid,
+  signal: AbortSignal,
+  draw: (rgba: Uint8ClampedArray, block: Rect) => void,
+): Promise<void> {
+  requirePosition(stage);
+  await new Evaluation(grid, { signal, reuse: true }).each(stage, async (recipe, block) =>
+    draw(await pool.run("paint", { recipe, look }, { signal }), block),
+  );
+}

@@ -1,0 +1,121 @@
+/* One pool of workers for all layers and exports. Workers start when there is work for them. */
+import { type Remote, transfer, wrap } from "comlink";
+import { RasterbookError } from "../errors.ts";
+import { buffersIn } from "../io/cache.ts";
+import { settings } from "../io/settings.ts";
+import type { JobInput, JobName, JobOutput } from "./jobs.ts";
+import type { Thread, Threads } from "./threads.ts";
+import type { workerApi } from "./worker.ts";
+
+const MOST_WORKERS = 8;
+/** Jobs that one worker holds at once, so that it computes one while others wait for bytes. */
+const SLOTS = 3;
+
+export interface RunOptions {
+  signal?: AbortSignal;
+  /** Hands the input's arrays over without a copy. The caller's are then empty. */
+  give?: boolean;
+}
+
+interface Job extends RunOptions {
+  id: number;
+  name: JobName;
+  input: unknown;
+  resolve(output: never): void;
+  reject(error: unknown): void;
+}
+
+interface Member {
+  thread: Thread;
+  remote: Remote<typeof workerApi>;
+  jobs: Set<Job>;
+}
+
+export class Pool {
+  readonly #members = new Set<Member>();
+  readonly #waiting = new Set<Job>();
+  readonly #size: number;
+  #lastId = 0;
+
+  constructor(readonly threads: Threads) {
+    this.#size = Math.min(threads.count, MOST_WORKERS);
+  }
+
+  /** How many jobs keep every worker busy. */
+  get capacity(): number {
+    return this.#size * SLOTS;
+  }
+
+  /** Once the signal aborts, a waiting job never starts, and a running one stops at its next step. */
+  run<Name extends JobName>(name: Name, input: JobInput<Name>, options: RunOptions = {}): Promise<JobOutput<Name>> {
+    return new Promise((resolve, reject) => {
+      options.signal?.throwIfAborted();
+      const job = { ...options, id: ++this.#lastId, name, input, resolve, reject };
+      this.#watch(options.signal);
+      this.#waiting.add(job);
+      this.#dispatch();
+    });
+  }
+
+  readonly #watched = new WeakSet<AbortSignal>();
+
+  /** One listener serves all of a signal's jobs. */
+  #watch(signal: AbortSignal | undefined): void {
+    if (!signal || this.#watched.has(signal)) return;
+    this.#watched.add(signal);
+    signal.addEventListener("abort", () => {
+      for (const job of this.#waiting)
+        if (job.signal === signal && this.#waiting.delete(job)) job.reject(signal.reason);
+      for (const { jobs, remote } of this.#members) {
+        for (const job of jobs) {
+          if (job.signal !== signal) continue;
+          job.reject(signal.reason);
+          void remote.cancel(job.id).then(() => this.#dispatch());
+        }
+      }
+    });
+  }
+
+  #dispatch(): void {
+    for (const job of this.#waiting) {
+      let member = [...this.#members].sort((a, b) => a.jobs.size - b.jobs.size).at(0);
+      try {
+        if (!member || (member.jobs.size > 0 && this.#members.size < this.#size)) member = this.#start();
+      } catch (error) {
+        this.#waiting.delete(job);
+        job.reject(error);
+        continue;
+      }
+      if (member.jobs.size >= SLOTS) break;
+      this.#waiting.delete(job);
+      void this.#send(member, job);
+    }
+    for (const { thread, jobs } of this.#members) thread.setBusy(jobs.size > 0);
+  }
+
+  async #send(member: Member, job: Job): Promise<void> {
+    member.jobs.add(job);
+    try {
+      const order = { id: job.id, name: job.name, input: job.input, settings };
+      const outcome = await member.remote.run(job.give ? transfer(order, [...buffersIn(job.input)]) : order);
+      if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
+      job.resolve(outcome.output as never);
+    } catch (error) {
+      job.reject(error);
+    }
+    member.jobs.delete(job);
+    this.#dispatch();
+  }
+
+  #start(): Member {
+    const thread = this.threads.start((reason) => {
+      if (!this.#members.delete(member)) return;
+      thread.stop();
+      for (const job of member.jobs) job.reject(new RasterbookError("WorkerError", `A worker stopped: ${reason}.`));
+      this.#dispatch();
+    });
+    const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set() };
+    this.#members.add(member);
+    return member;
+  }
+}

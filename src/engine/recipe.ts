@@ -1,0 +1,29 @@
+/* A recipe is all that a worker needs to compute one block, so workers hold no state between jobs. */
+import type { AnyParams, BlockContext, Context, GlobalKernel, NeighbourhoodKernel } from "../operators/operator.ts";
+import { operatorNamed } from "../operators/registry.ts";
+import type { Grid } from "../raster/grid.ts";
+import type { Raster } from "../raster/raster.ts";
+import { type Mosaic, readMosaic } from "./mosaic.ts";
+
+export type Recipe =
+  | { kind: "ready"; raster: Raster }
+  | { kind: "mosaic"; mosaic: Mosaic; grid: Grid }
+  | { kind: "local"; op: string; context: Context<AnyParams>; inputs: Recipe[] }
+  | { kind: "finish"; op: string; context: BlockContext<AnyParams>; input: unknown };
+
+export const globalKernel = (op: string): GlobalKernel<AnyParams> => operatorNamed(op) as GlobalKernel<AnyParams>;
+
+export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {
+  if (recipe.kind === "ready") return recipe.raster;
+  if (recipe.kind === "mosaic") return readMosaic(recipe.mosaic, recipe.grid, signal);
+  const { grid } = recipe.context;
+  if (recipe.kind === "finish") return { ...globalKernel(recipe.op).finish(recipe.input, recipe.context), grid };
+  const inputs = await followAll(recipe.inputs, signal);
+  return { ...(operatorNamed(recipe.op) as NeighbourhoodKernel<AnyParams>).run(inputs, recipe.context), grid };
+}
+
+export async function followAll(recipes: Recipe[], signal: AbortSignal): Promise<Raster[]> {
+  const rasters = await Promise.all(recipes.map((recipe) => follow(recipe, signal)));
+  signal.throwIfAborted();
+  return rasters;
+}

@@ -1,0 +1,19 @@
+import { availableParallelism } from "node:os";
+import { Worker } from "node:worker_threads";
+import nodeEndpoint from "comlink/dist/esm/node-adapter.mjs";
+import type { Threads } from "./threads.ts";
+
+export const threads: Threads = {
+  count: availableParallelism(),
+  start(onDeath) {
+    // The program's own flags, such as --input-type, would stop a worker from loading its file.
+    const worker = new Worker(new URL(/* @vite-ignore */ "./worker.js", import.meta.url), { execArgv: [] });
+    worker.on("error", (error) => onDeath(error.message));
+    worker.on("exit", (code) => onDeath(`it ended with code ${code}`));
+    return {
+      endpoint: nodeEndpoint(worker),
+      setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
+      stop: () => void worker.terminate(),
+    };
+  },
+};

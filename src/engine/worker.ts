@@ -1,0 +1,39 @@
+/* The worker's side of the pool. */
+import { transfer } from "comlink";
+import { type ErrorName, RasterbookError } from "../errors.ts";
+import { buffersIn } from "../io/cache.ts";
+import { type Settings, settings } from "../io/settings.ts";
+import { type JobName, jobs } from "./jobs.ts";
+
+export interface Order {
+  id: number;
+  name: JobName;
+  input: unknown;
+  settings: Settings;
+}
+
+/** An error's class does not survive the trip between threads, so ours travel as data. */
+export type Outcome = { output: unknown } | { failure: { name: ErrorName; message: string } };
+
+const running = new Map<number, AbortController>();
+
+export const workerApi = {
+  async run(order: Order): Promise<Outcome> {
+    const controller = new AbortController();
+    running.set(order.id, controller);
+    Object.assign(settings, order.settings);
+    try {
+      const output = await jobs[order.name](order.input as never, controller.signal);
+      return transfer({ output }, [...buffersIn(output)]);
+    } catch (error) {
+      if (error instanceof RasterbookError) return { failure: { name: error.name, message: error.message } };
+      throw error;
+    } finally {
+      running.delete(order.id);
+    }
+  },
+
+  cancel(id: number): void {
+    running.get(id)?.abort();
+  },
+};

@@ -1,0 +1,6 @@
+import { core } from "./chain/inter.ts";
+
+export { RasterbookError } from "./errors.ts";
+export type * from "./types.ts";
+
+export const inter = { ...core };

@@ -1,0 +1,12 @@
+import { core } from "./chain/inter.ts";
+import { type MapOptions, type MapTarget, RasterMap } from "./map/map.ts";
+
+export { RasterbookError } from "./errors.ts";
+export type { LayerOptions, MapOptions, RasterMap } from "./map/map.ts";
+export type * from "./types.ts";
+
+export const inter = {
+  ...core,
+  /** A map in an element (or the element of that id), or round a Leaflet map. With neither, at the end of the page. */
+  Map: (target?: MapTarget, options?: MapOptions): RasterMap => new RasterMap(target, options),
+};

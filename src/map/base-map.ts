@@ -1,0 +1,98 @@
+/* OpenStreetMap, over country outlines that are all that shows offline. */
+import L from "leaflet";
+import { settings } from "../io/settings.ts";
+import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
+
+interface Outline {
+  path: Path2D;
+  box: [left: number, top: number, right: number, bottom: number];
+}
+
+let outlines: Promise<{ world: number; rings: Outline[] }> | undefined;
+
+/** Each ring comes as its first point, then the step to each next one, in Web Mercator pixels. */
+async function loadOutlines(): Promise<{ world: number; rings: Outline[] }> {
+  const { world, rings } = (await import("virtual:outlines")).default;
+  return {
+    world,
+    rings: rings.map((steps) => {
+      const path = new Path2D();
+      const box: Outline["box"] = [Infinity, Infinity, -Infinity, -Infinity];
+      for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) {
+        x += steps[i];
+        y += steps[i + 1];
+        path.lineTo(x, y);
+        box[0] = Math.min(box[0], x);
+        box[1] = Math.min(box[1], y);
+        box[2] = Math.max(box[2], x);
+        box[3] = Math.max(box[3], y);
+      }
+      path.closePath();
+      return { path, box };
+    }),
+  };
+}
+
+class OutlineLayer extends L.GridLayer {
+  constructor(readonly track: (work: Promise<unknown>) => void) {
+    super({ maxZoom: MAX_ZOOM, zIndex: 0, attribution: "Natural Earth" });
+  }
+
+  override createTile(coords: L.Coords): HTMLElement {
+    const canvas = Object.assign(document.createElement("canvas"), { width: TILE_SIZE, height: TILE_SIZE });
+    this.track(this.#draw(canvas, coords));
+    return canvas;
+  }
+
+  async #draw(canvas: HTMLCanvasElement, { x, y, z }: L.Coords): Promise<void> {
+    outlines ??= loadOutlines();
+    const { world, rings } = await outlines;
+    if (!this._map) return;
+    const side = world / 2 ** z;
+    const scale = TILE_SIZE / side;
+    const context = canvas.getContext("2d") as CanvasRenderingContext2D;
+    const colours = getComputedStyle(this._map.getContainer());
+    context.fillStyle = colours.getPropertyValue("--rb-land") || "#f3f1ec";
+    context.strokeStyle = colours.getPropertyValue("--rb-border") || "#b4b0a8";
+    context.lineWidth = 0.7 / scale;
+    context.lineJoin = "round";
+    // A ring that crosses the antimeridian runs past one edge of the world.
+    for (const left of [-world, 0, world].map((turn) => x * side + turn)) {
+      const top = y * side;
+      context.setTransform(scale, 0, 0, scale, -left * scale, -top * scale);
+      const near = rings.filter(
+        ({ box }) => box[0] <= left + side && box[2] >= left && box[1] <= top + side && box[3] >= top,
+      );
+      for (const { path } of near) context.fill(path);
+      for (const { path } of near) context.stroke(path);
+    }
+  }
+}
+
+class StreetLayer extends L.TileLayer {
+  constructor() {
+    super("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+      maxNativeZoom: 19,
+      maxZoom: MAX_ZOOM,
+      // The tile servers refuse a request that does not say which site it comes from.
+      referrerPolicy: "strict-origin-when-cross-origin",
+      attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+    });
+  }
+
+  override createTile(coords: L.Coords, done: L.DoneCallback): HTMLElement {
+    if (!settings.offline) return super.createTile(coords, done);
+    // Offline mode began after the map was made.
+    queueMicrotask(() => this.remove());
+    return document.createElement("img");
+  }
+}
+
+/** `track` hears of drawing that is under way. */
+export function addBaseMap(map: L.Map, track: (work: Promise<unknown>) => void): void {
+  new OutlineLayer(track).addTo(map);
+  // A `configure({ offline: true })` straight after the map is made still comes in time.
+  queueMicrotask(() => {
+    if (!settings.offline && map.getPane("tilePane")) new StreetLayer().addTo(map);
+  });
+}

@@ -1,0 +1,6 @@
+/* Every export of these families is an operator. */
+export * from "./arithmetic.ts";
+export * from "./segmentation.ts";
+export * from "./selection.ts";
+export * from "./styling.ts";
+export * from "./terrain.ts";

@@ -1,0 +1,85 @@
+import type { Resampling } from "../kernels/resample.ts";
+import type { Rect, Tiling } from "../kernels/tiling.ts";
+import type { Grid } from "../raster/grid.ts";
+import type { Raster } from "../raster/raster.ts";
+import type { Layout } from "./layout.ts";
+import type { Param, ParamValues } from "./params.ts";
+
+/** What a kernel returns. It may hand on its input's arrays, but must not change them. */
+export type Values = Omit<Raster, "grid">;
+
+export interface Context<P> {
+  params: P;
+  input: Layout;
+  output: Layout;
+  /** The grid to fill: a block of at most 256 × 256 pixels. */
+  grid: Grid;
+}
+
+export interface BlockContext<P> extends Context<P> {
+  window: Grid;
+  /** The block, placed from the window's corner. */
+  block: Rect;
+}
+
+/**
+ * One round of a global operator: every block is scanned by itself, the summaries meet, and each block
+ * gets a reply. The first pass scans the input `Raster[]`; what follows gets `{ held, reply }`.
+ * The first scan must not depend on the window, because a pan reuses it.
+ */
+export interface Pass<P> {
+  scan(input: unknown, context: BlockContext<P>): { held: unknown; summary: unknown };
+  join(summaries: unknown[], tiling: Tiling, params: P): unknown[];
+}
+
+export interface Answered<Held, Reply> {
+  held: Held;
+  reply: Reply;
+}
+
+/** Each output pixel depends on the input pixel at the same place. With no `run`, only the layout changes. */
+export interface PixelKernel<P> {
+  trait: "pixel";
+  run?(inputs: Raster[], context: Context<P>): Values;
+}
+
+/** The inputs reach `halo` pixels past the output on every side. */
+export interface NeighbourhoodKernel<P> {
+  trait: "neighbourhood";
+  halo(params: P): number;
+  run(inputs: Raster[], context: Context<P>): Values;
+}
+
+/** An output pixel may depend on any pixel of the window. */
+export interface GlobalKernel<P> {
+  trait: "global";
+  passes(window: Grid): Pass<P>[];
+  finish(input: unknown, context: BlockContext<P>): Values;
+}
+
+export type Kernel<P> = PixelKernel<P> | NeighbourhoodKernel<P> | GlobalKernel<P>;
+
+export interface Signature<Name extends string, Params extends readonly Param[], P> {
+  name: Name;
+  /** One line. */
+  doc: string;
+  params: Params;
+  /** What is wrong, if the parameters are each valid but do not go together. */
+  check?(params: P): string | undefined;
+  /** The layout of the result. Throws if the operator cannot take this input. */
+  describe(input: Layout, params: P): Layout;
+  /** The indices of the input bands that it needs, if not all. The others are then never read. */
+  reads?(input: Layout, params: P): number[];
+  /** How its source is best resampled, if the chain does not say. */
+  resampling?: Resampling;
+}
+
+export type AnyParams = Record<string, unknown>;
+export type Operator = Signature<string, readonly Param[], AnyParams> & Kernel<AnyParams>;
+
+/** Checks a definition's kernel against its parameters, and keeps their types for the builder. */
+export function defineOperator<const Name extends string, const Params extends readonly Param[]>(
+  definition: Signature<Name, Params, ParamValues<Params>> & Kernel<ParamValues<Params>>,
+): Signature<Name, Params, AnyParams> & Kernel<AnyParams> {
+  return definition as never;
+}

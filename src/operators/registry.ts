@@ -1,0 +1,23 @@
+import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
+import * as builtIn from "./built-in.ts";
+import type { AnyParams, Operator } from "./operator.ts";
+import { parseParams } from "./params.ts";
+
+export type BuiltInOperator = (typeof builtIn)[keyof typeof builtIn];
+
+export const operators = new Map<string, Operator>(Object.values(builtIn).map((operator) => [operator.name, operator]));
+
+export function operatorNamed(name: string): Operator {
+  const operator = operators.get(name);
+  if (operator) return operator;
+  const advice = didYouMean(nearest(name, operators.keys()));
+  throw new RasterbookError("ArgumentError", `There is no operator ${quote(name)}.${advice}`);
+}
+
+/** An operator's parameters as a chain holds them: checked, and with the defaults written out. */
+export function checkParams(operator: Operator, given: AnyParams): AnyParams {
+  const params = parseParams(operator.name, operator.params, given);
+  const fault = operator.check?.(params);
+  if (fault) throw new RasterbookError("ArgumentError", `${operator.name}: ${fault}.`);
+  return params;
+}

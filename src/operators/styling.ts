@@ -1,0 +1,40 @@
+/* Operators that say how a chain shows, and leave its values as they are. */
+import type { Layout, Style } from "./layout.ts";
+import { defineOperator } from "./operator.ts";
+import { number, type Param } from "./params.ts";
+import { schemeNamed } from "./schemes.ts";
+
+const restyle = (input: Layout, style: Partial<Style>): Layout => ({ ...input, style: { ...input.style, ...style } });
+
+export const scale = defineOperator({
+  name: "scale",
+  doc: "Spreads the colours from min to max. The values stay as they are.",
+  params: [number("min", "The value of the first colour."), number("max", "The value of the last colour.")],
+  trait: "pixel",
+  describe: (input, { min, max }) => restyle(input, { range: [min, max] }),
+  check: ({ min, max }) => (min === max ? `min and max must differ, but both are ${min}` : undefined),
+});
+
+export const opacity = defineOperator({
+  name: "opacity",
+  doc: "Lets what lies below show through.",
+  params: [number("opacity", "From 0, invisible, to 255, opaque.", { min: 0, max: 255, integer: true })],
+  trait: "pixel",
+  describe: (input, { opacity }) => restyle(input, { opacity }),
+});
+
+const scheme: Param<"scheme", string, false> = {
+  name: "scheme",
+  doc: '"random", "dem", "grey" or a d3-scale-chromatic name. The prefix "inv" reverses it.',
+  domain: { kind: "scheme" },
+  optional: false,
+  parse: (value, refuse) => (typeof value === "string" && schemeNamed(value) ? value : refuse("the name of a scheme")),
+};
+
+export const colorScheme = defineOperator({
+  name: "colorScheme",
+  doc: "Colours one band. An export then writes these colours.",
+  params: [scheme],
+  trait: "pixel",
+  describe: (input, { scheme }) => restyle(input, { scheme }),
+});

@@ -1,0 +1,48 @@
+import { type SlopeMatrix, hillshade as shade } from "../kernels/hillshade.ts";
+import { groundScale, RADIANS } from "../raster/crs.ts";
+import { applyAffine, type Grid } from "../raster/grid.ts";
+import { assemble, pixelsOf } from "../raster/raster.ts";
+import { onlyBand } from "./layout.ts";
+import { defineOperator } from "./operator.ts";
+import { number, withDefault } from "./params.ts";
+
+function slopeMatrix({ crs, transform: t, y }: Grid, row: number): SlopeMatrix {
+  // An image with no position shows with its first row on top, and that is its north.
+  if (!crs) return [1 / Math.hypot(t[1], t[4]), 0, 0, -1 / Math.hypot(t[2], t[5])];
+  const [east, north] = groundScale(crs, applyAffine(t, 0, y + row + 0.5)[1]);
+  const determinant = t[1] * t[5] - t[2] * t[4];
+  return [
+    t[5] / determinant / east,
+    -t[4] / determinant / east,
+    -t[2] / determinant / north,
+    t[1] / determinant / north,
+  ];
+}
+
+export const hillshade = defineOperator({
+  name: "hillshade",
+  doc: "Lights heights in metres, from 1 in shadow to 255. A colour scheme colours the heights under the shade.",
+  params: [
+    withDefault(
+      number("azimuth", "Where the light comes from, in degrees clockwise from north.", { min: 0, max: 360 }),
+      315,
+    ),
+    withDefault(number("altitude", "The light's angle above the horizon, in degrees.", { min: 0, max: 90 }), 45),
+  ],
+  trait: "neighbourhood",
+  halo: () => 1,
+  // Past the source's resolution, nearest neighbours would shade as terraces.
+  resampling: "cubic",
+  describe: (input) => ({
+    name: "the result of hillshade",
+    bands: [{ type: "uint8", name: "hillshade", nodata: 0, range: [0, 255] }],
+    tint: onlyBand(input, "hillshade"),
+    style: input.style,
+  }),
+  run([heights], { grid, params }) {
+    const { bands, mask } = assemble(grid, [heights]);
+    const { azimuth, altitude } = params;
+    const lit = shade(pixelsOf(heights), (row) => slopeMatrix(grid, row), azimuth * RADIANS, altitude * RADIANS);
+    return { bands: [lit], mask, tint: bands[0] };
+  },
+});

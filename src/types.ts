@@ -1,0 +1,11 @@
+/* The public types that the browser and Node share. */
+export type { Comparison } from "./catalog/query.ts";
+export type { ImageCollection, SceneSummary } from "./chain/collection.ts";
+export type { Configuration } from "./chain/inter.ts";
+export type { ChainJson } from "./chain/json.ts";
+export type { Layer } from "./chain/layer.ts";
+export type { ImageProcess } from "./chain/process.ts";
+export type { Mode } from "./engine/chain.ts";
+export type { Exported, ExportOptions } from "./engine/export.ts";
+export type { Resampling } from "./kernels/resample.ts";
+export type { Extent } from "./raster/bounds.ts";

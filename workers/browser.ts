@@ -1,0 +1,4 @@
+import { expose } from "comlink";
+import { workerApi } from "../src/engine/worker.ts";
+
+expose(workerApi);
