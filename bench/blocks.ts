@@ -1,0 +1,38 @@
+import type { Constraints } from "../src/kernels/constrained/scan.ts";
+import { tile } from "../src/kernels/tiling.ts";
+import type { Layout } from "../src/operators/layout.ts";
+import type { AnyParams, GlobalKernel } from "../src/operators/operator.ts";
+import { labelcc } from "../src/operators/segmentation.ts";
+import { blockGrid, TILE_SIZE } from "../src/raster/grid.ts";
+import { assemble, paste, type Raster } from "../src/raster/raster.ts";
+
+/** The product's `labelcc` on one thread, from a whole image to its whole labels. */
+export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Array {
+  const kernel = labelcc as GlobalKernel<AnyParams>;
+  const window = image.grid;
+  const tiling = tile(window, TILE_SIZE);
+  const layout: Layout = { name: "the image", bands: [], style: { opacity: 255 } };
+  const params = { ...constraints };
+  const contexts = tiling.blocks.map((block) => ({
+    params,
+    input: layout,
+    output: layout,
+    window,
+    block,
+    grid: blockGrid(window, block),
+  }));
+  let inputs: unknown[] = contexts.map(({ grid }) => [assemble(grid, [image])]);
+  for (const pass of kernel.passes(window)) {
+    const scans = contexts.map((context, i) => pass.scan(inputs[i], context));
+    const replies = pass.join(
+      scans.map((scan) => scan.summary),
+      tiling,
+      params,
+    );
+    inputs = scans.map(({ held }, i) => ({ held, reply: replies[i] }));
+  }
+  const labels = new Uint32Array(window.width * window.height);
+  for (const [i, context] of contexts.entries())
+    paste(labels, window, kernel.finish(inputs[i], context).bands[0], context.grid);
+  return labels;
+}

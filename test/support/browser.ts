@@ -1,0 +1,78 @@
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+import { afterAll, afterEach, beforeAll, expect } from "vitest";
+import { serve } from "../../src/cli/serve.ts";
+
+const NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable"];
+const ELSEWHERE = [
+  "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+  "/Applications/Chromium.app/Contents/MacOS/Chromium",
+  "C:\\Program Files\\Google\\Chrome\\Application\\chrome.exe",
+];
+const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+
+/** The browser that `CHROME_BIN` names, or an installed one, or else the one from npm. */
+export async function launch() {
+  const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
+  const installed = process.env.CHROME_BIN ?? [...onPath, ...ELSEWHERE].find((path) => existsSync(path));
+  if (installed && installed !== "npm") return chromium.launch({ executablePath: installed, args: QUIET });
+  // The package unpacks its system libraries only where it believes itself to be on Lambda.
+  process.env.AWS_EXECUTION_ENV ??= "AWS_Lambda_nodejs20.x";
+  const packaged = (await import("@sparticuz/chromium")).default;
+  return chromium.launch({ executablePath: await packaged.executablePath(), args: [...QUIET, "--disable-gpu"] });
+}
+
+/**
+ * Serves the built site, and a folder, to a browser for the tests of one file.
+ * A test fails if its pages log an error or send a request to another host.
+ */
+export function useBrowser(folder?: () => string) {
+  let browser;
+  let served;
+  const contexts = [];
+  const complaints = [];
+  beforeAll(async () => {
+    [browser, served] = await Promise.all([launch(), serve({ site: "dist", folder: folder?.() }, 0)]);
+  });
+  afterEach(async () => {
+    await Promise.all(contexts.splice(0).map((context) => context.close()));
+    expect(complaints.splice(0)).toEqual([]);
+  });
+  afterAll(async () => {
+    await browser?.close();
+    served?.server.close();
+  });
+
+  async function newPage({ expected = /^$/, ...options } = {}) {
+    const context = await browser.newContext({
+      viewport: { width: 1280, height: 720 },
+      baseURL: served.url,
+      ...options,
+    });
+    contexts.push(context);
+    const complain = (text) => expected.test(text) || complaints.push(text);
+    context.on("weberror", (event) => complain(String(event.error())));
+    context.on(
+      "console",
+      (message) => message.type() === "error" && complain(`${message.text()} ${message.location().url}`),
+    );
+    context.on("request", (request) => /^https?:\/\/(?!127\.0\.0\.1)/.test(request.url()) && complain(request.url()));
+    return context.newPage();
+  }
+
+  /** A bare page that has imported the built library as `inter`, with a `map` that fills it. */
+  async function openLibrary(options = {}) {
+    const page = await newPage(options);
+    const body = '<!doctype html><link rel="icon" href="data:,"><body style="margin: 0">';
+    await page.route("**/bare.html*", (route) => route.fulfill({ contentType: "text/html", body }));
+    await page.goto("bare.html?offline");
+    await page.evaluate(`import("./browser/index.js").then(({ inter }) => {
+      inter.configure({ folder: "data/" });
+      Object.assign(window, { inter, map: inter.Map() });
+    })`);
+    return page;
+  }
+
+  return { newPage, openLibrary };
+}
