@@ -65,6 +65,7 @@ export default defineConfig(({ mode }) => ({
     chunkSizeWarningLimit: 5000,
     reportCompressedSize: false,
     ...BUILDS[mode],
+    rolldownOptions: { checks: { pluginTimings: false }, ...BUILDS[mode]?.rolldownOptions },
   },
   test: {
     env: { RASTERBOOK_OFFLINE: "1" },

@@ -2,7 +2,8 @@ import { core } from "./chain/inter.ts";
 import { type MapOptions, type MapTarget, RasterMap } from "./map/map.ts";
 
 export { RasterbookError } from "./errors.ts";
-export type { LayerOptions, MapOptions, RasterMap } from "./map/map.ts";
+export type { MapOptions, RasterMap } from "./map/map.ts";
+export type { LayerOptions } from "./map/shown-layer.ts";
 export type * from "./types.ts";
 
 export const inter = {

@@ -21,9 +21,9 @@ const ELEVATION: Band = { type: "float32", name: "elevation", aliases: ["data"],
 
 /** The ranges take off the haze, which is strongest in the blue. */
 const SAMPLE_BANDS: Band[] = [
-  { type: "uint16", name: "B2", aliases: ["B02"], role: "blue", range: [440, 1100] },
-  { type: "uint16", name: "B3", aliases: ["B03"], role: "green", range: [240, 950] },
-  { type: "uint16", name: "B4", aliases: ["B04"], role: "red", range: [90, 950] },
+  { type: "uint16", name: "B2", aliases: ["B02"], role: "blue", range: [450, 980] },
+  { type: "uint16", name: "B3", aliases: ["B03"], role: "green", range: [250, 780] },
+  { type: "uint16", name: "B4", aliases: ["B04"], role: "red", range: [120, 780] },
 ];
 
 function asElevation(scene: Scene): Scene {
@@ -40,6 +40,8 @@ const KNOWN = new Map<string, Collection>([
   ["SAMPLE", { id: "landsat-8", sample: true, bands: SAMPLE_BANDS }],
   ["SAMPLE_DEM", { id: "dem", sample: true, bands: [ELEVATION], adapt: asElevation }],
 ]);
+
+export const COLLECTION_NAMES = [...KNOWN.keys()];
 
 /** Any name but the known ones is an id in the configured catalogue. */
 export const collectionNamed = (name: string): Collection => KNOWN.get(name) ?? { id: name };

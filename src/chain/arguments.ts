@@ -1,8 +1,10 @@
 /* Checks on what the builders' own calls are given. */
 
-import type { ExportOptions } from "../engine/export.ts";
+import type { ExportOptions } from "../engine/export/export.ts";
+import type { HistogramOptions } from "../engine/measure.ts";
 import { quote, RasterbookError } from "../errors.ts";
-import { number, parseParam } from "../operators/params.ts";
+import { parseParam } from "../operators/calls.ts";
+import { number } from "../operators/params.ts";
 import { type Bounds, type Extent, fromExtent } from "../raster/bounds.ts";
 import { type Grid, MAX_ZOOM, mapGridOver } from "../raster/grid.ts";
 
@@ -43,6 +45,27 @@ export function checkExtent(call: string, extent: Extent): Bounds {
 }
 
 const ZOOM = number("zoom", "", { min: 0, max: MAX_ZOOM + 3, integer: true });
+
+export function checkPoint(call: string, longitude: unknown, latitude: unknown): void {
+  parseParam(call, number("the longitude", ""), longitude);
+  parseParam(call, number("the latitude", "", { min: -90, max: 90 }), latitude);
+}
+
+/** Returns the box to measure over, if one is given. */
+export async function checkMeasuring(
+  call: "stats" | "histogram",
+  extent: Extent | PromiseLike<Extent> | undefined,
+  options: HistogramOptions,
+): Promise<Bounds | undefined> {
+  checkKeys(call, options, ["zoom", "signal", ...(call === "histogram" ? ["bins", "range"] : [])]);
+  const { zoom = 0, bins = 1, range = [0, 1] } = options;
+  parseParam(call, ZOOM, zoom);
+  parseParam(call, number("bins", "", { min: 1, max: 65536, integer: true }), bins);
+  if (!(Array.isArray(range) && range.length === 2 && range.every(Number.isFinite) && range[0] < range[1])) {
+    refuse(call, "range", "[min, max] with min below max", range);
+  }
+  return extent === undefined || extent === null ? undefined : checkExtent(call, await extent);
+}
 
 export const exportGrid = (call: string, box: unknown[], zoom: unknown): Grid =>
   mapGridOver(checkBounds(call, box), parseParam(call, ZOOM, zoom));

@@ -1,6 +1,9 @@
 import type { FieldValue } from "../catalog/fields.ts";
 import { type Comparison, type Filter, type Query, select } from "../catalog/query.ts";
 import { CHAIN_VERSION } from "../engine/chain.ts";
+import { COMPOSITES, type Composite } from "../kernels/composite.ts";
+import { parseParam } from "../operators/calls.ts";
+import { choice } from "../operators/params.ts";
 import { type Extent, toExtent } from "../raster/bounds.ts";
 import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
 import { ImageProcess } from "./process.ts";
@@ -80,6 +83,35 @@ export class ImageCollection {
 
   /** Starts a chain on the mosaic of the scenes, as they are now filtered. */
   process(): ImageProcess {
-    return new ImageProcess({ version: CHAIN_VERSION, source: { type: "collection", ...this.#query }, steps: [] });
+    return this.#start(undefined);
+  }
+
+  /** Starts a chain on the "median", "mean", "min", "max" or "count" of the scenes that are valid at each pixel. */
+  composite(method: Composite): ImageProcess {
+    return this.#start(parseParam("composite", choice("the method", "", COMPOSITES), method));
+  }
+
+  median(): ImageProcess {
+    return this.#start("median");
+  }
+
+  mean(): ImageProcess {
+    return this.#start("mean");
+  }
+
+  min(): ImageProcess {
+    return this.#start("min");
+  }
+
+  max(): ImageProcess {
+    return this.#start("max");
+  }
+
+  #start(composite: Composite | undefined): ImageProcess {
+    return new ImageProcess({
+      version: CHAIN_VERSION,
+      source: { type: "collection", ...this.#query, composite },
+      steps: [],
+    });
   }
 }

@@ -2,7 +2,8 @@
 import { isoDay, periodBetween, periodOf } from "../catalog/dates.ts";
 import { isDateField } from "../catalog/fields.ts";
 import { COMPARISONS, type Filter } from "../catalog/query.ts";
-import { choice, number, parseParam } from "../operators/params.ts";
+import { parseParam } from "../operators/calls.ts";
+import { choice, number } from "../operators/params.ts";
 import { checkText, refuse } from "./arguments.ts";
 
 export const placeFilter = (name: unknown): Filter => ({

@@ -3,9 +3,11 @@ import * as v from "valibot";
 import type { Filter } from "../catalog/query.ts";
 import { CHAIN_VERSION, type Chain, type Source } from "../engine/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { COMPOSITES } from "../kernels/composite.ts";
 import { RESAMPLINGS } from "../kernels/resample.ts";
-import { checkParams, operatorNamed } from "../operators/registry.ts";
+import { isOperand } from "../operators/params.ts";
 import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
+import { makeStep, withSteps } from "./steps.ts";
 
 const text = v.pipe(v.string(), v.nonEmpty());
 
@@ -28,6 +30,7 @@ const SourceSchema = v.variant("type", [
     filters: v.optional(v.array(FilterSchema), []),
     sort: v.optional(v.strictObject({ field: text, ascending: v.boolean() })),
     limit: v.optional(v.number()),
+    composite: v.optional(v.picklist(COMPOSITES)),
   }),
 ]);
 
@@ -48,12 +51,15 @@ export interface ChainJson {
 export const chainToJson = (chain: Chain): ChainJson =>
   JSON.parse(JSON.stringify(chain, (_, value) => (value instanceof Blob ? undefined : value)));
 
+const DEEPEST = 500;
+
 function notAChain(reason: string): never {
   throw new RasterbookError("FormatError", `This is not a chain: ${reason}.`);
 }
 
 /** Takes the data, or its text. Everything is checked as if it had been built call by call. */
-export function chainFromJson(given: unknown): Chain {
+export function chainFromJson(given: unknown, depth = 0): Chain {
+  if (depth > DEEPEST) notAChain(`it nests chains more than ${DEEPEST} deep`);
   let json = given;
   try {
     if (typeof given === "string") json = JSON.parse(given.trim());
@@ -78,11 +84,14 @@ export function chainFromJson(given: unknown): Chain {
     );
   }
   const { source, steps, ...rest } = result.output;
-  return {
-    ...rest,
-    source: checkSource(source),
-    steps: steps.map(({ op, params }) => ({ op, params: checkParams(operatorNamed(op), params) })),
-  };
+  const checked = steps.map(({ op, params }) => {
+    const entries = Object.entries(params).map(([name, value]) => [
+      name,
+      isOperand(value) ? chainFromJson(value, depth + 1) : value,
+    ]);
+    return makeStep(op, Object.fromEntries(entries));
+  });
+  return withSteps({ ...rest, source: checkSource(source), steps: [] }, checked);
 }
 
 function checkSource(source: v.InferOutput<typeof SourceSchema>): Source {

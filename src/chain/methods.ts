@@ -1,6 +1,11 @@
 /* The types of the builder's operator methods, derived from the operators' definitions. */
-import type { Param, ValueOf } from "../operators/params.ts";
+import type { Operand, Param, ValueOf as Stored } from "../operators/params.ts";
 import type { BuiltInOperator } from "../operators/registry.ts";
+
+import type { ImageProcess } from "./process.ts";
+
+type AsGiven<Value> = Value extends Operand ? ImageProcess : Value;
+type ValueOf<P> = AsGiven<Stored<P>>;
 
 type InOrder<Params> = Params extends readonly [infer First extends Param, ...infer Rest]
   ? First["optional"] extends true
@@ -18,8 +23,8 @@ type Mixed<Params extends readonly Param[]> = Params extends readonly [
 
 type Spread<Params> = Params extends readonly [Param<string, (infer Member)[]>] ? [Member, ...Member[]] : never;
 
-export type OperatorMethods<Result> = {
+export type OperatorMethods = {
   [O in BuiltInOperator as O["name"]]: (
     ...args: InOrder<O["params"]> | Mixed<O["params"]> | Spread<O["params"]>
-  ) => Result;
+  ) => ImageProcess;
 };

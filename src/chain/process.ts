@@ -1,23 +1,32 @@
-import { collectionNamed } from "../catalog/collections.ts";
 import { type Chain, type Mode, modeOf, type Step } from "../engine/chain.ts";
-import { type Exported, type ExportOptions, exportChain } from "../engine/export.ts";
-import { requirePosition } from "../engine/picture.ts";
-import { layoutAfter, plan } from "../engine/plan.ts";
-import { sourceLayout } from "../engine/source.ts";
+import { type Exported, type ExportOptions, exportChain } from "../engine/export/export.ts";
+import { type Identified, identifyOnSource } from "../engine/identify.ts";
+import {
+  type BandHistogram,
+  type BandStats,
+  type HistogramOptions,
+  histogram,
+  type StatsOptions,
+  stats,
+} from "../engine/measure.ts";
+import { boundsOfSource, plan } from "../engine/plan.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { RESAMPLINGS, type Resampling } from "../kernels/resample.ts";
-import { choice, nameArguments, parseParam } from "../operators/params.ts";
-import { checkParams, operatorNamed, operators } from "../operators/registry.ts";
-import { type Extent, toExtent, unite } from "../raster/bounds.ts";
-import { checkExportOptions, checkExtent, exportGrid } from "./arguments.ts";
-import { type ChainJson, chainToJson } from "./json.ts";
+import { nameArguments, parseParam } from "../operators/calls.ts";
+import { choice, isOperand } from "../operators/params.ts";
+import { operatorNamed, operators } from "../operators/registry.ts";
+import { type Extent, toExtent } from "../raster/bounds.ts";
+import { checkExportOptions, checkExtent, checkMeasuring, checkPoint, exportGrid } from "./arguments.ts";
+import { chainToCode } from "./code.ts";
+import { type ChainJson, chainFromJson, chainToJson } from "./json.ts";
 import { Layer } from "./layer.ts";
 import type { OperatorMethods } from "./methods.ts";
+import { makeStep, withParams, withSteps } from "./steps.ts";
 
 const RESAMPLING = choice("resampling", "", RESAMPLINGS);
 const MODE = choice("mode", "", ["elevation", "hillshade"]);
 
-export interface ImageProcess extends OperatorMethods<ImageProcess> {}
+export interface ImageProcess extends OperatorMethods {}
 
 /** Builds a chain. Each call changes the object and returns it; `copy()` branches. Every operator is a method. */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
@@ -33,8 +42,9 @@ export class ImageProcess {
     for (const operator of operators.values()) {
       Object.defineProperty(ImageProcess.prototype, operator.name, {
         value(this: ImageProcess, ...args: unknown[]): ImageProcess {
-          const params = checkParams(operator, nameArguments(operator.name, operator.params, args));
-          return this.#setSteps([...this.#chain.steps, { op: operator.name, params }]);
+          const given = Object.entries(nameArguments(operator.name, operator.params, args));
+          const params = Object.fromEntries(given.map(([name, value]) => [name, ImageProcess.#stored(value)]));
+          return this.#setSteps([...this.#chain.steps, makeStep(operator.name, params)]);
         },
       });
     }
@@ -65,24 +75,23 @@ export class ImageProcess {
       if (flat.length === steps.length) this.hillshade();
       return this;
     }
-    const index = steps.findLastIndex((step) => Object.hasOwn(step.params, name));
+    const index = steps.findLastIndex((step) => operatorNamed(step.op).params.some((param) => param.name === name));
     if (index < 0) {
       const names = [...new Set(["mode", "resampling", ...steps.flatMap((step) => Object.keys(step.params))])];
       const advice = didYouMean(nearest(String(name), names)) || ` It has ${names.join(", ")}.`;
       throw new RasterbookError("ArgumentError", `This chain has no parameter ${quote(name)}.${advice}`);
     }
-    const { op, params } = steps[index];
-    return this.#setSteps(
-      steps.with(index, { op, params: checkParams(operatorNamed(op), { ...params, [name]: value }) }),
-    );
+    this.#chain = withParams(this.#chain, index, { [name]: ImageProcess.#stored(value) });
+    return this;
+  }
+
+  /** Another chain is held as it now stands. */
+  static #stored(value: unknown): unknown {
+    return value instanceof ImageProcess ? value.#chain : isOperand(value) ? chainFromJson(value) : value;
   }
 
   #setSteps(steps: Step[]): this {
-    const { source } = this.#chain;
-    // Where the bands are known without reading anything, a wrong one is refused at the call that names it.
-    const known = source.type === "collection" && collectionNamed(source.name).bands;
-    if (known) layoutAfter(sourceLayout(source.name, known), steps);
-    this.#chain = { ...this.#chain, steps };
+    this.#chain = withSteps(this.#chain, steps);
     return this;
   }
 
@@ -97,7 +106,28 @@ export class ImageProcess {
 
   /** The box round the scenes that can show. */
   async getExtent(): Promise<Extent> {
-    return toExtent(unite(requirePosition(await plan(this.#chain, true))));
+    return toExtent(boundsOfSource(await plan(this.#chain, true)));
+  }
+
+  /** The JavaScript that builds the chain. */
+  toCode(): string {
+    return chainToCode(this.#chain);
+  }
+
+  /** Per band, the statistics of the pixels whose centres lie in an extent, or of the whole source. */
+  async stats(extent?: Extent | PromiseLike<Extent>, options: StatsOptions = {}): Promise<BandStats[]> {
+    return stats(this.#chain, await checkMeasuring("stats", extent, options), options);
+  }
+
+  /** Per band, the histogram of the pixels whose centres lie in an extent, or of the whole source. */
+  async histogram(extent?: Extent | PromiseLike<Extent>, options: HistogramOptions = {}): Promise<BandHistogram[]> {
+    return histogram(this.#chain, await checkMeasuring("histogram", extent, options), options);
+  }
+
+  /** The result, the source's values and the segment at a point, on the source's own grid. */
+  async identify(longitude: number, latitude: number): Promise<Identified> {
+    checkPoint("identify", longitude, latitude);
+    return identifyOnSource(await plan(this.#chain), longitude, latitude);
   }
 
   /** The width of the export of a box. */

@@ -20,33 +20,32 @@ function announce(): void {
   for (const watcher of watchers) watcher();
 }
 
-/** The task's signal aborts with the caller's, or when the user cancels. */
-export function beginTask(
+/** Runs work as a task. Its signal aborts with the caller's, or when the task is cancelled. */
+export async function asTask<T>(
   label: string,
-  callers?: AbortSignal,
-): { signal: AbortSignal; advance(share: number): void; end(): void } {
+  callers: AbortSignal | undefined,
+  work: (signal: AbortSignal, advance: (share: number) => void) => Promise<T>,
+): Promise<T> {
   callers?.throwIfAborted();
   const controller = new AbortController();
   const follow = (): void => controller.abort(callers?.reason);
-  callers?.addEventListener("abort", follow);
   const task = {
     label,
     share: 0,
     cancel: () => controller.abort(new DOMException(`${label} was cancelled.`, "AbortError")),
   };
+  callers?.addEventListener("abort", follow);
   tasks.add(task);
   announce();
-  return {
-    signal: controller.signal,
-    advance(share) {
-      const shows = Math.floor(100 * share) > Math.floor(100 * task.share);
+  try {
+    return await work(controller.signal, (share) => {
+      const shows = Math.floor(100 * share) !== Math.floor(100 * task.share);
       task.share = share;
       if (shows) announce();
-    },
-    end() {
-      callers?.removeEventListener("abort", follow);
-      tasks.delete(task);
-      announce();
-    },
-  };
+    });
+  } finally {
+    callers?.removeEventListener("abort", follow);
+    tasks.delete(task);
+    announce();
+  }
 }

@@ -4,18 +4,19 @@ import { type Query, selectSome } from "../catalog/query.ts";
 import type { Scene, SceneBand } from "../catalog/scene.ts";
 import { plural, RasterbookError } from "../errors.ts";
 import { urlAddress } from "../io/host.ts";
+import type { Composite } from "../kernels/composite.ts";
 import { commonType, isFloat, type PixelType, rangeOf, typeHolding } from "../kernels/samples.ts";
 import type { Band } from "../operators/layout.ts";
 import { mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
 import { pool } from "./workers.ts";
 
-export async function openCollection(query: Query): Promise<OpenSource> {
+export async function openCollection(query: Query & { composite?: Composite }): Promise<OpenSource> {
   const scenes = await selectSome(query);
   const bands = bandsOf(scenes, collectionNamed(query.name).bands);
   const subject = scenes.length === 1 ? `the scene ${scenes[0].id}` : `the ${plural(scenes.length, "scene")} kept`;
   if (bands.length === 0) throw new RasterbookError("CatalogError", `${query.name} has no GeoTIFF band in ${subject}.`);
   return {
-    layout: sourceLayout(`${query.name} (${subject})`, bands),
+    layout: sourceLayout(`${query.name} (${subject})`, compositeBands(bands, query.composite)),
     async take(indices, resampling) {
       const wanted = indices.map((index) => bands[index]);
       const holders = scenes
@@ -37,8 +38,11 @@ export async function openCollection(query: Query): Promise<OpenSource> {
           holders.map(({ held }) => held[place]),
         ),
       );
-      return {
-        bands: (await Promise.all(settled)).map((band) => resampled(band, resampling)),
+      const read = (await Promise.all(settled)).map((band) => resampled(band, resampling));
+      const given = compositeBands(read, query.composite);
+      const mosaic = {
+        types: read.map((band) => band.type),
+        composite: query.composite && { method: query.composite, types: given.map((band) => band.type) },
         scenes: holders.map(({ scene, held }) => ({
           bounds: scene.bounds,
           time: scene.period?.[0],
@@ -55,8 +59,20 @@ export async function openCollection(query: Query): Promise<OpenSource> {
           ),
         })),
       };
+      return { bands: given, mosaic };
     },
   };
+}
+
+/** What a composite makes of each band. */
+export function compositeBands(bands: Band[], method: Composite | undefined): Band[] {
+  return bands.map((band): Band => {
+    const { name, aliases, number, type } = band;
+    if (method === "count") return { name, aliases, number, type: "uint16", nodata: 0, scheme: "viridis" };
+    return method === "median" || method === "mean"
+      ? { ...band, type: commonType(["float32", type]), nodata: undefined, kind: undefined }
+      : band;
+  });
 }
 
 /** Every band that some scene has. Their types are settled only for the bands that are read. */

@@ -58,21 +58,57 @@ export class Evaluation {
 
   /** Hands each block's recipe to `use`, a few at a time, in row order. */
   async each<T>(stage: Stage, use: (recipe: Recipe, block: Rect, index: number) => Promise<T>): Promise<T[]> {
-    const passes = [...globalStages(stage).values()].flatMap(({ step }) => globalKernel(step.op).passes(this.window));
+    this.#expect(stage);
+    return this.#forBlocks(async (block, i) => use(await this.recipe(stage, blockGrid(this.window, block)), block, i));
+  }
+
+  /** What `use` makes of each row of blocks, from top to bottom. A few rows are under way at once. */
+  async *rows<T>(stage: Stage, use: (recipes: Recipe[]) => Promise<T>): AsyncGenerator<T> {
+    this.#expect(stage);
+    const { blocks, columns } = this.tiling;
+    const start = async (first: number): Promise<T> => {
+      const row = blocks.slice(first, first + columns);
+      return use(await Promise.all(row.map((block) => this.recipe(stage, blockGrid(this.window, block)))));
+    };
+    const ahead: Promise<T>[] = [];
+    for (let next = 0; next < blocks.length || ahead.length > 0; ) {
+      for (; next < blocks.length && ahead.length <= pool.size; next += columns) {
+        const row = start(next);
+        // Only the first failure is thrown, when its turn comes.
+        row.catch(() => {});
+        ahead.push(row);
+      }
+      yield await (ahead.shift() as Promise<T>);
+      this.#advance(columns);
+    }
+  }
+
+  /** The pixels of a part of the window, of one block at most. */
+  async raster(stage: Stage, grid: Grid): Promise<Raster> {
+    return pool.run("evaluate", await this.recipe(stage, grid), { signal: this.options.signal });
+  }
+
+  #expect(stage: Stage): void {
+    const unsettled = [...globalStages(stage).values()].filter(({ key }) => !this.#settled.has(key));
+    const passes = unsettled.flatMap(({ step }) => globalKernel(step.op).passes(this.window));
     this.#total += (passes.length + 1) * this.tiling.blocks.length;
-    return this.#forBlocks(async (block, i) => use(await this.#recipe(stage, blockGrid(this.window, block)), block, i));
+  }
+
+  #advance(blocks: number): void {
+    this.options.signal?.throwIfAborted();
+    this.#done += blocks;
+    this.options.onProgress?.(this.#done / this.#total);
   }
 
   #forBlocks<T>(call: (block: Rect, index: number) => Promise<T>): Promise<T[]> {
     return inTurns(this.tiling.blocks, pool.capacity + 2, async (block, index) => {
       const result = await call(block, index);
-      this.options.signal?.throwIfAborted();
-      this.options.onProgress?.(++this.#done / this.#total);
+      this.#advance(1);
       return result;
     });
   }
 
-  async #recipe(stage: Stage, grid: Grid): Promise<Recipe> {
+  async recipe(stage: Stage, grid: Grid): Promise<Recipe> {
     if (stage.global || !this.options.reuse) return this.#freshRecipe(stage, grid);
     const pieces = cellsOver(grid, TILE_SIZE).map((cell) => this.#keptTile(stage, withRect(grid, cell)));
     return { kind: "ready", raster: assemble(grid, await Promise.all(pieces)) };
@@ -97,7 +133,7 @@ export class Evaluation {
     const reach = operator.trait === "neighbourhood" ? withHalo(grid, operator.halo(step.params)) : grid;
     // A run of local stages is one job, and only its end is kept.
     const inputs = stage.inputs.map((input) =>
-      stage.global ? this.#recipe(input, reach) : this.#freshRecipe(input, reach),
+      stage.global ? this.recipe(input, reach) : this.#freshRecipe(input, reach),
     );
     return { kind: "local", op: step.op, context: contextOf(stage, grid), inputs: await Promise.all(inputs) };
   }
@@ -161,7 +197,7 @@ export class Evaluation {
     const reusable = this.options.reuse && !stage.inputs.some((input) => input.global);
     const kept = reusable && firstScans.get(key);
     if (kept) return kept;
-    const recipes = await Promise.all(stage.inputs.map((input) => this.#recipe(input, context.grid)));
+    const recipes = await Promise.all(stage.inputs.map((input) => this.recipe(input, context.grid)));
     const scan = await pool.run(
       "scan",
       { op: stage.step.op, pass: 0, context, recipes },

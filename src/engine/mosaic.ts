@@ -4,6 +4,7 @@ import type { FileAddress } from "../io/host.ts";
 import { openRaster } from "../io/open.ts";
 import type { RasterFile } from "../io/raster-file.ts";
 import { maskNodata } from "../io/validity.ts";
+import { type Composite, composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { allocate, commonType, convert, intersectMasks, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
@@ -11,6 +12,7 @@ import type { Bounds } from "../raster/bounds.ts";
 import { type Grid, intersect, sameRect } from "../raster/grid.ts";
 import { type Raster, simplifyMask } from "../raster/raster.ts";
 import { latticeOffset, Warper } from "../raster/warp.ts";
+import { inTurns } from "../turns.ts";
 
 /** Some of one file's bands, and their places among the mosaic's. */
 export interface Asset {
@@ -34,23 +36,38 @@ export interface SceneAssets {
 
 export interface Mosaic {
   scenes: SceneAssets[];
+  /** Of the bands as each scene gives them. */
   types: PixelType[];
+  /** If set, every scene counts at each pixel, and not just the first. */
+  composite?: { method: Composite; types: PixelType[] };
 }
+
+const SCENES_AT_ONCE = 4;
+
+const canShow = (scene: SceneAssets, warper: Warper, filled: Uint8Array | null): boolean =>
+  scene.assets.every((asset) => !asset.grid || warper.reaches(asset.grid, scene.bounds, filled));
 
 export async function readMosaic(mosaic: Mosaic, grid: Grid, signal: AbortSignal): Promise<Raster> {
   const warper = new Warper(grid);
+  const size = grid.width * grid.height;
+  if (mosaic.composite) {
+    const layers = await inTurns(mosaic.scenes, SCENES_AT_ONCE, async (scene) => {
+      signal.throwIfAborted();
+      return canShow(scene, warper, null) ? [await warpScene(mosaic, scene, warper, null)] : [];
+    });
+    return { grid, ...composite(layers.flat(), mosaic.composite.method, mosaic.composite.types, size) };
+  }
   let result: Pixels | undefined;
   for (const scene of mosaic.scenes) {
     signal.throwIfAborted();
     const filled = result?.mask ?? null;
-    if (scene.assets.some((asset) => asset.grid && !warper.reaches(asset.grid, scene.bounds, filled))) continue;
+    if (!canShow(scene, warper, filled)) continue;
     const pixels = await warpScene(mosaic, scene, warper, filled);
     result = result ? fillGaps(result, pixels) : pixels;
     result.mask = simplifyMask(result.mask);
     if (!result.mask) break;
   }
   if (result) return { grid, bands: result.bands, mask: result.mask };
-  const size = grid.width * grid.height;
   return { grid, bands: mosaic.types.map((type) => allocate(type, size)), mask: new Uint8Array(size) };
 }
 

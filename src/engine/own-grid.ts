@@ -1,25 +1,40 @@
-import { type Grid, withRect } from "../raster/grid.ts";
-import { pixelMapping } from "../raster/projection.ts";
+/* The grid that a source has of its own. */
+import { type Bounds, clip, overlaps } from "../raster/bounds.ts";
+import { boxGrid, enclose, type Grid, intersect, withHalo, withRect } from "../raster/grid.ts";
+import { boundsOf, rectRound } from "../raster/projection.ts";
 import { inTurns } from "../turns.ts";
 import type { SceneAssets } from "./mosaic.ts";
-import { type Stage, sourceOf } from "./plan.ts";
+import { requirePosition, type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 
 /** A file's grid. For a mosaic, the lattice of the first scene's finest band, over all the scenes. */
-export async function ownGrid(stage: Stage): Promise<Grid> {
+export const ownGrid = (stage: Stage): Promise<Grid> => gridOfScenes(sourceOf(stage).mosaic.scenes);
+
+/** The part over a box, going by the scenes that touch it. If none does, one pixel elsewhere. */
+export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
+  const grid = await gridOfScenes(scenesOver(stage, box));
+  // Only the part of the box near the scenes is sure to lie within their projection.
+  const near = clip(box, boundsOf(grid) ?? box);
+  const part = near && intersect(grid, withHalo(withRect(grid, rectRound(boxGrid(near), grid)), 1));
+  return withRect(grid, part ?? { ...grid, width: 1, height: 1 });
+}
+
+export async function ownGridAt(stage: Stage, longitude: number, latitude: number): Promise<Grid> {
+  return gridOfScenes(scenesOver(stage, [longitude, latitude, longitude, latitude]));
+}
+
+/** The first scene stands in if there is none. */
+function scenesOver(stage: Stage, box: Bounds): SceneAssets[] {
+  requirePosition(stage);
+  const { scenes } = sourceOf(stage).mosaic;
+  const over = scenes.filter(({ bounds }) => bounds && overlaps(bounds, box));
+  return over.length > 0 ? over : scenes.slice(0, 1);
+}
+
+async function gridOfScenes(scenes: SceneAssets[]): Promise<Grid> {
   // The first scene's comes from its file, which knows more of its CRS than a catalogue does.
-  const grids = await inTurns(sourceOf(stage).mosaic.scenes, pool.capacity, (scene, i) => finestGrid(scene, i > 0));
-  const [first, ...others] = grids;
-  let [left, top, right, bottom] = [0, 0, first.width, first.height];
-  for (const grid of others) {
-    const map = pixelMapping(grid, first);
-    for (const [column, row] of outline(grid).map((point) => map(...point))) {
-      if (!Number.isFinite(column + row)) continue;
-      [left, top] = [Math.min(left, Math.floor(column + 1e-3)), Math.min(top, Math.floor(row + 1e-3))];
-      [right, bottom] = [Math.max(right, Math.ceil(column - 1e-3)), Math.max(bottom, Math.ceil(row - 1e-3))];
-    }
-  }
-  return withRect(first, { x: left, y: top, width: right - left, height: bottom - top });
+  const [first, ...others] = await inTurns(scenes, pool.capacity, (scene, i) => finestGrid(scene, i > 0));
+  return others.reduce((all, grid) => withRect(all, enclose(all, rectRound(grid, first))), first);
 }
 
 async function finestGrid({ assets }: SceneAssets, trustCatalog: boolean): Promise<Grid> {
@@ -28,14 +43,4 @@ async function finestGrid({ assets }: SceneAssets, trustCatalog: boolean): Promi
   );
   const pixelArea = ({ transform: t }: Grid): number => Math.abs(t[1] * t[5] - t[2] * t[4]);
   return grids.reduce((finest, grid) => (pixelArea(grid) < pixelArea(finest) ? grid : finest));
-}
-
-function outline({ width, height }: Grid): [number, number][] {
-  const STEPS = 8;
-  return Array.from({ length: STEPS + 1 }, (_, i) => i / STEPS).flatMap((t): [number, number][] => [
-    [t * width, 0],
-    [t * width, height],
-    [0, t * height],
-    [width, t * height],
-  ]);
 }

@@ -1,17 +1,17 @@
 /* A chain made ready to show: the bands that show, and their colours. */
-import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import type { Range } from "../kernels/paint.ts";
+import { trimmedRange } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { paletteFor, showsTint } from "../operators/display.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
 import { type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
 import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
-import type { Look } from "./jobs.ts";
 import { ownGrid } from "./own-grid.ts";
-import { plan, type Stage, sceneBounds, sourceOf } from "./plan.ts";
+import { plan, requirePosition, type Stage, sceneBounds, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
+import type { Look } from "./writing-jobs.ts";
 
 export interface Picture {
   stage: Stage;
@@ -21,6 +21,9 @@ export interface Picture {
 const stretches = new Cache<Range[]>(256, () => 1);
 /** A stretch is estimated from this many scenes at most. */
 const SAMPLED_SCENES = 9;
+const SAMPLE_SIZE = 2 ** 17;
+/** The share of values that an automatic stretch leaves out at each end. */
+const TRIM = 0.02;
 
 export async function preparePicture(chain: Chain): Promise<Picture> {
   const stage = await plan(chain, true);
@@ -28,10 +31,8 @@ export async function preparePicture(chain: Chain): Promise<Picture> {
   // One stretch for the whole source, so that tiles, windows and exports agree.
   const estimate = (): Promise<Range[]> =>
     stretches.load(`${stage.key} ${tinted}`, async () => {
-      const [ranges] = await new Evaluation(await thumbnailGrid(stage)).each(stage, (recipe) =>
-        pool.run("stretch", { recipe, tinted }),
-      );
-      return ranges;
+      const bands = await sortedSample(stage, tinted, new Evaluation(await thumbnailGrid(stage)));
+      return bands.map((sorted) => trimmedRange(sorted, TRIM));
     });
   return { stage, look: { palette: await paletteFor(stage.layout, estimate), tinted } };
 }
@@ -51,13 +52,22 @@ function gridOfOneBlock(bounds: Bounds, zoom = MAX_ZOOM): Grid {
   return zoom === 0 || Math.max(grid.width, grid.height) <= TILE_SIZE ? grid : gridOfOneBlock(bounds, zoom - 1);
 }
 
-export function requirePosition(stage: Stage): Bounds[] {
-  const bounds = sceneBounds(stage);
-  if (bounds.length > 0) return bounds;
-  const { name } = sourceOf(stage).layout;
-  throw new RasterbookError(
-    "FormatError",
-    `${name} has no position on Earth, so it cannot go on a map. write() works on its own grid.`,
+/** Per band of what a scheme colours, an even sample of the window's valid values, in rising order. */
+export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Evaluation): Promise<Float64Array[]> {
+  const { window, options } = evaluation;
+  // An odd stride does not fall in step with a block's rows.
+  const stride = Math.ceil((window.width * window.height) / SAMPLE_SIZE) | 1;
+  const blocks = await evaluation.each(stage, (recipe) =>
+    pool.run("sample", { recipe, tinted, stride }, { signal: options.signal }),
+  );
+  return Promise.all(
+    blocks[0].map((_, band) =>
+      pool.run(
+        "sort",
+        blocks.map((block) => block[band]),
+        { signal: options.signal, give: true },
+      ),
+    ),
   );
 }
 

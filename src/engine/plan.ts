@@ -1,14 +1,15 @@
 /* Turns a chain into a tree of stages, with every band, type and file settled. */
+import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import { shownBands } from "../operators/display.ts";
 import { type Layout, numberOf } from "../operators/layout.ts";
-import type { Operator } from "../operators/operator.ts";
+import { computes, type Operator } from "../operators/operator.ts";
 import { operatorNamed } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
-import type { Chain, Step } from "./chain.ts";
+import { type Chain, operandsOf, type Step } from "./chain.ts";
 import { openCollection } from "./collection-source.ts";
 import type { Mosaic } from "./mosaic.ts";
-import { openFile } from "./source.ts";
+import { type OpenSource, openFile } from "./source.ts";
 
 interface Common {
   /** Equal for stages that give equal values. Styling does not change it. */
@@ -16,33 +17,64 @@ interface Common {
   layout: Layout;
   /** Whether this stage, or one that it draws on, is global. */
   global: boolean;
+  /** For labels, the image that they were found in. */
+  segmented?: Stage;
 }
 
 export type SourceStage = Common & { kind: "source"; mosaic: Mosaic };
+/** The first input is the step before. The others are the step's operands. */
 export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[] };
 export type Stage = SourceStage | StepStage;
 
-const computes = (operator: Operator): boolean => operator.trait !== "pixel" || operator.run !== undefined;
+const open = ({ source }: Chain): Promise<OpenSource> =>
+  source.type === "file" ? openFile(source.name, source.blob) : openCollection(source);
+
+const planOperands = ({ steps }: Chain): Promise<Stage[][]> =>
+  Promise.all(steps.map((step) => Promise.all(operandsOf(step).map((operand) => plan(operand)))));
 
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
 export async function plan(chain: Chain, shownOnly = false): Promise<Stage> {
-  const { source } = chain;
-  const opened = await (source.type === "file" ? openFile(source.name, source.blob) : openCollection(source));
-  const whole = opened.layout;
-  const steps = shownOnly ? [...chain.steps, ...stepsToShow(layoutAfter(whole, chain.steps))] : chain.steps;
-
-  const first = steps.find((step) => computes(operatorNamed(step.op)));
-  const reads = first && operatorNamed(first.op).reads?.(whole, first.params);
-  const indices = [...new Set(reads ?? whole.bands.keys())];
+  const [{ layout: whole, take }, operands] = await Promise.all([open(chain), planOperands(chain)]);
+  const result = layoutsOf(whole, chain.steps, operands).at(-1) as Layout;
+  const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
+  const indices = bandsRead(whole, steps);
   const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
-  const { bands, scenes } = await opened.take(indices, chain.resampling ?? hinted ?? "nearest");
-  const mosaic = { scenes, types: bands.map((band) => band.type) };
+  const { bands, mosaic } = await take(indices, chain.resampling ?? hinted ?? "nearest");
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
-  return steps.reduce<Stage>(applyStep, { kind: "source", key: keyFor(mosaic), layout, global: false, mosaic });
+  const source: Stage = { kind: "source", key: keyFor(mosaic), layout, global: false, mosaic };
+  return steps.reduce<Stage>((input, step, i) => applyStep(input, step, operands[i] ?? []), source);
 }
 
-export const layoutAfter = (layout: Layout, steps: readonly Step[]): Layout =>
-  steps.reduce((input, { op, params }) => operatorNamed(op).describe(input, params), layout);
+/** The layout before each step, and then the one after the last, with no band dropped. */
+export async function layoutsOfChain(chain: Chain): Promise<Layout[]> {
+  const [{ layout }, operands] = await Promise.all([open(chain), planOperands(chain)]);
+  return layoutsOf(layout, chain.steps, operands);
+}
+
+/** The same from a source's layout. It stops at the first step whose operands are not given. */
+export function layoutsOf(source: Layout, steps: readonly Step[], operands: Stage[][] = []): Layout[] {
+  const stages: Stage[] = [
+    { kind: "source", key: "", layout: source, global: false, mosaic: { scenes: [], types: [] } },
+  ];
+  for (const [i, step] of steps.entries()) {
+    if (!operands[i] && operandsOf(step).length > 0) break;
+    stages.push(applyStep(stages[i], step, operands[i] ?? []));
+  }
+  return stages.map((stage) => stage.layout);
+}
+
+function bandsRead(source: Layout, steps: readonly Step[]): number[] {
+  const read = new Set<number>();
+  for (const { op, params } of steps) {
+    const operator = operatorNamed(op);
+    if (!computes(operator)) continue;
+    const own = operator.reads?.(source, params);
+    if (!own) break;
+    for (const index of own) read.add(index);
+    if (!operator.keepsBands) return read.size > 0 ? [...read] : [0];
+  }
+  return [...source.bands.keys()];
+}
 
 function stepsToShow(layout: Layout): Step[] {
   const shown = shownBands(layout);
@@ -50,12 +82,40 @@ function stepsToShow(layout: Layout): Step[] {
   return [{ op: "bands", params: { bands: shown.map((index) => numberOf(layout.bands[index], index)) } }];
 }
 
-function applyStep(input: Stage, step: Step): Stage {
+function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
   const operator = operatorNamed(step.op);
-  const layout = operator.describe(input.layout, step.params);
+  const operands =
+    given.length === 0 && operator.params.some(({ domain }) => domain.kind === "segmented")
+      ? [segmentedBy(input, step)]
+      : given;
+  const layout = operator.describe(
+    input.layout,
+    step.params,
+    operands.map((operand) => operand.layout),
+  );
   if (!computes(operator)) return { ...input, layout };
-  const global = input.global || operator.trait === "global";
-  return { kind: "step", key: keyFor([input.key, step]), layout, global, step, operator, inputs: [input] };
+  const inputs = [input, ...operands];
+  const global = operator.trait === "global" || inputs.some((one) => one.global);
+  const isLabels = ({ bands }: Layout): boolean => bands[0].kind === "labels";
+  const segmented = !isLabels(layout) ? undefined : isLabels(input.layout) ? input.segmented : input;
+  return {
+    kind: "step",
+    key: keyFor([inputs.map(({ key }) => key), step]),
+    layout,
+    global,
+    segmented,
+    step,
+    operator,
+    inputs,
+  };
+}
+
+function segmentedBy({ segmented, layout }: Stage, { op }: Step): Stage {
+  if (segmented) return segmented;
+  throw new RasterbookError(
+    "ArgumentError",
+    `${op} must follow a labelling such as labelcc, or be given an image. Here it follows ${layout.name}.`,
+  );
 }
 
 const MOST_KEYS = 1024;
@@ -74,7 +134,16 @@ export const sourceOf = (stage: Stage): SourceStage => (stage.kind === "source" 
 export const sceneBounds = (stage: Stage): Bounds[] =>
   sourceOf(stage).mosaic.scenes.flatMap(({ bounds }) => (bounds ? [bounds] : []));
 
-export function boundsOfStage(stage: Stage): Bounds | null {
-  const all = sceneBounds(stage);
-  return all.length > 0 ? unite(all) : null;
+export function requirePosition(stage: Stage): void {
+  if (sceneBounds(stage).length > 0) return;
+  const { name } = sourceOf(stage).layout;
+  throw new RasterbookError(
+    "FormatError",
+    `${name} has no position on Earth, so it cannot go on a map. write() works on its own grid.`,
+  );
+}
+
+export function boundsOfSource(stage: Stage): Bounds {
+  requirePosition(stage);
+  return unite(sceneBounds(stage));
 }

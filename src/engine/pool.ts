@@ -34,16 +34,16 @@ interface Member {
 export class Pool {
   readonly #members = new Set<Member>();
   readonly #waiting = new Set<Job>();
-  readonly #size: number;
+  readonly size: number;
   #lastId = 0;
 
   constructor(readonly threads: Threads) {
-    this.#size = Math.min(threads.count, MOST_WORKERS);
+    this.size = Math.min(threads.count, MOST_WORKERS);
   }
 
   /** How many jobs keep every worker busy. */
   get capacity(): number {
-    return this.#size * SLOTS;
+    return this.size * SLOTS;
   }
 
   /** Once the signal aborts, a waiting job never starts, and a running one stops at its next step. */
@@ -80,7 +80,7 @@ export class Pool {
     for (const job of this.#waiting) {
       let member = [...this.#members].sort((a, b) => a.jobs.size - b.jobs.size).at(0);
       try {
-        if (!member || (member.jobs.size > 0 && this.#members.size < this.#size)) member = this.#start();
+        if (!member || (member.jobs.size > 0 && this.#members.size < this.size)) member = this.#start();
       } catch (error) {
         this.#waiting.delete(job);
         job.reject(error);

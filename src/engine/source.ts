@@ -5,13 +5,13 @@ import { settings } from "../io/settings.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { bytesOf, isFloat, type PixelType } from "../kernels/samples.ts";
 import type { Band, Layout } from "../operators/layout.ts";
-import type { Asset, SceneAssets } from "./mosaic.ts";
+import type { Asset, Mosaic } from "./mosaic.ts";
 import { pool } from "./workers.ts";
 
 export interface OpenSource {
   layout: Layout;
   /** The scenes that hold all the bands at these indices, and those bands as the mosaic gives them. */
-  take(indices: number[], resampling: Resampling): Promise<{ bands: Band[]; scenes: SceneAssets[] }>;
+  take(indices: number[], resampling: Resampling): Promise<{ bands: Band[]; mosaic: Mosaic }>;
 }
 
 export const sourceLayout = (name: string, bands: Band[]): Layout => ({ name, bands, style: { opacity: 255 } });
@@ -71,9 +71,10 @@ export async function openFile(name: string, blob: Blob | undefined): Promise<Op
         resampling: resamplingOf(bands[index], wanted),
         offset: 0,
       }));
+      const taken = indices.map((i) => resampled(bands[i], wanted));
       return {
-        bands: indices.map((i) => resampled(bands[i], wanted)),
-        scenes: [{ bounds, assets: mergeAssets(assets) }],
+        bands: taken,
+        mosaic: { scenes: [{ bounds, assets: mergeAssets(assets) }], types: taken.map((band) => band.type) },
       };
     },
   };

@@ -1,4 +1,4 @@
-import { quote, RasterbookError } from "../errors.ts";
+import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { download } from "./download.ts";
 import { type Host, isUrl, type Sink, urlAddress } from "./host.ts";
 import { loadFile, storeFile } from "./store.ts";
@@ -18,9 +18,15 @@ async function create(name: string): Promise<Sink> {
       blobs.push(new Blob(pieces));
       [pieces, size] = [[], 0];
     },
-    commit(head) {
+    async commit(head) {
       const body = new Blob([...blobs, ...pieces]).slice(head.length);
-      return storeFile(name, new Blob([head as Uint8Array<ArrayBuffer>, body]));
+      const file = new Blob([head as Uint8Array<ArrayBuffer>, body]);
+      await storeFile(name, file).catch((error) => {
+        download(name, file);
+        throw new RasterbookError("WriteError", `${messageOf(error)} The file was offered as a download instead.`, {
+          cause: error,
+        });
+      });
     },
     async discard() {},
   };

@@ -9,6 +9,8 @@ export type Palette = { opacity: number; alphaBand?: number } & (
   | { kind: "ramp"; colours: Uint32Array; range: Range }
   /** The whole value `v` takes colour `v` modulo their count. */
   | { kind: "cycle"; colours: Uint32Array }
+  /** Stops blend from each value's colour to the next. In a table, any other value is clear. Values rise. */
+  | { kind: "stops" | "table"; values: number[]; colours: Uint32Array }
 );
 
 /** The share of its colour that a pixel in full shadow keeps. */
@@ -27,8 +29,15 @@ export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, 
     for (let channel = 0; channel < 3; channel++) stretch(rgba, channel, bands[channel], palette.ranges[channel]);
   } else if (palette.kind === "ramp") {
     ramp(packed, bands[0], palette.colours, palette.range);
-  } else {
+  } else if (palette.kind === "cycle") {
     cycle(packed, bands[0], palette.colours);
+  } else {
+    const [own] = bands;
+    // A float32 that was stored as 0.1 is not the double 0.1.
+    const values = own instanceof Float32Array ? palette.values.map(Math.fround) : palette.values;
+    const colourOf = palette.kind === "stops" ? colourBetween : colourListed;
+    for (let p = 0; p < size; p++)
+      packed[p] = p > 0 && own[p] === own[p - 1] ? packed[p - 1] : colourOf(values, palette.colours, own[p]);
   }
   if (shade) darken(rgba, shade);
   if (palette.alphaBand !== undefined) {
@@ -57,6 +66,34 @@ function ramp(packed: Uint32Array, values: Samples, colours: Uint32Array, [min, 
   }
 }
 
+/** The index of the last of the rising `values` that is at most `value`, or -1. */
+function lastAtMost(values: number[], value: number): number {
+  let [low, high] = [-1, values.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (values[middle] <= value) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+function colourListed(values: number[], colours: Uint32Array, value: number): number {
+  const i = lastAtMost(values, value);
+  return i >= 0 && values[i] === value ? colours[i] : 0;
+}
+
+export function colourBetween(values: number[], colours: Uint32Array, value: number): number {
+  const i = lastAtMost(values, value);
+  if (i < 0 || i === values.length - 1) return colours[Math.max(i, 0)];
+  const share = (value - values[i]) / (values[i + 1] - values[i]);
+  let blend = 0;
+  for (let shift = 0; shift < 32; shift += 8) {
+    const from = (colours[i] >>> shift) & 255;
+    blend |= Math.round(from + (((colours[i + 1] >>> shift) & 255) - from) * share) << shift;
+  }
+  return blend >>> 0;
+}
+
 function cycle(packed: Uint32Array, values: Samples, colours: Uint32Array): void {
   const count = colours.length;
   if (count === 256 && !(values instanceof Float32Array || values instanceof Float64Array)) {
@@ -76,4 +113,10 @@ function darken(rgba: Uint8ClampedArray, shade: Samples): void {
     rgba[i + 1] *= light;
     rgba[i + 2] *= light;
   }
+}
+
+/** The colour of one value, whatever the palette's opacity. */
+export function colourAt(palette: Palette, value: number): number {
+  const rgba = paint([Float64Array.of(value)], null, undefined, { ...palette, opacity: 255, alphaBand: undefined });
+  return new Uint32Array(rgba.buffer)[0];
 }

@@ -78,12 +78,12 @@ export function intersectMasks(a: Mask, b: Mask): Mask {
   return both;
 }
 
-/** `mask`, less the pixels where a band is NaN. */
-export function withoutNaN(mask: Mask, bands: Samples[]): Mask {
+/** `mask`, less the pixels where a band is NaN or infinite. */
+export function onlyFinite(mask: Mask, bands: Samples[]): Mask {
   let result = mask;
   for (const band of bands.filter((samples) => isFloat(typeOf(samples)))) {
     for (let p = 0; p < band.length; p++) {
-      if (!Number.isNaN(band[p]) || result?.[p] === 0) continue;
+      if (Number.isFinite(band[p]) || result?.[p] === 0) continue;
       if (!result || result === mask) result = mask?.slice() ?? new Uint8Array(band.length).fill(1);
       result[p] = 0;
     }

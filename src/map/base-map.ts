@@ -2,6 +2,7 @@
 import L from "leaflet";
 import { settings } from "../io/settings.ts";
 import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
+import type { Stack } from "./stack.ts";
 
 interface Outline {
   path: Path2D;
@@ -88,11 +89,15 @@ class StreetLayer extends L.TileLayer {
   }
 }
 
-/** `track` hears of drawing that is under way. */
-export function addBaseMap(map: L.Map, track: (work: Promise<unknown>) => void): void {
-  new OutlineLayer(track).addTo(map);
+export function addBaseMap(stack: Stack): void {
+  const outlineLayer = new OutlineLayer((work) => stack.track(work)).addTo(stack.leaflet);
+  const streets = new StreetLayer();
   // A `configure({ offline: true })` straight after the map is made still comes in time.
   queueMicrotask(() => {
-    if (!settings.offline && map.getPane("tilePane")) new StreetLayer().addTo(map);
+    if (!settings.offline && !stack.signal.aborted) streets.addTo(stack.leaflet);
   });
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => outlineLayer.redraw(), {
+    signal: stack.signal,
+  });
+  stack.onEnd(() => [outlineLayer.remove(), streets.remove()]);
 }

@@ -1,91 +1,61 @@
 import L from "leaflet";
-import { checkExtent, checkKeys, refuse } from "../chain/arguments.ts";
+import { checkKeys, refuse } from "../chain/arguments.ts";
+import { core } from "../chain/inter.ts";
 import { Layer } from "../chain/layer.ts";
 import { ImageProcess } from "../chain/process.ts";
-import { tasks, watchTasks } from "../engine/activity.ts";
-import { messageOf } from "../errors.ts";
-import { type Extent, overlaps, toExtent, unite } from "../raster/bounds.ts";
+import { modeOf } from "../engine/chain.ts";
+import { settings } from "../io/settings.ts";
+import { type Extent, toExtent } from "../raster/bounds.ts";
 import { MAX_ZOOM } from "../raster/grid.ts";
 import { addBaseMap } from "./base-map.ts";
-import { h, nextFrame } from "./dom.ts";
-import { ShownLayer } from "./shown-layer.ts";
-import { type Note, Status } from "./status.ts";
+import { addControls } from "./controls/controls.ts";
+import { h } from "./dom.ts";
+import { decodeLink, encodeLink } from "./link.ts";
+import { addNotes } from "./notes.ts";
+import { type LayerOptions, ShownLayer } from "./shown-layer.ts";
+import { Stack } from "./stack.ts";
 import { addStyles } from "./styles.ts";
 import { boundsInView } from "./view.ts";
 
 export type MapTarget = HTMLElement | string | L.Map | null;
 
 export interface MapOptions extends L.MapOptions {
-  /** False leaves out OpenStreetMap and the country outlines. A Leaflet map of your own gets neither by default. */
+  /** OpenStreetMap over country outlines. On by default, unless the Leaflet map is your own. */
   baseMap?: boolean;
+  /** The layer list and the tools. On by default, unless the Leaflet map is your own. */
+  controls?: boolean;
+  /** The page that share links lead to: Rasterbook's, or one that calls `openLink`. It adds the Share button. */
+  shareUrl?: string;
 }
-
-export interface LayerOptions {
-  /** Computes a tile-mode chain as one window. The pixels are the same. */
-  forceWindowBased?: boolean;
-}
-
-/** Layers stack from here, above Leaflet's tiles and below its vectors. */
-const LOWEST_PANE = 250;
 
 export class RasterMap {
   readonly leaflet: L.Map;
-  readonly #layers = new Map<Layer, ShownLayer>();
-  readonly #status = new Status();
-  readonly #work = new Set<Promise<unknown>>();
-  readonly #cleanUps: (() => void)[] = [];
-  #waiters: (() => void)[] = [];
-  #journey: Promise<unknown> = Promise.resolve();
-  #lost?: { error: unknown };
-  /** Where to go once the element has a size. */
-  #postponed?: Extent;
-  #moving = false;
-  #removed = false;
+  readonly #stack: Stack;
+  readonly #shown = new WeakMap<Layer, ShownLayer>();
+  readonly #borrowed: boolean;
+  readonly #shareUrl?: string;
 
   /** @internal */
-  constructor(target: MapTarget = null, { baseMap, ...options }: MapOptions = {}) {
+  constructor(target: MapTarget = null, { baseMap, controls, shareUrl, ...options }: MapOptions = {}) {
     const borrowed = typeof target === "object" && target !== null && "getPanes" in target;
-    this.leaflet = borrowed ? target : this.#createLeaflet(target, options);
+    this.#borrowed = borrowed;
+    this.#shareUrl = shareUrl;
+    this.leaflet = borrowed
+      ? target
+      : L.map(elementFor(target), { center: [30, 10], zoom: 2, maxZoom: MAX_ZOOM, fadeAnimation: false, ...options });
+    const stack = new Stack(this.leaflet);
+    this.#stack = stack;
     const element = this.leaflet.getContainer();
     addStyles(element);
     element.classList.add("rb-map");
-    element.append(this.#status.element);
-    if (baseMap ?? !borrowed) addBaseMap(this.leaflet, (work) => this.#track(work));
-    const events = {
-      movestart: () => this.#setMoving(true),
-      moveend: () => this.#setMoving(false),
-      unload: () => this.#release(),
-    };
-    this.leaflet.on(events);
-    this.#cleanUps.push(
-      () => this.leaflet.off(events),
-      watchTasks(() => this.#changed()),
-    );
-  }
-
-  #createLeaflet(target: HTMLElement | string | null, options: L.MapOptions): L.Map {
-    const element =
-      typeof target === "string" ? document.getElementById(target) : (target ?? document.body.appendChild(h("div")));
-    if (!(element instanceof HTMLElement)) refuse("Map", "the target", "an element or the id of one", target);
-    addStyles(element);
-    element.classList.add("rb-own");
-    if (element.isConnected && element.clientHeight === 0 && !element.style.height)
-      element.style.minHeight = target ? "480px" : "100vh";
-    const map = L.map(element, { center: [30, 10], zoom: 2, maxZoom: MAX_ZOOM, fadeAnimation: false, ...options });
-    const observer = new ResizeObserver(() => {
-      map.invalidateSize();
-      if (this.#postponed) this.#fit(this.#postponed);
-    });
+    const observer = new ResizeObserver(() => stack.navigation.resized());
     observer.observe(element);
-    this.#cleanUps.push(() => observer.disconnect());
-    this.#destroy = () => {
-      map.remove();
-      if (!target) element.remove();
-    };
-    return map;
+    stack.onEnd(() => observer.disconnect());
+    if (!target) stack.onEnd(() => element.remove());
+    addNotes(stack);
+    if (baseMap ?? !borrowed) addBaseMap(stack);
+    if (controls ?? !borrowed) addControls(stack, shareUrl === undefined ? undefined : () => this.shareLink());
   }
-
-  #destroy = (): void => this.#release();
 
   get zoom(): number {
     return this.leaflet.getZoom();
@@ -102,18 +72,8 @@ export class RasterMap {
 
   /** Goes at once if given an extent, and as soon as it can if given the promise of one. The last call wins. */
   zoomToExtent(extent: Extent | PromiseLike<Extent>): Promise<void> {
-    const promised = typeof (extent as PromiseLike<Extent> | undefined)?.then === "function";
-    const go = (known: Extent): void => this.#fit(toExtent(checkExtent("zoomToExtent", known)));
-    if (!promised) go(extent as Extent);
-    const arrival = Promise.resolve(extent).then((known) => {
-      if (promised && this.#journey === journey && !this.#removed) go(known);
-    });
-    const journey = arrival.catch((error) => {
-      if (this.#journey === journey) this.#lost = { error };
-    });
-    this.#journey = journey;
-    this.#lost = undefined;
-    this.#track(journey);
+    const arrival = this.#stack.navigation.go(extent);
+    this.#stack.track(this.#stack.navigation.journey);
     return arrival;
   }
 
@@ -121,122 +81,85 @@ export class RasterMap {
     return this.zoomToExtent(new ImageProcess(layerOf("zoomToImageExtent", image).chain).getExtent());
   }
 
-  #fit(extent: Extent): void {
-    const { clientWidth, clientHeight } = this.leaflet.getContainer();
-    this.#postponed = clientWidth * clientHeight > 0 ? undefined : extent;
-    if (!this.#postponed) this.leaflet.invalidateSize().fitBounds(extent, { animate: false });
-  }
-
   /** Puts a layer on top of the others, and returns it. */
   addLayer(image: Layer | ImageProcess, options: LayerOptions = {}): Layer {
-    checkKeys("addLayer", options, ["forceWindowBased"]);
+    checkKeys("addLayer", options, ["forceWindowBased", "name", "visible"]);
+    if (this.#stack.signal.aborted) refuse("addLayer", "the map", "still there", "a map that was removed");
     const layer = layerOf("addLayer", image);
     this.removeLayer(layer);
-    const owner = { leaflet: this.leaflet, arrived: () => this.#journey, changed: () => this.#changed() };
-    const shown = new ShownLayer(owner, layer.chain, Boolean(options.forceWindowBased));
-    this.#layers.set(layer, shown);
-    for (const [i, { pane }] of [...this.#layers.values()].entries()) pane.style.zIndex = String(LOWEST_PANE + i);
-    shown.add();
+    const shown = new ShownLayer(this.#stack, layer.chain, options);
+    this.#shown.set(layer, shown);
+    this.#stack.arrange([...this.#stack.layers, shown]);
     return layer;
   }
 
   removeLayer(layer: Layer): void {
-    this.#layers.get(layer)?.remove();
-    this.#layers.delete(layer);
-    this.#changed();
+    this.#stack.arrange(this.#stack.layers.filter((shown) => shown !== this.#shown.get(layer)));
+  }
+
+  /** Each layer's chain as the controls have left it, from the bottom to the top. */
+  getChains(): ImageProcess[] {
+    return this.#stack.layers.map(({ chain }) => new ImageProcess(chain));
   }
 
   /** Removes every layer but the base map. */
   clear(): void {
-    this.#lost = undefined;
-    for (const layer of this.#layers.keys()) this.removeLayer(layer);
-    this.#changed();
+    this.#stack.navigation.lost = undefined;
+    this.#stack.arrange([]);
   }
 
   /** Resolves once the map is still and every layer is drawn. Rejects with what went wrong, if anything did. */
   async idle(): Promise<void> {
-    do {
-      while (this.#busy) await new Promise<void>((resolve) => this.#waiters.push(resolve));
-      // Leaflet starts an animated zoom, and notices a new size, a frame late.
-      await nextFrame();
-      await nextFrame();
-    } while (this.#busy);
-    const errors = [
-      ...(this.#lost ? [this.#lost.error] : []),
-      ...[...this.#layers.values()].flatMap((layer) => layer.errors),
-    ];
+    await this.#stack.settled();
+    const { navigation, layers } = this.#stack;
+    const errors = [...(navigation.lost ? [navigation.lost.error] : []), ...layers.flatMap((layer) => layer.errors)];
     if (errors.length > 0) throw errors[0];
   }
 
-  /** Stops the map's work and frees it. A Leaflet map of your own only loses our layers. */
-  remove(): void {
-    if (!this.#removed) this.#destroy();
-  }
-
-  #release(): void {
-    this.#removed = true;
-    this.clear();
-    this.#status.element.remove();
-    for (const cleanUp of this.#cleanUps.splice(0)) cleanUp();
-  }
-
-  get #drawing(): boolean {
-    return [...this.#layers.values()].some((layer) => layer.pending > 0);
-  }
-
-  get #busy(): boolean {
-    return !this.#removed && (this.#moving || this.#work.size > 0 || this.#drawing);
-  }
-
-  #setMoving(moving: boolean): void {
-    this.#moving = moving;
-    this.#changed();
-  }
-
-  #track(work: Promise<unknown>): void {
-    this.#work.add(work);
-    const end = (): void => {
-      this.#work.delete(work);
-      this.#changed();
-    };
-    work.then(end, end);
-  }
-
-  #changed(): void {
-    this.#status.show(this.#removed ? [] : this.#notes());
-    if (!this.#busy) for (const wake of this.#waiters.splice(0)) wake();
-  }
-
-  #notes(): Note[] {
-    const notes = [...tasks].map(
-      ({ label, share, cancel }): Note => ({
-        kind: "busy",
-        text: label,
-        share,
-        action: { label: "Cancel", run: cancel },
-      }),
+  /** An address that holds the view, the catalogue and the layers' chains as data. */
+  shareLink(page: string = this.#shareUrl ?? location.href): Promise<string> {
+    const { lat, lng } = this.leaflet.getCenter();
+    const layers = this.#stack.layers.map(({ name, visible, mode, chain }) => ({
+      name,
+      visible,
+      forceWindowBased: mode !== modeOf(chain),
+      chain,
+    }));
+    return encodeLink(
+      { center: [lat, lng], zoom: this.zoom, catalog: settings.catalog, layers },
+      new URL(page, location.href).href,
     );
-    if (this.#drawing) notes.push({ kind: "busy", text: "Computing" });
-    if (this.#lost) notes.push({ kind: "error", text: messageOf(this.#lost.error) });
-    for (const layer of this.#layers.values()) {
-      const { errors, footprints } = layer;
-      if (errors.length > 0) {
-        notes.push({ kind: "error", text: messageOf(errors[0]), action: { label: "Retry", run: () => layer.retry() } });
-      } else if (
-        !this.#busy &&
-        footprints?.length &&
-        !footprints.some((box) => overlaps(box, boundsInView(this.leaflet)))
-      ) {
-        const run = (): void => this.#fit(toExtent(unite(footprints)));
-        notes.push({
-          kind: "info",
-          text: `${layer.chain.source.name} has nothing in this view.`,
-          action: { label: "Go there", run },
-        });
-      }
-    }
-    return notes;
   }
+
+  /** Shows what a share link holds, in place of the layers. It also configures the link's catalogue. */
+  async openLink(link: string): Promise<void> {
+    const { center, zoom, catalog, layers } = await decodeLink(link);
+    if (catalog) core.configure({ catalog });
+    this.clear();
+    this.#stack.navigation.cancel();
+    this.leaflet.invalidateSize().setView(center, zoom, { animate: false });
+    for (const { chain, ...options } of layers) this.addLayer(new Layer(chain), options);
+  }
+
+  /** Stops the map's work and frees it. A Leaflet map of your own only loses what this one added. */
+  remove(): void {
+    if (this.#stack.signal.aborted) return;
+    this.#stack.end();
+    if (!this.#borrowed) this.leaflet.remove();
+  }
+}
+
+function elementFor(target: HTMLElement | string | null): HTMLElement {
+  const element =
+    typeof target === "string" ? document.getElementById(target) : (target ?? document.body.appendChild(h("div")));
+  if (!(element instanceof HTMLElement)) refuse("Map", "the target", "an element or the id of one", target);
+  addStyles(element);
+  element.classList.add("rb-own");
+  element.role ??= "group";
+  element.ariaLabel ??= "Map. Arrow keys pan, plus and minus zoom, and Enter inspects the centre.";
+  if (element.isConnected && element.clientHeight === 0 && !element.style.height)
+    element.style.minHeight = target ? "480px" : "100vh";
+  return element;
 }
 
 function layerOf(call: string, image: Layer | ImageProcess): Layer {

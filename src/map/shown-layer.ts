@@ -1,81 +1,121 @@
 /* A layer on a map: its chain, its Leaflet view, and how its drawing is going. */
-import type L from "leaflet";
 import { type Chain, type Mode, modeOf } from "../engine/chain.ts";
 import { type Picture, paintView, preparePicture } from "../engine/picture.ts";
-import { sceneBounds } from "../engine/plan.ts";
-import type { Bounds } from "../raster/bounds.ts";
+import { computes } from "../operators/operator.ts";
+import { operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
+import type { Stack } from "./stack.ts";
 import { TileView } from "./tile-view.ts";
 import type { View } from "./view.ts";
 import { WindowView } from "./window-view.ts";
 
-export interface Owner {
-  leaflet: L.Map;
-  /** Resolves once the map has gone where it was told to go. */
-  arrived(): Promise<unknown>;
-  changed(): void;
+export interface LayerOptions {
+  /** Computes a tile-mode chain as one window. The pixels are the same. */
+  forceWindowBased?: boolean;
+  /** What the layer list calls it. */
+  name?: string;
+  visible?: boolean;
 }
 
+/** While a slider moves, a picture that has been under way for less than this is let finish. */
+const PATIENCE_MS = 1500;
 let paneCount = 0;
 
+function nameOf({ source, steps }: Chain): string {
+  const telling = steps.filter(({ op }) => computes(operatorNamed(op)) && op !== "modulo").at(-1);
+  const what = telling?.op.startsWith("band") ? Object.values(telling.params).flat().join(" ") : telling?.op;
+  return [source.name.split("?")[0].split("/").at(-1), source.type === "collection" && source.composite, what]
+    .filter(Boolean)
+    .join(" · ");
+}
+
 export class ShownLayer {
+  readonly name: string;
   readonly mode: Mode;
   readonly pane: HTMLElement;
-  /** How many pictures are being computed. */
-  pending = 0;
-  /** Where its scenes lie, once that is known. */
-  footprints?: Bounds[];
+  /** The last one that was prepared. */
+  picture?: Picture;
+  /** How long the last drawing took, in milliseconds. */
+  elapsed?: number;
+  #chain: Chain;
+  #visible = false;
+  #preparing?: Promise<Picture>;
+  #pending = 0;
+  #started = 0;
+  /** Set while the chain is newer than what is being drawn. */
+  #overdue?: ReturnType<typeof setTimeout>;
   readonly #view: View;
   /** The failure of each picture that is still wanted. */
   readonly #failures = new Map<AbortSignal, unknown>();
-  #picture?: Promise<Picture>;
   readonly #paneName = `rasterbook${++paneCount}`;
 
   constructor(
-    readonly owner: Owner,
-    readonly chain: Chain,
-    forceWindow: boolean,
+    readonly stack: Stack,
+    chain: Chain,
+    options: LayerOptions,
   ) {
-    this.mode = forceWindow ? "window" : modeOf(chain);
-    this.pane = owner.leaflet.createPane(this.#paneName);
+    this.#chain = chain;
+    this.name = options.name === undefined ? nameOf(chain) : String(options.name);
+    this.mode = options.forceWindowBased ? "window" : modeOf(chain);
+    this.pane = stack.leaflet.createPane(this.#paneName);
     const Kind = this.mode === "window" ? WindowView : TileView;
     this.#view = new Kind((grid, signal) => this.#draw(grid, signal), this.#paneName);
+    this.visible = options.visible ?? true;
+  }
+
+  get chain(): Chain {
+    return this.#chain;
+  }
+
+  set chain(chain: Chain) {
+    this.#chain = chain;
+    if (this.#pending === 0) this.redraw();
+    else this.#overdue ??= setTimeout(() => this.redraw(), this.#started + PATIENCE_MS - performance.now());
+    this.stack.changed();
+  }
+
+  get visible(): boolean {
+    return this.#visible;
+  }
+
+  set visible(visible: boolean) {
+    this.#visible = visible;
+    if (visible) this.#view.addTo(this.stack.leaflet);
+    else this.#view.remove();
+    this.stack.changed();
+  }
+
+  get working(): boolean {
+    return this.#pending > 0 || this.#overdue !== undefined;
   }
 
   get errors(): unknown[] {
     return [...this.#failures.values()];
   }
 
-  add(): void {
-    this.#view.addTo(this.owner.leaflet);
-  }
-
-  remove(): void {
-    this.#view.remove();
-    this.pane.remove();
-    delete this.owner.leaflet.getPanes()[this.#paneName];
-  }
-
-  retry(): void {
-    this.#picture = undefined;
+  redraw(): void {
+    clearTimeout(this.#overdue);
+    this.#overdue = undefined;
+    this.#preparing = undefined;
     this.#view.refresh();
+    this.#started = performance.now();
+  }
+
+  dispose(): void {
+    clearTimeout(this.#overdue);
+    this.#overdue = undefined;
+    this.visible = false;
+    this.pane.remove();
+    delete this.stack.leaflet.getPanes()[this.#paneName];
   }
 
   async #draw(grid: Grid, signal: AbortSignal): Promise<HTMLCanvasElement | undefined> {
-    let counted = true;
-    const settle = (): void => {
-      this.pending -= Number(counted);
-      counted = false;
-      if (signal.aborted) this.#failures.delete(signal);
-      this.owner.changed();
-    };
-    this.pending++;
-    this.owner.changed();
-    signal.addEventListener("abort", settle);
+    const end = this.#begin(signal);
     try {
-      this.#picture ??= preparePicture(this.chain);
-      const [picture] = await Promise.all([this.#picture, this.owner.arrived()]);
-      this.footprints = sceneBounds(picture.stage);
+      this.#preparing ??= preparePicture(this.#chain);
+      const [picture] = await Promise.all([this.#preparing, this.stack.navigation.journey]);
+      signal.throwIfAborted();
+      this.picture = picture;
       const canvas = Object.assign(document.createElement("canvas"), { width: grid.width, height: grid.height });
       const context = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
       await paintView(picture, grid, signal, (rgba, { x, y, width }) =>
@@ -86,7 +126,29 @@ export class ShownLayer {
       this.#failures.set(signal, error);
       return undefined;
     } finally {
-      settle();
+      end();
     }
+  }
+
+  /** Counts a picture as under way, until it is cancelled or the returned function is called. */
+  #begin(signal: AbortSignal): () => void {
+    let counted = true;
+    const end = (): void => {
+      if (signal.aborted) this.#failures.delete(signal);
+      if (counted && --this.#pending === 0 && !signal.aborted) {
+        this.elapsed = performance.now() - this.#started;
+        // The view first shows the picture that has just been finished.
+        if (this.#overdue !== undefined) {
+          clearTimeout(this.#overdue);
+          this.#overdue = setTimeout(() => this.redraw());
+        }
+      }
+      counted = false;
+      this.stack.changed();
+    };
+    if (this.#pending++ === 0) this.#started = performance.now();
+    signal.addEventListener("abort", end);
+    this.stack.changed();
+    return end;
   }
 }

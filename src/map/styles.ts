@@ -1,5 +1,7 @@
 import leafletCss from "leaflet/dist/leaflet.css?inline";
-import ownCss from "./map.css?inline";
+import controlsCss from "./controls/controls.css?inline";
+import mapCss from "./map.css?inline";
+import widgetsCss from "./widgets.css?inline";
 
 const styled = new WeakSet<Node>();
 
@@ -10,6 +12,6 @@ export function addStyles(element: HTMLElement): void {
   if (styled.has(holder)) return;
   styled.add(holder);
   const style = document.createElement("style");
-  style.textContent = leafletCss + ownCss;
+  style.textContent = leafletCss + widgetsCss + mapCss + controlsCss;
   holder.prepend(style);
 }

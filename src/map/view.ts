@@ -1,6 +1,6 @@
 import type L from "leaflet";
 import type { Bounds } from "../raster/bounds.ts";
-import type { Grid } from "../raster/grid.ts";
+import { type Grid, mapGridOver } from "../raster/grid.ts";
 
 /** Computes a grid's picture, and hands over the canvas when it is whole. Failures are its own to report. */
 export type Draw = (grid: Grid, signal: AbortSignal) => Promise<HTMLCanvasElement | undefined>;
@@ -15,3 +15,5 @@ export function boundsInView(map: L.Map): Bounds {
   const bounds = map.getBounds();
   return [bounds.getWest(), bounds.getSouth(), bounds.getEast(), bounds.getNorth()];
 }
+
+export const gridInView = (map: L.Map): Grid => mapGridOver(boundsInView(map), Math.round(map.getZoom()));

@@ -1,7 +1,7 @@
 import L from "leaflet";
 import { toExtent } from "../raster/bounds.ts";
-import { gridKey, mapBounds, mapGridOver } from "../raster/grid.ts";
-import { boundsInView, type Draw, type View } from "./view.ts";
+import { gridKey, mapBounds } from "../raster/grid.ts";
+import { type Draw, gridInView, type View } from "./view.ts";
 
 /** Shows a chain as one picture of the whole view. The last picture moves with the map until the next is ready. */
 export class WindowView extends L.Layer implements View {
@@ -38,7 +38,7 @@ export class WindowView extends L.Layer implements View {
 
   async #update(): Promise<void> {
     const map = this._map;
-    const grid = mapGridOver(boundsInView(map), Math.round(map.getZoom()));
+    const grid = gridInView(map);
     if (gridKey(grid) === this.#key) return;
     this.#key = gridKey(grid);
     this.#job?.abort();

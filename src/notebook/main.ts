@@ -1,4 +1,8 @@
 import { inter } from "../index.ts";
+import { addStyles } from "../map/styles.ts";
+import { Page } from "./page.ts";
+import "./page.css";
+import "./cells.css";
 
 /** What `rasterbook serve` tells the page. */
 const served = (name: string): string | undefined =>
@@ -9,15 +13,9 @@ inter.configure({
   folder: served("folder"),
   offline: served("offline") ? true : undefined,
 });
+// For the browser's console.
+Object.assign(window, { inter });
 
-const map = inter.Map();
-const segments = inter
-  .ImageCollection("SAMPLE")
-  .process()
-  .band("red")
-  .labelcc(40, 160)
-  .modulo(256)
-  .colorScheme("random");
-map.zoomToImageExtent(segments);
-map.addLayer(segments.toLayer());
-Object.assign(window, { inter, map });
+addStyles(document.body);
+const page = new Page(document.body);
+page.attempt(() => page.follow());

@@ -1,6 +1,8 @@
 /* Every export of these families is an operator. */
 export * from "./arithmetic.ts";
 export * from "./segmentation.ts";
+export * from "./segments.ts";
 export * from "./selection.ts";
 export * from "./styling.ts";
 export * from "./terrain.ts";
+export * from "./thresholds.ts";

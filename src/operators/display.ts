@@ -1,5 +1,7 @@
 /* From a chain's layout to what shows: which bands, and in which colours. */
 import type { Palette, Range } from "../kernels/paint.ts";
+import { binEdges } from "../kernels/statistics.ts";
+import { readCustomScheme } from "./colours.ts";
 import { type Band, type Layout, onlyBand } from "./layout.ts";
 import { schemeNamed } from "./schemes.ts";
 
@@ -31,6 +33,14 @@ export async function paletteFor(layout: Layout, estimate: () => Promise<Range[]
   const asked = layout.tint && !showsTint(layout) ? undefined : style.range;
   const rangeOf = async (i: number): Promise<Range> => asked ?? bands[i].range ?? (await estimate())[i];
   if (bands.length >= 3) return { ...common, kind: "rgb", ranges: await Promise.all([0, 1, 2].map(rangeOf)) };
+
+  if (typeof style.scheme === "object") {
+    const { kind, values, colours } = readCustomScheme(style.scheme);
+    if (values) return { ...common, kind, values, colours };
+    const [from, to] = await rangeOf(0);
+    const even = binEdges([Math.min(from, to), Math.max(from, to)], colours.length - 1);
+    return { ...common, kind, values: even, colours: from < to ? colours : colours.reverse() };
+  }
 
   const [band] = bands;
   if (band.colours && style.scheme === undefined && !asked) return { ...common, kind: "cycle", colours: band.colours };

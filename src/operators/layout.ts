@@ -1,6 +1,7 @@
 import { quote, RasterbookError } from "../errors.ts";
 import type { Range } from "../kernels/paint.ts";
 import type { PixelType } from "../kernels/samples.ts";
+import type { CustomScheme } from "./colours.ts";
 
 /** What is known of a band before any pixel is read. */
 export interface Band {
@@ -18,11 +19,13 @@ export interface Band {
   range?: Range;
   scheme?: string;
   colours?: Uint32Array;
+  /** What a legend calls each whole value from 0. */
+  classes?: string[];
 }
 
 /** How the chain asks to be shown. */
 export interface Style {
-  scheme?: string;
+  scheme?: string | CustomScheme;
   range?: Range;
   opacity: number;
 }
@@ -48,6 +51,8 @@ export const derive = (input: Layout, name: string, bands: Band[]): Layout => ({
 });
 
 export const numberOf = (band: Band, index: number): number => band.number ?? index + 1;
+
+export const nameOfBand = (band: Band, index: number): string => band.name ?? `b${numberOf(band, index)}`;
 
 /** The index of a band, or -1. Names match in any letter case. */
 export function indexOfBand({ bands }: Pick<Layout, "bands">, wanted: BandName): number {

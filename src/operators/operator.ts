@@ -37,7 +37,7 @@ export interface Answered<Held, Reply> {
   reply: Reply;
 }
 
-/** Each output pixel depends on the input pixel at the same place. With no `run`, only the layout changes. */
+/** Each output pixel depends on the inputs at the same place: the step before, then its operands. With no `run`, only the layout changes. */
 export interface PixelKernel<P> {
   trait: "pixel";
   run?(inputs: Raster[], context: Context<P>): Values;
@@ -67,15 +67,20 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   /** What is wrong, if the parameters are each valid but do not go together. */
   check?(params: P): string | undefined;
   /** The layout of the result. Throws if the operator cannot take this input. */
-  describe(input: Layout, params: P): Layout;
+  describe(input: Layout, params: P, operands: Layout[]): Layout;
   /** The indices of the input bands that it needs, if not all. The others are then never read. */
-  reads?(input: Layout, params: P): number[];
+  reads?(input: Layout, params: P): number[] | undefined;
+  /** Whether it hands on all of its input's bands, so that `reads` only adds to what later steps need. */
+  keepsBands?: boolean;
   /** How its source is best resampled, if the chain does not say. */
   resampling?: Resampling;
 }
 
 export type AnyParams = Record<string, unknown>;
 export type Operator = Signature<string, readonly Param[], AnyParams> & Kernel<AnyParams>;
+
+/** False for an operator that only styles. */
+export const computes = (operator: Operator): boolean => operator.trait !== "pixel" || operator.run !== undefined;
 
 /** Checks a definition's kernel against its parameters, and keeps their types for the builder. */
 export function defineOperator<const Name extends string, const Params extends readonly Param[]>(

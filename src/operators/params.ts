@@ -1,18 +1,28 @@
-/* The kinds of parameter that an operator can take, and the checking of a call against them. */
-import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
+/* The kinds of parameter that an operator can take. */
+import { quote } from "../errors.ts";
+import { parse } from "../kernels/expression/parse.ts";
 import type { BandName } from "./layout.ts";
 
 /** What a control, a command or another language needs to know of a parameter's values. */
 export type Domain =
   | { kind: "number"; min: number; max: number; integer: boolean }
   | { kind: "choice"; choices: readonly (string | number)[] }
-  | { kind: "band" | "bands" | "scheme" };
+  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" }
+  /** Another chain, which is the image that was segmented unless it is given. */
+  | { kind: "segmented" };
+
+/** Another chain. A builder takes an ImageProcess, and the operator gets its pixels as a further input. */
+export interface Operand {
+  readonly steps: readonly unknown[];
+}
 
 export interface Param<Name extends string = string, Value = unknown, Optional extends boolean = boolean> {
   name: Name;
   doc: string;
   domain: Domain;
   optional: Optional;
+  /** Whether the value may be another chain. */
+  takesChain?: boolean;
   default?: Value;
   /** The value as a chain holds it, which is JSON. Calls `refuse` with what the value must be. */
   parse(value: unknown, refuse: (expected: string) => never): Value;
@@ -26,6 +36,50 @@ export function withDefault<Name extends string, Value>(
   value: NoInfer<Value>,
 ): Param<Name, Value, true> {
   return { ...param, optional: true, default: value };
+}
+
+export function optional<Name extends string, Value>(
+  param: Param<Name, Value, false>,
+): Param<Name, Value | undefined, true> {
+  return { ...param, optional: true };
+}
+
+export const isOperand = (value: unknown): value is Operand => isPlainObject(value) && Array.isArray(value.steps);
+
+/** Lets a parameter take another chain too. */
+export function orChain<Name extends string, Value>(
+  param: Param<Name, Value, false>,
+): Param<Name, Value | Operand, false> {
+  return {
+    ...param,
+    takesChain: true,
+    parse: (value, refuse) =>
+      isOperand(value) ? value : param.parse(value, (expected) => refuse(`${expected} or a chain`)),
+  };
+}
+
+export function segmentedImage<const Name extends string>(
+  name: Name,
+  doc: string,
+): Param<Name, Operand | undefined, true> {
+  return {
+    name,
+    doc,
+    domain: { kind: "segmented" },
+    optional: true,
+    takesChain: true,
+    parse: (value, refuse) => (isOperand(value) ? value : refuse("a chain")),
+  };
+}
+
+export function formula<const Name extends string>(name: Name, doc: string): Param<Name, string, false> {
+  return {
+    name,
+    doc,
+    domain: { kind: "expression" },
+    optional: false,
+    parse: (value, refuse) => (typeof value === "string" && parse(value) ? value : refuse("an expression")),
+  };
 }
 
 export function number<const Name extends string>(
@@ -92,46 +146,7 @@ export function bandList<const Name extends string>(name: Name, doc: string): Pa
   };
 }
 
-export function parseParam<Value>(call: string, param: Param<string, Value>, value: unknown): Value {
-  if (value === undefined && param.optional) return param.default as Value;
-  return param.parse(value, (expected) => {
-    const given = value === undefined ? "but none was given" : `not ${quote(value)}`;
-    throw new RasterbookError("ArgumentError", `${call}: ${param.name} must be ${expected}, ${given}.`);
-  });
-}
-
-/** Every parameter's checked value, defaults included. */
-export function parseParams(
-  call: string,
-  params: readonly Param[],
-  given: Record<string, unknown>,
-): Record<string, unknown> {
-  const names = params.map((param) => param.name);
-  for (const name of Object.keys(given)) {
-    if (names.includes(name)) continue;
-    const advice = didYouMean(nearest(name, names)) || ` It takes ${names.join(", ") || "none"}.`;
-    throw new RasterbookError("ArgumentError", `${call} has no parameter ${quote(name)}.${advice}`);
-  }
-  return Object.fromEntries(params.map((param) => [param.name, parseParam(call, param, given[param.name])]));
-}
-
 export const isPlainObject = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" &&
   value !== null &&
   !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
-
-/** Names a call's arguments: some in order, then perhaps an object that holds the rest by name. */
-export function nameArguments(call: string, params: readonly Param[], args: unknown[]): Record<string, unknown> {
-  const last = args.at(-1);
-  const named = isPlainObject(last) ? { ...last } : undefined;
-  const ordered = named ? args.slice(0, -1) : args;
-  if (params[0]?.domain.kind === "bands" && ordered.length > 0) return { ...named, [params[0].name]: ordered.flat() };
-  if (ordered.length > params.length) {
-    const takes = params.map((param) => param.name).join(", ") || "no argument";
-    throw new RasterbookError("ArgumentError", `${call} takes ${takes}, but was given ${ordered.length}.`);
-  }
-  const given = ordered.flatMap((value, i) => (value === undefined ? [] : [[params[i].name, value] as const]));
-  const twice = given.find(([name]) => named?.[name] !== undefined);
-  if (twice) throw new RasterbookError("ArgumentError", `${call}: ${twice[0]} is given twice.`);
-  return { ...named, ...Object.fromEntries(given) };
-}

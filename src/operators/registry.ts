@@ -1,7 +1,7 @@
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import * as builtIn from "./built-in.ts";
+import { parseParams } from "./calls.ts";
 import type { AnyParams, Operator } from "./operator.ts";
-import { parseParams } from "./params.ts";
 
 export type BuiltInOperator = (typeof builtIn)[keyof typeof builtIn];
 

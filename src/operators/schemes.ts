@@ -1,7 +1,8 @@
 /* Colour schemes by name: our own few, and all of d3-scale-chromatic's. */
 import * as d3 from "d3-scale-chromatic";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import { packColour } from "../kernels/paint.ts";
+import { colourBetween, packColour } from "../kernels/paint.ts";
+import { parseColour, readCustomScheme } from "./colours.ts";
 
 export interface Scheme {
   colours: Uint32Array;
@@ -9,46 +10,30 @@ export interface Scheme {
   categorical: boolean;
 }
 
-type Rgb = [red: number, green: number, blue: number];
 const STEPS = 256;
 
-/** The two forms that d3 gives: `#rrggbb` and `rgb(r, g, b)`. */
-function parseColour(text: string): Rgb {
-  const parts = text.startsWith("#")
-    ? text.match(/\w\w/g)?.map((pair) => Number.parseInt(pair, 16))
-    : text.match(/\d+/g);
-  return Array.from(parts ?? [], Number) as Rgb;
-}
-
-const sample = (colourAt: (t: number, i: number) => Rgb): Uint32Array =>
-  Uint32Array.from({ length: STEPS }, (_, i) => packColour(...colourAt(i / (STEPS - 1), i)));
+const sample = (colourAt: (t: number, i: number) => number | undefined): Uint32Array =>
+  Uint32Array.from({ length: STEPS }, (_, i) => colourAt(i / (STEPS - 1), i) as number);
 
 /** Stops run from 0 to 1. */
 function gradient(stops: [number, string][]): Scheme {
-  const colours = sample((t) => {
-    const next = Math.max(
-      1,
-      stops.findIndex(([at]) => at >= t),
-    );
-    const [[start, from], [end, to]] = [stops[next - 1], stops[next]];
-    const [low, high] = [parseColour(from), parseColour(to)];
-    return low.map((value, k) => Math.round(value + ((high[k] - value) * (t - start)) / (end - start))) as Rgb;
-  });
-  return { colours, categorical: false };
+  const { values = [], colours } = readCustomScheme(stops);
+  return { colours: sample((t) => colourBetween(values, colours, t)), categorical: false };
 }
 
 /** Steps of irrational size spread hue, saturation and brightness evenly, and keep successive colours far apart. */
-function scatteredColour(i: number): Rgb {
+function scatteredColour(i: number): number {
   const hue = 6 * ((i * 0.618033989) % 1);
   const saturation = 0.35 + 0.55 * ((i * 0.754877666 + 0.5) % 1);
   const brightness = 0.55 + 0.45 * ((i * 0.569840291 + 0.8) % 1);
-  return [5, 3, 1].map((turn) => {
+  const [red, green, blue] = [5, 3, 1].map((turn) => {
     const k = (turn + hue) % 6;
     return Math.round(255 * brightness * (1 - saturation * Math.max(0, Math.min(k, 4 - k, 1))));
-  }) as Rgb;
+  });
+  return packColour(red, green, blue);
 }
 
-const grey = (): Scheme => ({ colours: sample((_, i) => [i, i, i]), categorical: false });
+const grey = (): Scheme => ({ colours: sample((_, i) => packColour(i, i, i)), categorical: false });
 
 const makers = new Map<string, () => Scheme>([
   ["random", () => ({ colours: sample((_, i) => scatteredColour(i)), categorical: true })],
@@ -73,7 +58,7 @@ for (const [key, value] of Object.entries(d3) as [string, unknown][]) {
   if (typeof value === "function") {
     makers.set(name, () => ({ colours: sample((t) => parseColour(value(t))), categorical: false }));
   } else if (Array.isArray(value) && !(`interpolate${name}` in d3)) {
-    const colours = (): Uint32Array => Uint32Array.from(value, (text: string) => packColour(...parseColour(text)));
+    const colours = (): Uint32Array => Uint32Array.from(value, (text: string) => parseColour(text) as number);
     makers.set(name, () => ({ colours: colours(), categorical: true }));
   }
 }
@@ -81,7 +66,7 @@ for (const [key, value] of Object.entries(d3) as [string, unknown][]) {
 export const SCHEME_NAMES = [...makers.keys()];
 
 /** Names match in any letter case. The prefix `inv` reverses a scheme. */
-export function schemeNamed(name: string): Scheme {
+export function splitSchemeName(name: string): { known: string; reversed: boolean } {
   const [, reversed, base] = /^(inv[-_]?)?(?:interpolate|scheme)?(.*)$/is.exec(name) as RegExpExecArray;
   const known = SCHEME_NAMES.find((one) => one.toLowerCase() === base.toLowerCase());
   if (!known) {
@@ -90,6 +75,11 @@ export function schemeNamed(name: string): Scheme {
       ` The schemes are ${SCHEME_NAMES.join(", ")}. The prefix "inv" reverses one.`;
     throw new RasterbookError("ArgumentError", `There is no colour scheme ${quote(name)}.${advice}`);
   }
+  return { known, reversed: reversed !== undefined };
+}
+
+export function schemeNamed(name: string): Scheme {
+  const { known, reversed } = splitSchemeName(name);
   const scheme = (makers.get(known) as () => Scheme)();
   if (reversed) scheme.colours.reverse();
   return scheme;

@@ -17,7 +17,7 @@ import { type Band, derive, onlyBand } from "./layout.ts";
 import { type Answered, defineOperator, type Pass } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
 
-const LABELS: Band = { type: "uint32", kind: "labels", nodata: 0 };
+const LABELS: Band = { type: "uint32", name: "label", kind: "labels", nodata: 0 };
 
 interface Scanned {
   parts: Parts;

@@ -1,4 +1,5 @@
 /* Operators that say how a chain shows, and leave its values as they are. */
+import { type CustomScheme, checkCustomScheme } from "./colours.ts";
 import type { Layout, Style } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import { number, type Param } from "./params.ts";
@@ -23,12 +24,13 @@ export const opacity = defineOperator({
   describe: (input, { opacity }) => restyle(input, { opacity }),
 });
 
-const scheme: Param<"scheme", string, false> = {
+const scheme: Param<"scheme", string | CustomScheme, false> = {
   name: "scheme",
-  doc: '"random", "dem", "grey" or a d3-scale-chromatic name. The prefix "inv" reverses it.',
+  doc: 'A name such as "random", "dem" or "viridis"; a list of colours or of [value, colour] stops; or a map from values to colours.',
   domain: { kind: "scheme" },
   optional: false,
-  parse: (value, refuse) => (typeof value === "string" && schemeNamed(value) ? value : refuse("the name of a scheme")),
+  parse: (value, refuse) =>
+    typeof value === "string" && schemeNamed(value) ? value : checkCustomScheme(value, refuse),
 };
 
 export const colorScheme = defineOperator({

@@ -38,3 +38,10 @@ export const grow = ([west, south, east, north]: Bounds, x: number, y: number): 
   east + x,
   north + y,
 ];
+
+/** What `box` shares with `limit`, beside `limit`. */
+export function clip(box: Bounds, limit: Bounds): Bounds | null {
+  if (!overlaps(limit, box)) return null;
+  const b = besideOf(box, limit);
+  return [Math.max(b[0], limit[0]), Math.max(b[1], limit[1]), Math.min(b[2], limit[2]), Math.min(b[3], limit[3])];
+}

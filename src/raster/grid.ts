@@ -1,6 +1,6 @@
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "./bounds.ts";
-import { type Crs, EARTH_RADIUS, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR } from "./crs.ts";
+import { type Crs, EARTH_RADIUS, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
 
 /** GDAL's order: x = t[0] + column·t[1] + row·t[2], and y = t[3] + column·t[4] + row·t[5]. */
 export type Affine = [number, number, number, number, number, number];
@@ -49,6 +49,11 @@ export function mapGridOver([west, south, east, north]: Bounds, zoom: number): G
   return mapGrid(zoom, { x, y, width: Math.max(width, 1), height: Math.max(height, 1) });
 }
 
+/** A grid of one pixel, which is the box. */
+export function boxGrid([west, south, east, north]: Bounds): Grid {
+  return { crs: WGS84, transform: [west, east - west, 0, north, 0, south - north], x: 0, y: 0, width: 1, height: 1 };
+}
+
 /** The box of a rectangle on a map grid's lattice. */
 export function mapBounds(grid: Grid, { x, y, width, height }: Rect = grid): Bounds {
   const [left, top] = applyAffine(grid.transform, x, y);
@@ -70,6 +75,16 @@ export function intersect(a: Rect, b: Rect): Rect | null {
   const width = Math.min(a.x + a.width, b.x + b.width) - x;
   const height = Math.min(a.y + a.height, b.y + b.height) - y;
   return width > 0 && height > 0 ? { x, y, width, height } : null;
+}
+
+export function enclose(a: Rect, b: Rect): Rect {
+  const [x, y] = [Math.min(a.x, b.x), Math.min(a.y, b.y)];
+  return {
+    x,
+    y,
+    width: Math.max(a.x + a.width, b.x + b.width) - x,
+    height: Math.max(a.y + a.height, b.y + b.height) - y,
+  };
 }
 
 export const sameRect = (a: Rect, b: Rect): boolean =>

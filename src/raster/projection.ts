@@ -1,4 +1,5 @@
 import proj4 from "proj4";
+import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, turnsTo } from "./bounds.ts";
 import { type Crs, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
 import { applyAffine, type Grid, invertAffine } from "./grid.ts";
@@ -67,6 +68,22 @@ export function pixelMapping(from: Grid, to: Grid): Mapping {
   const locate = locator(from);
   const { forward } = projectionOf(crs);
   return (column, row) => toPixel(...forward(...locate(column, row)));
+}
+
+/** The rectangle of `to`'s lattice that covers a grid. An edge within a thousandth of a pixel of the lattice lies on it. */
+export function rectRound(from: Grid, to: Grid): Rect {
+  const STEPS = 16;
+  const map = pixelMapping(from, to);
+  const points = Array.from({ length: (STEPS + 1) ** 2 }, (_, i) =>
+    map(
+      from.x + (from.width * (i % (STEPS + 1))) / STEPS,
+      from.y + (from.height * Math.floor(i / (STEPS + 1))) / STEPS,
+    ),
+  ).filter(([column, row]) => Number.isFinite(column + row));
+  if (points.length === 0) return { x: to.x, y: to.y, width: 0, height: 0 };
+  const [x, y] = [0, 1].map((axis) => Math.floor(Math.min(...points.map((point) => point[axis])) + 1e-3));
+  const [right, bottom] = [0, 1].map((axis) => Math.ceil(Math.max(...points.map((point) => point[axis])) - 1e-3));
+  return { x, y, width: right - x, height: bottom - y };
 }
 
 /** The box round a grid, or null if it has no place on Earth. */

@@ -1,0 +1,99 @@
+/* Statistics and histograms of a chain. */
+import type { Range } from "../kernels/paint.ts";
+import { binEdges, type Moments, mergeMoments } from "../kernels/statistics.ts";
+import { nameOfBand } from "../operators/layout.ts";
+import type { Bounds } from "../raster/bounds.ts";
+import { type Grid, mapGridOver } from "../raster/grid.ts";
+import { asTask } from "./activity.ts";
+import type { Chain } from "./chain.ts";
+import { Evaluation } from "./evaluation.ts";
+import { checkSize } from "./limits.ts";
+import { ownGrid, ownGridOver } from "./own-grid.ts";
+import { boundsOfSource, plan, type Stage } from "./plan.ts";
+import { pool } from "./workers.ts";
+
+/** With no valid pixel, the count and the sum are 0 and the rest are NaN. */
+export interface BandStats {
+  band: string;
+  count: number;
+  min: number;
+  max: number;
+  mean: number;
+  /** Of the population. */
+  std: number;
+  sum: number;
+}
+
+export interface BandHistogram {
+  band: string;
+  /** One more than the counts. A bin holds its lower edge, and the last one its upper edge too. */
+  edges: number[];
+  counts: number[];
+}
+
+export interface StatsOptions {
+  /** Measures on the map's grid at this zoom, instead of on the source's own. */
+  zoom?: number;
+  signal?: AbortSignal;
+}
+
+export interface HistogramOptions extends StatsOptions {
+  /** 64 by default. */
+  bins?: number;
+  /** By default, each band's minimum and maximum. */
+  range?: [min: number, max: number];
+}
+
+export function toStats(band: string, { count, sum, scatter, min, max }: Moments): BandStats {
+  const known = (value: number): number => (count > 0 ? value : Number.NaN);
+  return { band, count, min: known(min), max: known(max), mean: sum / count, std: Math.sqrt(scatter / count), sum };
+}
+
+function gridFor(stage: Stage, box: Bounds | undefined, zoom: number | undefined): Grid | Promise<Grid> {
+  if (zoom !== undefined) return mapGridOver(box ?? boundsOfSource(stage), zoom);
+  return box ? ownGridOver(stage, box) : ownGrid(stage);
+}
+
+/** Runs `use` as a task, with a chain's stage and its evaluation over a box. */
+function measuring<T>(
+  chain: Chain,
+  box: Bounds | undefined,
+  options: StatsOptions,
+  use: (stage: Stage, on: Evaluation) => Promise<T>,
+): Promise<T> {
+  return asTask(`Measuring ${chain.source.name}`, options.signal, async (signal, onProgress) => {
+    const stage = await plan(chain);
+    const grid = await gridFor(stage, box, options.zoom);
+    checkSize(grid, "A measurement", "Take a smaller extent, or give a lower { zoom }.");
+    return use(stage, new Evaluation(grid, { signal, onProgress }));
+  });
+}
+
+async function statsOver(stage: Stage, evaluation: Evaluation, box: Bounds | undefined): Promise<BandStats[]> {
+  const { signal } = evaluation.options;
+  const blocks = await evaluation.each(stage, (recipe) => pool.run("moments", { recipe, box }, { signal }));
+  return stage.layout.bands.map((band, i) =>
+    toStats(nameOfBand(band, i), mergeMoments(blocks.map((block) => block[i]))),
+  );
+}
+
+export const stats = (chain: Chain, box: Bounds | undefined, options: StatsOptions): Promise<BandStats[]> =>
+  measuring(chain, box, options, (stage, evaluation) => statsOver(stage, evaluation, box));
+
+const spanOf = ({ count, min, max }: BandStats): Range =>
+  count === 0 ? [0, 1] : min < max ? [min, max] : [min - 0.5, max + 0.5];
+
+export function histogram(chain: Chain, box: Bounds | undefined, options: HistogramOptions): Promise<BandHistogram[]> {
+  const { bins = 64, range } = options;
+  return measuring(chain, box, options, async (stage, evaluation) => {
+    const { bands } = stage.layout;
+    const { signal } = evaluation.options;
+    const ranges = range ? bands.map(() => range) : (await statsOver(stage, evaluation, box)).map(spanOf);
+    const counts = bands.map(() => Array<number>(bins).fill(0));
+    await evaluation.each(stage, async (recipe) => {
+      const found = await pool.run("histogram", { recipe, box, ranges, bins }, { signal });
+      for (const [band, own] of found.entries()) for (let bin = 0; bin < bins; bin++) counts[band][bin] += own[bin];
+    });
+    return bands.map((band, i) => ({ band: nameOfBand(band, i), edges: binEdges(ranges[i], bins), counts: counts[i] }));
+  });
+}

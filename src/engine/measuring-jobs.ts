@@ -1,0 +1,100 @@
+/* The workers' jobs that turn blocks into numbers. */
+import type { Range } from "../kernels/paint.ts";
+import { traceRings } from "../kernels/rings.ts";
+import { intersectMasks } from "../kernels/samples.ts";
+import { countInBins, momentsOf, validValues } from "../kernels/statistics.ts";
+import type { Rect } from "../kernels/tiling.ts";
+import { type Bounds, turnsTo } from "../raster/bounds.ts";
+import { groundScale } from "../raster/crs.ts";
+import { applyAffine, type Grid } from "../raster/grid.ts";
+import { findPositions } from "../raster/positions.ts";
+import { locator, type Mapping } from "../raster/projection.ts";
+import { paste, type Raster } from "../raster/raster.ts";
+import { follow, followAll, type Recipe } from "./recipe.ts";
+
+/** Marks the pixels whose centres lie in a box. */
+function centresIn(grid: Grid, [west, south, east, north]: Bounds): Uint8Array {
+  const locate = locator(grid);
+  const nearBox: Mapping = (column, row) => {
+    const [longitude, latitude] = locate(column, row);
+    return [longitude + turnsTo(longitude, (west + east) / 2), latitude];
+  };
+  const { columns, rows } = findPositions(grid, nearBox, () => true);
+  return new Uint8Array(columns.length).map(
+    (_, p) => +(columns[p] >= west && columns[p] <= east && rows[p] >= south && rows[p] <= north),
+  );
+}
+
+function valuesIn({ grid, bands, mask }: Raster, box: Bounds | undefined): Float64Array[] {
+  const wanted = intersectMasks(mask, box ? centresIn(grid, box) : null);
+  return bands.map((band) => validValues(band, wanted));
+}
+
+/** In square metres. */
+function pixelArea({ crs, transform: t }: Grid, row: number): number {
+  const [east, north] = crs ? groundScale(crs, applyAffine(t, 0, row + 0.5)[1]) : [1, 1];
+  return Math.abs(t[1] * t[5] - t[2] * t[4]) * east * north;
+}
+
+export const measuringJobs = {
+  async moments({ recipe, box }: { recipe: Recipe; box?: Bounds }, signal: AbortSignal) {
+    return valuesIn(await follow(recipe, signal), box).map(momentsOf);
+  },
+
+  async histogram(job: { recipe: Recipe; box?: Bounds; ranges: Range[]; bins: number }, signal: AbortSignal) {
+    return valuesIn(await follow(job.recipe, signal), job.box).map((values, i) =>
+      countInBins(values, job.ranges[i], job.bins),
+    );
+  },
+
+  /** Every `stride`-th valid value of what a scheme colours. */
+  async sample({ recipe, tinted, stride }: { recipe: Recipe; tinted: boolean; stride: number }, signal: AbortSignal) {
+    const { bands, tint, mask } = await follow(recipe, signal);
+    return (tinted && tint ? [tint] : bands).map((band) => validValues(band, mask, stride));
+  },
+
+  async sort(pieces: Float64Array[]) {
+    const all = new Float64Array(pieces.reduce((length, piece) => length + piece.length, 0));
+    let at = 0;
+    for (const piece of pieces) {
+      all.set(piece, at);
+      at += piece.length;
+    }
+    return all.sort();
+  },
+
+  /** What one block holds of one segment. The recipes are of the labels, then perhaps of an image. */
+  async segment({ recipes, label }: { recipes: Recipe[]; label: number }, signal: AbortSignal) {
+    const [{ grid, bands, mask }, image] = await followAll(recipes, signal);
+    const marked = new Uint8Array(bands[0].length);
+    let [pixels, area] = [0, 0];
+    for (let y = 0, p = 0; y < grid.height; y++) {
+      const before = pixels;
+      for (const end = p + grid.width; p < end; p++) {
+        marked[p] = +(bands[0][p] === label && mask?.[p] !== 0);
+        pixels += marked[p];
+      }
+      area += (pixels - before) * pixelArea(grid, grid.y + y);
+    }
+    if (pixels === 0) return null;
+    const moments = image?.bands.map((band) => momentsOf(validValues(band, intersectMasks(marked, image.mask)))) ?? [];
+    return { rect: grid as Rect, marked, pixels, area, moments };
+  },
+
+  /** The rings round what the pieces mark, in WGS 84 as `[longitude, latitude, …]`. */
+  async outline({ window, pieces }: { window: Grid; pieces: { rect: Rect; marked: Uint8Array }[] }) {
+    const all = new Uint8Array(window.width * window.height);
+    for (const { rect, marked } of pieces) paste(all, window, marked, rect);
+    const locate = locator(window);
+    const traced = traceRings(all, window.width, window.height);
+    const clipped = traced.some((ring) =>
+      ring.some((at, i) => at === 0 || at === (i % 2 ? window.height : window.width)),
+    );
+    const rings = traced.map((ring) => {
+      const places = new Float64Array(ring.length);
+      for (let i = 0; i < ring.length; i += 2) places.set(locate(window.x + ring[i], window.y + ring[i + 1]), i);
+      return places;
+    });
+    return { rings, clipped };
+  },
+};

@@ -1,0 +1,54 @@
+/* The workers' jobs that turn blocks into colours and into the pieces of files. */
+import { encodeStrip } from "../io/png/encode.ts";
+import type { PngPlan } from "../io/png/write.ts";
+import { encodeTile, type TileFormat } from "../io/tiff/encode.ts";
+import { type Palette, paint } from "../kernels/paint.ts";
+import { allocate, type Samples } from "../kernels/samples.ts";
+import type { Raster } from "../raster/raster.ts";
+import { follow, followAll, type Recipe } from "./recipe.ts";
+
+export interface Look {
+  palette: Palette;
+  /** Whether the palette is for the raster's tint, which its band then shades. */
+  tinted: boolean;
+}
+
+function colour({ bands, tint, mask }: Raster, { palette, tinted }: Look): Uint8ClampedArray {
+  return tinted && tint ? paint([tint], mask, bands[0], palette) : paint(bands, mask, undefined, palette);
+}
+
+/** A row of blocks as interleaved samples. A channel beyond the bands is alpha. */
+function interleave(blocks: Raster[], look: Look | undefined, { width, channels, bits, nodata = 0 }: PngPlan): Samples {
+  const { x: left, height } = blocks[0].grid;
+  const strip = allocate(bits === 8 ? "uint8" : "uint16", width * height * channels);
+  for (const block of blocks) {
+    const { grid, bands, mask } = block;
+    const rgba = look && colour(block, look);
+    for (let y = 0, p = 0; y < height; y++) {
+      let out = (y * width + grid.x - left) * channels;
+      if (rgba) strip.set(rgba.subarray(4 * y * grid.width, 4 * (y + 1) * grid.width), out);
+      for (const end = p + grid.width; !rgba && p < end; p++) {
+        for (let k = 0; k < channels; k++)
+          strip[out++] = mask?.[p] === 0 ? nodata : k < bands.length ? bands[k][p] : -1;
+      }
+    }
+  }
+  return strip;
+}
+
+export const writingJobs = {
+  paint: async ({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) =>
+    colour(await follow(recipe, signal), look),
+
+  async encode({ recipe, look, format }: { recipe: Recipe; look?: Look; format: TileFormat }, signal: AbortSignal) {
+    const raster = await follow(recipe, signal);
+    const values = look ? [new Uint8Array(colour(raster, look).buffer)] : raster.bands;
+    return encodeTile(values, look ? null : raster.mask, raster.grid.width, format);
+  },
+
+  hasGaps: async (recipe: Recipe, signal: AbortSignal) => (await follow(recipe, signal)).mask?.includes(0) ?? false,
+
+  async encodeStrip({ recipes, look, plan }: { recipes: Recipe[]; look?: Look; plan: PngPlan }, signal: AbortSignal) {
+    return encodeStrip(interleave(await followAll(recipes, signal), look, plan), plan.width, plan.channels);
+  },
+};

@@ -1,0 +1,15 @@
+import type { Pixels } from "./samples.ts";
+
+/** 1 where a pixel differs from its valid right or lower neighbour. The input has a halo of one pixel; the result has none. */
+export function markBorders({ width, height, bands, mask }: Pixels): Uint8Array {
+  const [values] = bands;
+  const borders = new Uint8Array((width - 2) * (height - 2));
+  for (let y = 1, out = 0; y < height - 1; y++) {
+    for (let p = y * width + 1, end = p + width - 2; p < end; p++, out++) {
+      const right = values[p] !== values[p + 1] && (!mask || mask[p + 1] === 1);
+      const below = values[p] !== values[p + width] && (!mask || mask[p + width] === 1);
+      borders[out] = +(right || below);
+    }
+  }
+  return borders;
+}

@@ -1,0 +1,65 @@
+/* Puts the explorer's controls on a map. */
+import L from "leaflet";
+import { sourcesOf } from "../../engine/chain.ts";
+import { isUrl } from "../../io/host.ts";
+import { h } from "../dom.ts";
+import type { Stack } from "../stack.ts";
+import { copyBox, type Icon, iconButton } from "../widgets.ts";
+import { openExport } from "./export.ts";
+import { addInspector } from "./inspect.ts";
+import { layerList } from "./layer-list.ts";
+import { openSearch } from "./search.ts";
+import { Sheet } from "./sheet.ts";
+import { swipeButton } from "./swipe.ts";
+
+export function addControls(stack: Stack, shareLink?: () => Promise<string>): void {
+  const { leaflet } = stack;
+  const sheet = new Sheet(stack);
+  const opener = (icon: Icon, label: string, open: () => unknown): HTMLElement =>
+    iconButton(icon, label, () => (sheet.title === label ? sheet.close() : open()));
+  const tools = h(
+    "div",
+    { className: "rb-tools rb-panel", role: "group", "aria-label": "Map tools" },
+    opener("search", "Find a place", () => openSearch(stack, sheet)),
+    swipeButton(stack),
+    opener("download", "Export", () => openExport(stack, sheet)),
+    shareLink &&
+      opener("link", "Share", async () =>
+        sheet.open("Share", [copyBox("Link", await shareLink(), 4), ...missingFiles(stack)]),
+      ),
+    document.fullscreenEnabled && fullScreenButton(stack),
+  );
+  const list = layerList(stack);
+  for (const panel of [tools, sheet.element, list]) {
+    L.DomEvent.disableClickPropagation(panel);
+    L.DomEvent.disableScrollPropagation(panel);
+  }
+  const toolControl = Object.assign(new L.Control({ position: "topleft" }), { onAdd: () => tools });
+  const controls = [toolControl.addTo(leaflet), L.control.scale({ imperial: false }).addTo(leaflet)];
+  leaflet.getContainer().append(sheet.element, list);
+  addInspector(stack, sheet);
+  stack.onEnd(() => {
+    for (const part of [...controls, sheet.element, list]) part.remove();
+  });
+}
+
+function missingFiles(stack: Stack): HTMLElement[] {
+  const names = stack.layers
+    .flatMap(({ chain }) => sourcesOf(chain))
+    .flatMap(({ type, name }) => (type === "file" && !isUrl(name) ? [name] : []));
+  const text = `The link holds no pixels. Whoever opens it needs ${[...new Set(names)].join(", ")} too.`;
+  return names.length > 0 ? [h("p", { className: "rb-hint" }, text)] : [];
+}
+
+function fullScreenButton(stack: Stack): HTMLElement {
+  const element = stack.leaflet.getContainer();
+  const isFull = (): boolean => element.matches(":fullscreen");
+  const toggle = iconButton("expand", "Full screen", () =>
+    isFull() ? document.exitFullscreen() : element.requestFullscreen(),
+  );
+  toggle.ariaPressed = "false";
+  element.addEventListener("fullscreenchange", () => toggle.setAttribute("aria-pressed", String(isFull())), {
+    signal: stack.signal,
+  });
+  return toggle;
+}

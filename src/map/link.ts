@@ -1,0 +1,73 @@
+/* Share links: a view and its layers as data, in the fragment of an address. docs/chains.md describes the format. */
+import * as v from "valibot";
+import { host } from "#host";
+import { chainFromJson, chainToJson } from "../chain/json.ts";
+import type { Chain } from "../engine/chain.ts";
+import { RasterbookError } from "../errors.ts";
+import { MAX_ZOOM } from "../raster/grid.ts";
+
+const VERSION = 1;
+const LARGEST = 2 ** 20;
+const MOST_LAYERS = 64;
+
+const between = (min: number, max: number) => v.pipe(v.number(), v.minValue(min), v.maxValue(max));
+
+const LinkSchema = v.object({
+  version: v.literal(VERSION),
+  center: v.tuple([between(-90, 90), between(-1e4, 1e4)]),
+  zoom: between(0, MAX_ZOOM),
+  catalog: v.optional(v.pipe(v.string(), v.regex(/^(https?:\/)?\//))),
+  layers: v.pipe(
+    v.array(v.object({ name: v.string(), visible: v.boolean(), forceWindowBased: v.boolean(), chain: v.unknown() })),
+    v.maxLength(MOST_LAYERS),
+  ),
+});
+
+export interface MapState {
+  center: [latitude: number, longitude: number];
+  zoom: number;
+  catalog?: string;
+  layers: { name: string; visible: boolean; forceWindowBased: boolean; chain: Chain }[];
+}
+
+export const isLink = (address: string): boolean => address.includes("#map=");
+
+export async function encodeLink({ catalog, layers, ...view }: MapState, page: string): Promise<string> {
+  const url = new URL(page);
+  const json = {
+    version: VERSION,
+    ...view,
+    // A catalogue that is served with the page moves with it, as to another port.
+    catalog: catalog?.startsWith(`${url.origin}/`) ? catalog.slice(url.origin.length) : catalog,
+    layers: layers.map((layer) => ({ ...layer, chain: chainToJson(layer.chain) })),
+  };
+  const bytes = await host.deflate(new TextEncoder().encode(JSON.stringify(json)));
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  url.hash = `map=${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
+  return url.href;
+}
+
+export async function decodeLink(link: string): Promise<MapState> {
+  const damaged = (cause?: unknown): RasterbookError =>
+    new RasterbookError("FormatError", "This share link is damaged. It may have been cut short when it was sent.", {
+      cause,
+    });
+  let json: { version?: unknown } | null;
+  try {
+    const base64 = (/#map=([\w-]+)/.exec(link)?.[1] ?? "").replaceAll("-", "+").replaceAll("_", "/");
+    const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    json = JSON.parse(new TextDecoder().decode(await host.inflate(bytes, LARGEST)));
+  } catch (cause) {
+    throw damaged(cause);
+  }
+  if (typeof json?.version === "number" && json.version > VERSION) {
+    throw new RasterbookError(
+      "FormatError",
+      `This share link has version ${json.version}, and this Rasterbook reads up to ${VERSION}. Upgrade it.`,
+    );
+  }
+  const result = v.safeParse(LinkSchema, json);
+  if (!result.success) throw damaged();
+  const { center, zoom, catalog, layers } = result.output;
+  return { center, zoom, catalog, layers: layers.map((layer) => ({ ...layer, chain: chainFromJson(layer.chain) })) };
+}

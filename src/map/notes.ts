@@ -1,0 +1,42 @@
+/* What a map has to say of its work. */
+import { tasks, watchTasks } from "../engine/activity.ts";
+import { sceneBounds } from "../engine/plan.ts";
+import { messageOf } from "../errors.ts";
+import { overlaps, toExtent, unite } from "../raster/bounds.ts";
+import type { ShownLayer } from "./shown-layer.ts";
+import type { Stack } from "./stack.ts";
+import { type Note, Status } from "./status.ts";
+import { boundsInView } from "./view.ts";
+
+export function addNotes(stack: Stack): void {
+  const status = new Status();
+  stack.leaflet.getContainer().append(status.element);
+  stack.watch(() => status.show(stack.signal.aborted ? [] : notesOf(stack)));
+  stack.onEnd(watchTasks(() => stack.changed()));
+  stack.onEnd(() => status.element.remove());
+}
+
+function notesOf(stack: Stack): Note[] {
+  const notes = [...tasks].map(
+    ({ label, share, cancel }): Note => ({
+      kind: "busy",
+      text: label,
+      share,
+      action: { label: "Cancel", run: cancel },
+    }),
+  );
+  if (stack.drawing) notes.push({ kind: "busy", text: "Computing" });
+  if (stack.navigation.lost) notes.push({ kind: "error", text: messageOf(stack.navigation.lost.error) });
+  return [...notes, ...stack.visible.flatMap((layer) => layerNotes(stack, layer))];
+}
+
+function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
+  const { errors, picture } = layer;
+  if (errors.length > 0)
+    return [{ kind: "error", text: messageOf(errors[0]), action: { label: "Retry", run: () => layer.redraw() } }];
+  if (stack.busy || !picture) return [];
+  const [footprints, view] = [sceneBounds(picture.stage), boundsInView(stack.leaflet)];
+  if (footprints.length === 0 || footprints.some((box) => overlaps(box, view))) return [];
+  const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
+  return [{ kind: "info", text: `${layer.name} has nothing in this view.`, action: { label: "Go there", run } }];
+}

@@ -1,0 +1,60 @@
+/* How values that are not maps show: as a table where that fits, and otherwise as text. */
+import { inspect } from "loupe";
+import type { SceneSummary } from "../chain/collection.ts";
+import { plural } from "../errors.ts";
+import { h } from "../map/dom.ts";
+import { formatNumber, table } from "../map/widgets.ts";
+import { isPlainObject } from "../operators/params.ts";
+
+/** An output's content, by media type. */
+export type Bundle = Record<string, string>;
+
+const MOST_ROWS = 200;
+const WIDEST = 100;
+
+/** One line if it is short, and otherwise a line for each property. */
+export function describe(value: unknown, indent = ""): string {
+  const line = inspect(value, { depth: 4, truncate: 20 * WIDEST });
+  const open = isPlainObject(value) || (Array.isArray(value) && value.length <= 20 && value.every(isPlainObject));
+  if (line.length <= WIDEST || !open || indent.length > 4)
+    return inspect(value, { depth: 4, truncate: indent ? 2 * WIDEST : 20 * WIDEST });
+  const entries = Object.entries(value).slice(0, MOST_ROWS);
+  const lines = entries.map(
+    ([key, inner]) => `${indent}  ${Array.isArray(value) ? "" : `${key}: `}${describe(inner, `${indent}  `)},\n`,
+  );
+  return Array.isArray(value) ? `[\n${lines.join("")}${indent}]` : `{\n${lines.join("")}${indent}}`;
+}
+
+function tableBundle(heads: string[], rows: string[][], caption?: string): Bundle {
+  const shown = rows.slice(0, MOST_ROWS);
+  const element = table(heads, shown);
+  const note = [caption, shown.length < rows.length && `the first ${MOST_ROWS} of ${rows.length} rows`]
+    .filter(Boolean)
+    .join("; ");
+  if (note) element.prepend(h("caption", {}, note));
+  return { "text/html": element.outerHTML, "text/plain": [heads, ...shown].map((row) => row.join("\t")).join("\n") };
+}
+
+export function scenesBundle(scenes: SceneSummary[]): Bundle {
+  const rows = scenes.map(({ id, date, cloudcover, bands }) => [
+    id,
+    date?.slice(0, 16).replace("T", " ") ?? "",
+    cloudcover === undefined ? "unknown" : `${cloudcover.toFixed(1)}%`,
+    bands.join(" "),
+  ]);
+  return tableBundle(["Scene", "Date (UTC)", "Cloud cover", "Bands"], rows, plural(scenes.length, "scene"));
+}
+
+const isFlat = (row: unknown): row is Record<string, unknown> =>
+  isPlainObject(row) && Object.values(row).every((cell) => cell === null || typeof cell !== "object");
+
+export function valueBundle(value: unknown): Bundle {
+  if (!Array.isArray(value) || value.length === 0 || !value.every(isFlat))
+    return { "text/plain": typeof value === "string" ? value : describe(value) };
+  const heads = [...new Set(value.flatMap(Object.keys))];
+  const text = (cell: unknown): string => (typeof cell === "number" ? formatNumber(cell, 6) : String(cell ?? ""));
+  return tableBundle(
+    heads,
+    value.map((row) => heads.map((head) => text(row[head]))),
+  );
+}

@@ -1,0 +1,13 @@
+import { readJson } from "../io/bytes.ts";
+import { fromIpynb, type Notebook } from "./ipynb.ts";
+
+/** The files in public/notebooks, and what the list calls them. */
+export const EXAMPLES = new Map([
+  ["tour", "Tour"],
+  ["toulouse", "Toulouse on Sentinel-2"],
+  ["ndvi", "NDVI"],
+  ["terrain", "Terrain"],
+]);
+
+export const loadExample = async (name: string): Promise<Notebook> =>
+  fromIpynb(await readJson(new URL(`notebooks/${name}.ipynb`, document.baseURI).href), name);

@@ -1,0 +1,58 @@
+/* What a cell finds without declaring it. */
+import { quote, RasterbookError } from "../errors.ts";
+import * as library from "../index.ts";
+import { isNearby } from "../io/http.ts";
+import { settings } from "../io/settings.ts";
+import type { MapOptions, MapTarget, RasterMap } from "../map/map.ts";
+import type { CellRun } from "./cell-run.ts";
+import { describe } from "./display.ts";
+
+export function cellGlobals(owner: () => CellRun): Record<string, unknown> {
+  const inter = {
+    ...library.inter,
+    Map(target?: MapTarget, options?: MapOptions): RasterMap {
+      const map = owner().addMap(target, options);
+      // A cell that adds a layer to another cell's map takes it back when it runs again.
+      const addLayer = map.addLayer.bind(map);
+      map.addLayer = (...args) => {
+        const layer = addLayer(...args);
+        owner().onRelease(() => map.removeLayer(layer));
+        return layer;
+      };
+      return map;
+    },
+  };
+  const writer =
+    (stream: "stdout" | "stderr") =>
+    (...values: unknown[]): void =>
+      owner().print(
+        stream,
+        `${values.map((value) => (typeof value === "string" ? value : describe(value))).join(" ")}\n`,
+      );
+  const [print, warn] = [writer("stdout"), writer("stderr")];
+  const display = (value: unknown): Promise<void> => owner().display(value);
+  return {
+    inter,
+    print,
+    display,
+    console: { ...console, log: print, info: print, debug: print, warn, error: warn, table: display },
+    setInterval(...args: Parameters<Window["setInterval"]>): number {
+      const id = window.setInterval(...args);
+      owner().onRelease(() => clearInterval(id));
+      return id;
+    },
+    async $import(specifier: string): Promise<unknown> {
+      if (specifier === "rasterbook") return { ...library, inter };
+      if (!/^(\.{0,2}\/|\w+:)/.test(specifier)) {
+        throw new RasterbookError(
+          "ArgumentError",
+          `A cell can import "rasterbook" or an address, but not ${quote(specifier)}.`,
+        );
+      }
+      const url = new URL(specifier, document.baseURI);
+      if (settings.offline && !isNearby(url))
+        throw new RasterbookError("ReadError", `Offline mode allows no request to ${url.host}.`);
+      return import(/* @vite-ignore */ url.href);
+    },
+  };
+}

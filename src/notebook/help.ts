@@ -1,0 +1,92 @@
+/* One line on each call, for the editor. The operators' lines come from their definitions. */
+import type { Operator } from "../operators/operator.ts";
+import { operators } from "../operators/registry.ts";
+
+export type Kind = "inter" | "collection" | "chain" | "map";
+
+export interface Help {
+  name: string;
+  /** The parameters in brackets, or nothing for a property. */
+  signature: string;
+  doc: string;
+  gives?: Kind;
+}
+
+/** Per line: the call, what it gives, and its doc. */
+function read(lines: string): Help[] {
+  return lines
+    .trim()
+    .split("\n")
+    .map((line) => {
+      const [call, gives, doc] = line.split("|").map((part) => part.trim());
+      const [, name, signature] = /^(\w+)(.*)$/.exec(call) as RegExpExecArray;
+      return { name, signature, doc, gives: (gives || undefined) as Kind | undefined };
+    });
+}
+
+function operatorHelp({ name, params, doc }: Operator): Help {
+  const each = params.map((param) =>
+    param.default === undefined
+      ? param.name + (param.optional ? "?" : "")
+      : `${param.name} = ${JSON.stringify(param.default)}`,
+  );
+  return { name, signature: `(${each.join(", ")})`, doc, gives: "chain" };
+}
+
+export const HELP: Record<Kind, Help[]> = {
+  inter: read(`
+    Map(target?, options?) | map | A live map.
+    ImageCollection(name) | collection | The scenes of "S2", "DEM", "SAMPLE" or "SAMPLE_DEM".
+    loadLocalRaster(file) | chain | A chain on a stored file, a URL, a File or a Blob.
+    fromJSON(json) | chain | The chain that toJSON() saved.
+    search(name) | | The promise of a place's extent.
+    configure(settings) | | Sets the catalog, the folder, or offline mode.`),
+  collection: read(`
+    filterOnGeoName(name) | collection | Keeps the scenes over a place.
+    filterOnDate(from, to) | collection | Keeps the scenes between two days, both included.
+    filterOn(field, comparison, value) | collection | Keeps the scenes whose field, such as "cloudcover", passes.
+    sort(field, ascending = true) | collection | Orders the scenes. In a mosaic the first valid pixel wins.
+    limit(count) | collection | Keeps the first scenes, after sorting.
+    copy() | collection | A branch that later calls on this collection do not change.
+    process() | chain | Starts a chain on the mosaic of the scenes.
+    composite(method) | chain | Starts a chain on the "median", "mean", "min", "max" or "count" at each pixel.
+    median() | chain | Starts a chain on the median of the scenes at each pixel.
+    mean() | chain | Starts a chain on the mean of the scenes at each pixel.
+    min() | chain | Starts a chain on the least value at each pixel.
+    max() | chain | Starts a chain on the greatest value at each pixel.
+    count() | | The promise of the number of scenes.
+    scenes() | | The promise of the list of scenes.`),
+  chain: [
+    ...[...operators.values()].map(operatorHelp),
+    ...read(`
+    resample(method) | chain | Reads the source by "nearest", "bilinear" or "cubic".
+    parameter(name, value) | chain | Sets "mode", "resampling", or the last operator's parameter of that name.
+    copy() | chain | A branch that later calls on this chain do not change.
+    mode | | "tile", or "window" if an operator needs the whole view.
+    toLayer() | | A snapshot for map.addLayer.
+    toJSON() | | The chain as data.
+    toCode() | | The JavaScript that builds the chain.
+    getExtent() | | The promise of the box round the source.
+    stats(extent?, options?) | | The promise of each band's count, min, max, mean, std and sum.
+    histogram(extent?, options?) | | The promise of each band's edges and counts.
+    identify(longitude, latitude) | | The promise of the values, and the segment, at a point.
+    exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
+    exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
+    exportPixelsY(lonmin, latmin, lonmax, latmax, zoom) | | The height of an export.
+    write(name, options?) | | Writes the result on the source's own grid.`),
+  ],
+  map: read(`
+    addLayer(layer, options?) | | Puts a layer on top.
+    removeLayer(layer) | | Removes a layer.
+    clear() | | Removes every layer.
+    zoomToExtent(extent) | | Goes to an extent, or to the promise of one.
+    zoomToImageExtent(chain) | | Goes to a chain's source.
+    getExtent() | | The view, as [[latmin, lonmin], [latmax, lonmax]].
+    getChains() | | Each layer's chain, as the controls have left it.
+    zoom | | The zoom level.
+    leaflet | | The Leaflet map.
+    idle() | | Resolves once every layer is drawn.
+    shareLink(page?) | | The promise of an address that holds the view and the layers.
+    openLink(link) | | Shows what a share link holds.
+    remove() | | Frees the map.`),
+};

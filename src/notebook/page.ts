@@ -1,0 +1,163 @@
+/* The page: its frame, and what the address says is open in it. */
+import { messageOf, RasterbookError } from "../errors.ts";
+import { decodeText } from "../io/bytes.ts";
+import { settings } from "../io/settings.ts";
+import { addFile, fileEvents } from "../io/store.ts";
+import { h } from "../map/dom.ts";
+import { isLink } from "../map/link.ts";
+import { Banner } from "./banner.ts";
+import { EXAMPLES, loadExample } from "./examples.ts";
+import { foreignLanguage, type Notebook, newNotebook, parseIpynb } from "./ipynb.ts";
+import { OpenNotebook } from "./open-notebook.ts";
+import { filesPanel, notebooksPanel, type PanelActions } from "./panels.ts";
+import { SharedMap } from "./shared-map.ts";
+import { deleteNotebook, listNotebooks, loadNotebook, type Place } from "./shelf.ts";
+import { Sidebar } from "./sidebar.ts";
+
+const LARGEST_NOTEBOOK = 100 * 2 ** 20;
+
+export class Page implements PanelActions {
+  readonly #banner = new Banner();
+  readonly #sidebar = new Sidebar({ Notebooks: () => notebooksPanel(this), Files: () => filesPanel(this) });
+  readonly #bar = h("div", { className: "nb-bar" });
+  readonly #main = h("main");
+  readonly #settings = { catalog: undefined, folder: undefined, ...settings };
+  #shown?: OpenNotebook | SharedMap;
+  /** The fragment that stands for what is shown. */
+  #fragment = "";
+
+  constructor(body: HTMLElement) {
+    const header = h("header", {}, h("h1", {}, "Rasterbook"), this.#bar, h("nav", {}, ...this.#sidebar.buttons));
+    body.append(header, this.#main, this.#sidebar.element, this.#banner.element);
+    fileEvents.addEventListener("change", () => this.#sidebar.refresh());
+    addEventListener("hashchange", () => this.attempt(() => this.follow()));
+    addEventListener("beforeunload", (event) => this.#notebook?.saver.unsaved && event.preventDefault());
+    addEventListener("unhandledrejection", (event) => {
+      if (event.reason?.name === "AbortError" || this.#notebook?.view.reportStray(event.reason)) event.preventDefault();
+    });
+    const carriesFiles = (event: DragEvent): boolean => event.dataTransfer?.types.includes("Files") ?? false;
+    addEventListener("dragover", (event) => carriesFiles(event) && event.preventDefault());
+    // Before an editor can take the file for text.
+    addEventListener("drop", (event) => carriesFiles(event) && this.#drop(event), { capture: true });
+  }
+
+  get #notebook(): OpenNotebook | undefined {
+    return this.#shown instanceof OpenNotebook ? this.#shown : undefined;
+  }
+
+  attempt(action: () => Promise<unknown>): void {
+    this.#banner.show("problem");
+    action().catch((error) => this.#banner.show("problem", { text: messageOf(error), problem: true }));
+  }
+
+  /** Opens what the address names. With no fragment, that is the notebook that was changed last, or else the tour. */
+  async follow(): Promise<void> {
+    const fragment = location.hash;
+    if (isLink(fragment)) {
+      if (!(await this.#close(fragment))) return;
+      const shared = new SharedMap(this.#main, (notebook) => this.attempt(() => this.#adopt(notebook)));
+      this.#show(shared);
+      return shared.map.openLink(fragment);
+    }
+    const asked = new URLSearchParams(fragment.slice(1));
+    const example = [...EXAMPLES.keys()].find((name) => name === asked.get("example"));
+    const id = example ? undefined : (asked.get("notebook") ?? (await listNotebooks().catch(() => []))[0]?.id);
+    const stored = id ? await loadNotebook(id) : undefined;
+    const notebook = stored?.notebook ?? (await loadExample(example ?? "tour"));
+    if (location.hash !== fragment) return;
+    const opened = await this.#open(
+      notebook,
+      stored?.place,
+      stored ? `#notebook=${id}` : `#example=${example ?? "tour"}`,
+    );
+    if (id && !stored)
+      this.#banner.show("problem", {
+        text: "That notebook is not in this browser, so here is the tour.",
+        problem: true,
+      });
+    // The tour is our own code on built-in data. Nothing else runs until the user asks.
+    if (!stored && (example ?? "tour") === "tour") opened?.view.runAll();
+  }
+
+  create = (): void => this.attempt(async () => (await this.#adopt(newNotebook("Untitled")))?.view.views[0].edit());
+
+  download = (): void => this.#notebook?.download();
+
+  async deleteNotebook(id: string): Promise<void> {
+    if (this.#notebook?.saver.place?.id === id) await this.#close("", true);
+    await deleteNotebook(id);
+    if (!this.#shown) await this.follow();
+    await this.#sidebar.refresh();
+  }
+
+  async takeFiles(files: File[], droppedOn?: Node): Promise<void> {
+    for (const file of files) {
+      if (/\.ipynb$/i.test(file.name)) await this.#import(file);
+      else this.showFile(await addFile(file.name, file), droppedOn);
+    }
+  }
+
+  showFile(name: string, droppedOn?: Node): void {
+    this.attempt(async () => (this.#notebook ?? (await this.#adopt(newNotebook(name))))?.showFile(name, droppedOn));
+  }
+
+  #drop(event: DragEvent): void {
+    event.preventDefault();
+    event.stopPropagation();
+    const files = [...(event.dataTransfer?.files ?? [])];
+    this.attempt(() => this.takeFiles(files, event.target as Node));
+  }
+
+  async #import(file: File): Promise<void> {
+    if (file.size > LARGEST_NOTEBOOK)
+      throw new RasterbookError("LimitError", `"${file.name}" is past the limit of 100 MiB for a notebook.`);
+    const notebook = parseIpynb(decodeText(new Uint8Array(await file.arrayBuffer())), file.name);
+    if (!(await this.#adopt(notebook))) return;
+    const language = foreignLanguage(notebook);
+    const advice = language
+      ? `It was written in ${language}, and cells here run as JavaScript.`
+      : "Read its code before you run it.";
+    this.#banner.show("import", { text: `Imported "${notebook.title}". Nothing has run. ${advice}` });
+  }
+
+  /** Opens a notebook as a new one of the user's. */
+  async #adopt(notebook: Notebook): Promise<OpenNotebook | undefined> {
+    const opened = await this.#open(notebook, undefined, "#new");
+    opened?.saver.touch();
+    return opened;
+  }
+
+  async #open(notebook: Notebook, place: Place | undefined, fragment: string): Promise<OpenNotebook | undefined> {
+    if (!(await this.#close(fragment))) return undefined;
+    const opened = new OpenNotebook(notebook, place, this.#banner, ({ id }) => this.#setFragment(`#notebook=${id}`));
+    this.#main.append(opened.view.element);
+    this.#show(opened);
+    this.#sidebar.show(undefined);
+    return opened;
+  }
+
+  #show(shown: OpenNotebook | SharedMap): void {
+    this.#shown = shown;
+    this.#bar.replaceChildren(...shown.header);
+  }
+
+  /** Returns false if the user would rather stay with a notebook that could not be saved. */
+  async #close(next: string, discard = false): Promise<boolean> {
+    const saver = this.#notebook?.saver;
+    await saver?.settled();
+    const stay =
+      !discard && saver?.unsaved && !confirm("This notebook could not be saved. Leave it, and lose the changes?");
+    this.#setFragment(stay ? this.#fragment : next);
+    if (stay) return false;
+    this.#shown?.close();
+    this.#shown = undefined;
+    this.#banner.clear();
+    Object.assign(settings, this.#settings);
+    return true;
+  }
+
+  #setFragment(fragment: string): void {
+    this.#fragment = fragment;
+    if (location.hash !== fragment) history.replaceState(null, "", location.pathname + location.search + fragment);
+  }
+}

@@ -1,0 +1,82 @@
+import { intersectMasks } from "../kernels/samples.ts";
+import { bandsIn, calculate } from "./formula.ts";
+import { derive, onlyBand } from "./layout.ts";
+import { defineOperator } from "./operator.ts";
+import { formula, orChain, type Param } from "./params.ts";
+
+export const mask = defineOperator({
+  name: "mask",
+  doc: "Keeps the pixels where an expression, or another chain, is not 0.",
+  params: [orChain(formula("keep", 'An expression such as "B04 < 2000", or a chain of one band.'))],
+  trait: "pixel",
+  keepsBands: true,
+  reads: (input, { keep }) => (typeof keep === "string" ? bandsIn(keep, input) : []),
+  describe(input, { keep }, [other]) {
+    if (typeof keep === "string") bandsIn(keep, input);
+    else onlyBand(other, "mask");
+    return input;
+  },
+  run([raster, other], { input, params: { keep } }) {
+    const { length } = raster.bands[0];
+    const test =
+      other?.bands[0] ??
+      calculate(
+        keep as string,
+        bandsIn(keep as string, input).map((i) => raster.bands[i]),
+        "float64",
+        length,
+      );
+    const kept = calculate("abs(test) > 0", [test], "uint8", length) as Uint8Array;
+    return { ...raster, mask: intersectMasks(intersectMasks(kept, raster.mask), other?.mask ?? null) };
+  },
+});
+
+const MOST_BREAKS = 254;
+
+const breaks: Param<"breaks", number[], false> = {
+  name: "breaks",
+  doc: "Where each class after the first begins, in rising order.",
+  domain: { kind: "numbers" },
+  optional: false,
+  parse: (value, refuse) =>
+    Array.isArray(value) &&
+    value.length > 0 &&
+    value.length <= MOST_BREAKS &&
+    value.every((at, i) => Number.isFinite(at) && (i === 0 || at > value[i - 1]))
+      ? [...value]
+      : refuse(`a list of 1 to ${MOST_BREAKS} numbers in rising order`),
+};
+
+export const classify = defineOperator({
+  name: "classify",
+  doc: "Sorts values into classes from 0: a value's class is the number of breaks at or below it.",
+  params: [breaks],
+  trait: "pixel",
+  describe(input, { breaks }) {
+    onlyBand(input, "classify");
+    const classes = [
+      `< ${breaks[0]}`,
+      ...breaks.map((from, i) => (i + 1 < breaks.length ? `${from} to ${breaks[i + 1]}` : `≥ ${from}`)),
+    ];
+    return derive(input, "classify", [
+      {
+        type: "uint8",
+        name: "class",
+        kind: "classes",
+        nodata: 255,
+        range: [0, breaks.length],
+        scheme: "viridis",
+        classes,
+      },
+    ]);
+  },
+  run([{ bands, mask }], { input, params }) {
+    // A float32 that was stored as 0.7 lies just below the double 0.7, and still belongs at that break.
+    const limits = input.bands[0].type === "float32" ? params.breaks.map(Math.fround) : params.breaks;
+    const [values] = bands;
+    const classes = new Uint8Array(values.length);
+    for (let p = 0; p < values.length; p++)
+      while (classes[p] < limits.length && values[p] >= limits[classes[p]]) classes[p]++;
+    return { bands: [classes], mask };
+  },
+});
