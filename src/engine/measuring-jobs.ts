@@ -20,9 +20,16 @@ function centresIn(grid: Grid, [west, south, east, north]: Bounds): Uint8Array {
     return [longitude + turnsTo(longitude, (west + east) / 2), latitude];
   };
   const { columns, rows } = findPositions(grid, nearBox, () => true);
-  return new Uint8Array(columns.length).map(
-    (_, p) => +(columns[p] >= west && columns[p] <= east && rows[p] >= south && rows[p] <= north),
-  );
+  const depth = (x: number, y: number): number => Math.min(x - west, east - x, y - south, north - y);
+  // The positions are interpolated, so those within a pixel of the box's edge are taken again exactly.
+  const [a, b] = [nearBox(grid.x, grid.y), nearBox(grid.x + 1, grid.y + 1)];
+  const doubt = Math.hypot(a[0] - b[0], a[1] - b[1]);
+  return new Uint8Array(columns.length).map((_, p) => {
+    const rough = depth(columns[p], rows[p]);
+    const exact = (): number =>
+      depth(...nearBox(grid.x + (p % grid.width) + 0.5, grid.y + Math.floor(p / grid.width) + 0.5));
+    return +((Math.abs(rough) < doubt ? exact() : rough) >= 0);
+  });
 }
 
 function valuesIn({ grid, bands, mask }: Raster, box: Bounds | undefined): Float64Array[] {

@@ -86,12 +86,11 @@ export function colourBetween(values: number[], colours: Uint32Array, value: num
   const i = lastAtMost(values, value);
   if (i < 0 || i === values.length - 1) return colours[Math.max(i, 0)];
   const share = (value - values[i]) / (values[i + 1] - values[i]);
-  let blend = 0;
-  for (let shift = 0; shift < 32; shift += 8) {
-    const from = (colours[i] >>> shift) & 255;
-    blend |= Math.round(from + (((colours[i + 1] >>> shift) & 255) - from) * share) << shift;
-  }
-  return blend >>> 0;
+  // As in CSS, a colour counts for as much as it is opaque, so a fade to "transparent" does not darken.
+  const [from, to] = [(colours[i] >>> 24) * (1 - share), (colours[i + 1] >>> 24) * share];
+  const channel = (shift: number): number =>
+    Math.round((((colours[i] >>> shift) & 255) * from + ((colours[i + 1] >>> shift) & 255) * to) / (from + to));
+  return from + to > 0 ? packColour(channel(0), channel(8), channel(16), Math.round(from + to)) : 0;
 }
 
 function cycle(packed: Uint32Array, values: Samples, colours: Uint32Array): void {

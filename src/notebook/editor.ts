@@ -1,8 +1,15 @@
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import {
+  acceptCompletion,
+  autocompletion,
+  closeBrackets,
+  closeBracketsKeymap,
+  completionStatus,
+} from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { javascript } from "@codemirror/lang-javascript";
 import { markdown } from "@codemirror/lang-markdown";
 import { bracketMatching, indentOnInput, syntaxHighlighting } from "@codemirror/language";
+import { Prec } from "@codemirror/state";
 import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import { classHighlighter } from "@lezer/highlight";
 import { assistance } from "./completion.ts";
@@ -20,7 +27,8 @@ const RUN_KEYS = ["Shift-Enter", "Ctrl-Enter", "Mod-Enter", "Alt-Enter"];
 
 /** Tab only accepts a completion, so that it can always leave the editor. */
 export function createEditor({ cell_type: type, source }: Cell, host: EditorHost): EditorView {
-  const leave = (): boolean => {
+  const leave = (view: EditorView): boolean => {
+    if (completionStatus(view.state) === "active") return false;
     host.leave();
     return true;
   };
@@ -40,9 +48,10 @@ export function createEditor({ cell_type: type, source }: Cell, host: EditorHost
   return new EditorView({
     doc: source,
     extensions: [
+      // Ahead of completion's own Escape, which would swallow the key while a list is still pending.
+      Prec.highest(keymap.of([{ key: "Escape", run: leave }])),
       keymap.of([
         ...RUN_KEYS.map((key) => ({ key, run: () => true })),
-        { key: "Escape", run: leave },
         { key: "Tab", run: acceptCompletion },
         ...closeBracketsKeymap,
         ...defaultKeymap,

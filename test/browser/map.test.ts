@@ -103,12 +103,12 @@ test("while a window recomputes, the last picture moves with the map and a note 
     open = resolve;
   });
   await page.evaluate(() => void map.leaflet.setZoom(14, { animate: false }));
-  await page.getByText("Computing").waitFor();
+  await page.getByText("Computing", { exact: true }).waitFor();
   const picture = page.locator("canvas.rb-picture");
   expect(differences(Object.values(await picture.boundingBox()), [320, 180, 640, 360], 1)).toBe(0);
   open();
   await page.evaluate(() => map.idle());
-  expect([await picture.boundingBox(), await page.getByText("Computing").count()]).toEqual([
+  expect([await picture.boundingBox(), await page.getByText("Computing", { exact: true }).count()]).toEqual([
     { x: 0, y: 0, width: 1280, height: 720 },
     0,
   ]);

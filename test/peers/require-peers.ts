@@ -7,6 +7,8 @@ export default function requirePeers() {
   const missing = [
     ["gdalinfo", "gdalwarp", "gdaldem", "gdal_translate"].some(absent) && "GDAL (Debian's gdal-bin)",
     absent("otbcli_ReadImageInfo") && "Orfeo ToolBox (Debian's otb-bin and libotb-apps)",
+    spawnSync(process.env.PYTHON ?? "python3", ["-c", "import nbformat"]).status !== 0 &&
+      "Python with nbformat (PYTHON names which)",
     !existsSync(join(process.env.RASTERBOOK_DATA ?? "unset", "labelcc-expected.tsv")) &&
       "the test data's folder in RASTERBOOK_DATA",
   ].filter(Boolean);

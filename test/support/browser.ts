@@ -69,7 +69,7 @@ export function useBrowser(folder?: () => string) {
     await page.goto("bare.html?offline");
     await page.evaluate(`import("./browser/index.js").then(({ inter }) => {
       inter.configure({ folder: "data/" });
-      Object.assign(window, { inter, map: inter.Map() });
+      Object.assign(window, { inter, map: inter.Map(null, { shareUrl: "./?offline" }) });
     })`);
     return page;
   }

@@ -4,7 +4,9 @@ export async function shownPixels(page) {
     await map.idle();
     const frame = map.leaflet.getContainer().getBoundingClientRect();
     const context = new OffscreenCanvas(frame.width, frame.height).getContext("2d");
-    const pane = [...map.leaflet.getContainer().querySelectorAll("[class*=leaflet-rasterbook]")].at(-1);
+    const pane = [...map.leaflet.getContainer().querySelectorAll("[class*=leaflet-rasterbook]")]
+      .sort((a, b) => a.style.zIndex - b.style.zIndex)
+      .at(-1);
     for (const canvas of pane.querySelectorAll("canvas")) {
       const box = canvas.getBoundingClientRect();
       context.drawImage(canvas, box.x - frame.x, box.y - frame.y, box.width, box.height);

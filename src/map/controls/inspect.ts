@@ -81,7 +81,7 @@ function formatArea(squareMetres: number): string {
 function describe({ values, source, segment }: Identified): HTMLElement[] {
   const list = (all: Identified["values"]): string =>
     Object.entries(all)
-      .map(([band, value]) => `${band} = ${value === null ? "no data" : formatNumber(value, 6)}`)
+      .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatNumber(value, 6)}`)
       .join(", ");
   const facts = [["Source", list(source)]];
   if (list(values) !== list(source)) facts.push(["Result", list(values)]);
