@@ -1,26 +1,6 @@
-import type { Plugin, UserConfig } from "vite";
+import type { UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
-import { gazetteer } from "./src/build/gazetteer.ts";
-import { outlines } from "./src/build/outlines.ts";
-
-/** Data that is made from development dependencies at build time, and loaded on demand. */
-function embeddedData(): Plugin {
-  const makers: Record<string, () => unknown> = { "virtual:gazetteer": gazetteer, "virtual:outlines": outlines };
-  return {
-    name: "embedded-data",
-    resolveId: (id) => (Object.hasOwn(makers, id) ? `\0${id}` : undefined),
-    load: (id) =>
-      Object.hasOwn(makers, id.slice(1)) ? `export default ${JSON.stringify(makers[id.slice(1)]())}` : undefined,
-  };
-}
-
-/** In Node, geotiff's unused pool imports a shim that takes any worker thread for its own, and crashes it. */
-const withoutWebWorker: Plugin = {
-  name: "without-web-worker",
-  enforce: "pre",
-  resolveId: (id) => (id === "web-worker" ? "\0web-worker" : undefined),
-  load: (id) => (id === "\0web-worker" ? "export default undefined" : undefined),
-};
+import { embeddedData, portableCodecs, withoutWebWorker } from "./src/build/plugins.ts";
 
 /** Every script lies one folder below `dist`, so that each finds the sample at `../sample`. */
 const flat = { entryFileNames: "[name].js", chunkFileNames: "[name]-[hash].js" };
@@ -55,10 +35,10 @@ const BUILDS: Record<string, UserConfig["build"]> = {
 export default defineConfig(({ mode }) => ({
   base: "./",
   logLevel: mode === "development" ? "info" : "warn",
-  plugins: [embeddedData(), withoutWebWorker],
+  plugins: [embeddedData, withoutWebWorker, portableCodecs],
   // Each worker loads a few files instead of hundreds.
   ssr: mode === "node" ? { noExternal: true } : {},
-  worker: { format: "es" },
+  worker: { format: "es", plugins: () => [portableCodecs] },
   build: {
     target: "es2023",
     license: { fileName: "licenses.md" },

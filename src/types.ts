@@ -2,11 +2,11 @@
 export type { Comparison } from "./catalog/query.ts";
 export type { ImageCollection, SceneSummary } from "./chain/collection.ts";
 export type { Configuration } from "./chain/inter.ts";
-export type { ChainJson } from "./chain/json.ts";
 export type { Layer } from "./chain/layer.ts";
 export type { ImageProcess } from "./chain/process.ts";
-export type { Mode } from "./engine/chain.ts";
-export type { Exported, ExportOptions } from "./engine/export/export.ts";
+export type { ChainJson, Mode } from "./engine/chain.ts";
+export type { Exported } from "./engine/export/export.ts";
+export type { ExportOptions } from "./engine/export/target.ts";
 export type { Identified, Segment } from "./engine/identify.ts";
 export type { BandHistogram, BandStats, HistogramOptions, StatsOptions } from "./engine/measure.ts";
 export type { Composite } from "./kernels/composite.ts";

@@ -1,23 +1,34 @@
-/* Which scenes a collection's name stands for. */
+/* What a collection's name stands for: a list of scenes, or an API to search. */
 import { host } from "#host";
 import { quote, RasterbookError } from "../errors.ts";
+import { readJson } from "../io/bytes.ts";
 import { Cache } from "../io/cache.ts";
+import { isUrl } from "../io/host.ts";
 import { settings } from "../io/settings.ts";
 import type { Band } from "../operators/layout.ts";
+import { type Api, apiOf, searchPages } from "./api.ts";
 import { readScene, type Scene } from "./scene.ts";
 import { asSentinel2, S2_BANDS } from "./sentinel2.ts";
-import { readCollection } from "./static.ts";
+import { CatalogSchema, ItemSchema, PageSchema, parseStac } from "./stac.ts";
+import { type FoundItem, readCollection } from "./static.ts";
+
+const EARTH_SEARCH = "https://earth-search.aws.element84.com/v1";
+/** Earth Search has the same DEM, but in a bucket that is not known to let pages read it. */
+const PLANETARY_COMPUTER = "https://planetarycomputer.microsoft.com/api/stac/v1";
 
 interface Collection {
-  /** Its id in the catalogue. */
-  id: string;
-  sample?: boolean;
+  /** Its id in a catalogue, or the first of these that the catalogue has. None means all that the catalogue holds. */
+  ids: string[];
+  /** Its catalogue, whatever is configured. */
+  always?: string;
+  /** Its catalogue and id if none is configured. */
+  otherwise?: [catalog: string, id: string];
   /** Its bands, where they are the same in every catalogue. */
   bands?: Band[];
+  /** What holds of its measurements in any scene on Earth. */
+  anywhere?: Partial<Band>;
   adapt?(scene: Scene): Scene;
 }
-
-const ELEVATION: Band = { type: "float32", name: "elevation", aliases: ["data"], scheme: "dem" };
 
 /** The ranges take off the haze, which is strongest in the blue. */
 const SAMPLE_BANDS: Band[] = [
@@ -26,44 +37,88 @@ const SAMPLE_BANDS: Band[] = [
   { type: "uint16", name: "B4", aliases: ["B04"], role: "red", range: [120, 780] },
 ];
 
-function asElevation(scene: Scene): Scene {
-  const named = scene.bands.find(({ aliases }) => aliases.includes("data") || aliases.includes("elevation"));
-  return {
-    ...scene,
-    bands: (named ? [named] : scene.bands.slice(0, 1)).map((band) => ({ ...band, name: "elevation" })),
-  };
-}
+const ELEVATION = {
+  bands: [{ type: "float32", name: "elevation", aliases: ["data"], scheme: "dem" }],
+  anywhere: { type: "float32", nodata: undefined, range: [0, 3000] },
+  adapt(scene) {
+    const named = scene.bands.find(({ aliases }) => aliases.includes("data") || aliases.includes("elevation"));
+    return {
+      ...scene,
+      bands: (named ? [named] : scene.bands.slice(0, 1)).map((band) => ({ ...band, name: "elevation" })),
+    };
+  },
+} satisfies Partial<Collection>;
 
 const KNOWN = new Map<string, Collection>([
-  ["S2", { id: "sentinel-2-l2a", bands: S2_BANDS, adapt: asSentinel2 }],
-  ["DEM", { id: "dem", bands: [ELEVATION], adapt: asElevation }],
-  ["SAMPLE", { id: "landsat-8", sample: true, bands: SAMPLE_BANDS }],
-  ["SAMPLE_DEM", { id: "dem", sample: true, bands: [ELEVATION], adapt: asElevation }],
+  [
+    "S2",
+    {
+      ids: ["sentinel-2-l2a"],
+      otherwise: [EARTH_SEARCH, "sentinel-2-l2a"],
+      bands: S2_BANDS,
+      anywhere: { type: "int32", nodata: -(2 ** 31) },
+      adapt: asSentinel2,
+    },
+  ],
+  ["DEM", { ids: ["dem", "cop-dem-glo-30"], otherwise: [PLANETARY_COMPUTER, "cop-dem-glo-30"], ...ELEVATION }],
+  ["SAMPLE", { ids: ["landsat-8"], always: host.sampleCatalog, bands: SAMPLE_BANDS }],
+  ["SAMPLE_DEM", { ids: ["dem"], always: host.sampleCatalog, ...ELEVATION }],
 ]);
 
 export const COLLECTION_NAMES = [...KNOWN.keys()];
 
-/** Any name but the known ones is an id in the configured catalogue. */
-export const collectionNamed = (name: string): Collection => KNOWN.get(name) ?? { id: name };
-
-const MOST_COLLECTIONS = 16;
-let loaded = new Cache<Scene[]>(MOST_COLLECTIONS, () => 1);
-
-export function forgetCatalogs(): void {
-  loaded = new Cache(MOST_COLLECTIONS, () => 1);
+/** Any other name is the address of a STAC document, or an id in the configured catalogue or else in Earth Search. */
+export function collectionNamed(name: string): Collection {
+  if (isUrl(name) || name.endsWith(".json")) return { ids: [], always: name };
+  return KNOWN.get(name) ?? { ids: [name], otherwise: [EARTH_SEARCH, name] };
 }
 
-/** In the catalogue's order. */
-export async function scenesOf(name: string): Promise<Scene[]> {
-  const { id, sample, adapt = (scene: Scene): Scene => scene } = collectionNamed(name);
-  const catalog = sample ? host.sampleCatalog : settings.catalog;
-  if (!catalog) {
-    throw new RasterbookError(
-      "CatalogError",
-      `No catalogue is set for the collection ${quote(name)}. Call inter.configure({ catalog }), or use "SAMPLE" or "SAMPLE_DEM".`,
-    );
+/** `scenes` are in the catalogue's order. */
+export type Holding = { scenes: Scene[] } | { api: Api; sceneOf(item: FoundItem): Scene; searches: Cache<unknown> };
+
+const [MOST_COLLECTIONS, MOST_SEARCHES] = [16, 64];
+let opened = new Cache<Holding>(MOST_COLLECTIONS, () => 1);
+
+export function forgetCatalogs(): void {
+  opened = new Cache(MOST_COLLECTIONS, () => 1);
+}
+
+export function holdingOf(name: string): Promise<Holding> {
+  const { ids, always, otherwise, adapt = (scene: Scene): Scene => scene } = collectionNamed(name);
+  const configured = always ? host.toUrl(always) : settings.catalog;
+  const [catalog, wanted] = configured ? [configured, ids] : [otherwise?.[0] as string, [otherwise?.[1] as string]];
+  const sceneOf = (item: FoundItem): Scene => adapt(readScene(item));
+  return opened.load(`${name} ${catalog}`, async () => {
+    const found = await findItems(catalog, wanted);
+    return Array.isArray(found)
+      ? { scenes: found.map(sceneOf) }
+      : { api: found, sceneOf, searches: new Cache(MOST_SEARCHES, () => 1) };
+  });
+}
+
+async function findItems(url: string, ids: string[]): Promise<FoundItem[] | Api> {
+  const json = await readJson(url);
+  const type = (json as { type?: unknown } | null)?.type;
+  if (type === "Feature" || type === "FeatureCollection") {
+    const features = type === "Feature" ? [json] : parseStac(PageSchema, "list of items", url, json).features;
+    const items = features.map((feature) => ({ url, item: parseStac(ItemSchema, "item", url, feature) }));
+    return items.filter(({ item }) => ids.length === 0 || !item.collection || ids.includes(item.collection));
   }
-  return loaded.load(`${name} ${catalog}`, async () =>
-    (await readCollection(catalog, id)).map((item) => adapt(readScene(item))),
+  const root = parseStac(CatalogSchema, "catalogue", url, json);
+  const apis = (ids.length > 0 ? ids : [undefined]).flatMap((id) => apiOf(root, url, id) ?? []);
+  if (apis.length === 0) return readCollection(url, root, ids.length > 0 ? ids : [root.id]);
+  if (apis.length === 1) return apis[0];
+  for (const api of apis)
+    if (
+      !(
+        await searchPages(api, { name: "", filters: [], limit: 1 })
+          .next()
+          .catch(() => ({ done: true }))
+      ).done
+    )
+      return api;
+  throw new RasterbookError(
+    "CatalogError",
+    `The catalogue ${quote(url)} has no collection ${ids.map(quote).join(" or ")}.`,
   );
 }

@@ -1,7 +1,6 @@
-/* Picks and orders a collection's scenes. */
+/* A collection's filters and order, and what they keep of a list of scenes. */
 import { quote, RasterbookError } from "../errors.ts";
 import { fromExtent } from "../raster/bounds.ts";
-import { scenesOf } from "./collections.ts";
 import { periodBetween, periodOf } from "./dates.ts";
 import { compare, type FieldValue, fieldReader, isDateField } from "./fields.ts";
 import { touches } from "./footprint.ts";
@@ -47,8 +46,7 @@ export function filterCall(filter: Filter): string {
   return `filterOn${filter.type === "date" ? "Date" : ""}(${args.map((value) => JSON.stringify(value)).join(", ")})`;
 }
 
-export async function select({ name, filters, sort, limit }: Query): Promise<Selection> {
-  const all = await scenesOf(name);
+export async function applyQuery({ name, filters, sort, limit }: Query, all: Scene[]): Promise<Selection> {
   // Every filter is checked first, so that a misspelt one is never hidden behind an empty result.
   const tests = await Promise.all(filters.map((filter) => testFor(filter, all, name)));
   const order = sort && orderBy(fieldReader(sort.field, all, name), sort.ascending);
@@ -69,11 +67,15 @@ export async function select({ name, filters, sort, limit }: Query): Promise<Sel
   };
 }
 
-export async function selectSome(query: Query): Promise<Scene[]> {
-  const { scenes, whyEmpty } = await select(query);
-  if (whyEmpty)
-    throw new RasterbookError("EmptyCollectionError", `The collection ${query.name} is empty: ${whyEmpty}.`);
-  return scenes;
+/** The scenes that pass every filter. A field must be known to them, or to the `others`. */
+export async function passing(
+  filters: Filter[],
+  scenes: Scene[],
+  collection: string,
+  others: Scene[] = [],
+): Promise<Scene[]> {
+  const tests = await Promise.all(filters.map((filter) => testFor(filter, [...scenes, ...others], collection)));
+  return scenes.filter((scene) => tests.every((test) => test(scene)));
 }
 
 async function testFor(filter: Filter, all: Scene[], collection: string): Promise<(scene: Scene) => boolean> {
@@ -106,7 +108,7 @@ async function testFor(filter: Filter, all: Scene[], collection: string): Promis
 }
 
 /** Scenes that do not state the field go last, either way. */
-function orderBy(read: (scene: Scene) => unknown, ascending: boolean): (a: Scene, b: Scene) => number {
+export function orderBy(read: (scene: Scene) => unknown, ascending: boolean): (a: Scene, b: Scene) => number {
   return (one, other) => {
     const [a, b] = [read(one), read(other)];
     if (a === undefined || b === undefined) return +(a === undefined) - +(b === undefined);

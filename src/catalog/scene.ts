@@ -12,6 +12,7 @@ export interface SceneBand {
   name: string;
   aliases: string[];
   url: string;
+  tokens?: string;
   /** From 0, within the file. */
   index: number;
   type?: PixelType;
@@ -20,6 +21,8 @@ export interface SceneBand {
   stated: { scale?: number; offset?: number };
   /** What we add to each stored value. */
   offset: number;
+  /** Set if the offset is in doubt: the address of the file whose values settle it. */
+  witness?: string;
   grid?: Grid;
 }
 
@@ -33,7 +36,7 @@ export interface Scene {
   bands: SceneBand[];
 }
 
-export function readScene({ item, url }: FoundItem): Scene {
+export function readScene({ item, url, tokens }: FoundItem): Scene {
   const { datetime, start_datetime, end_datetime } = item.properties;
   const [start, end] = [datetime ?? start_datetime, datetime ?? end_datetime].map(parseInstant);
   const bands = Object.entries(item.assets).flatMap(([key, asset]) =>
@@ -44,8 +47,10 @@ export function readScene({ item, url }: FoundItem): Scene {
     period: Number.isNaN(start + end) ? undefined : [start, end],
     ...readFootprint(item),
     properties: item.properties,
-    // A band's own file is preferred to a picture that also holds it.
-    bands: bands.sort((a, b) => +isPicture(a, item) - +isPicture(b, item)),
+    // A band's own file is preferred to a picture that also holds it, and a TIFF to other formats.
+    bands: bands
+      .map((band) => ({ ...band, tokens: /[?&]sig=/.test(band.url) ? undefined : tokens }))
+      .sort((a, b) => +isPicture(a, item) - +isPicture(b, item) || +/\.jp2$/i.test(a.url) - +/\.jp2$/i.test(b.url)),
   };
 }
 
@@ -61,7 +66,7 @@ const isPicture = (band: SceneBand, item: StacItem): boolean =>
 
 function holdsData({ href, type, roles = [] }: StacAsset): boolean {
   if (roles.includes("thumbnail") || roles.includes("overview")) return false;
-  return type ? /tiff/i.test(type) : /\.tiff?(\?|$)/i.test(href);
+  return type ? /tiff|jp2/i.test(type) : /\.(tiff?|jp2)(\?|$)/i.test(href);
 }
 
 function readBands(key: string, asset: StacAsset, item: StacItem, base: string): SceneBand[] {
@@ -81,7 +86,7 @@ function readBands(key: string, asset: StacAsset, item: StacItem, base: string):
     return {
       name,
       aliases: [...aliases, key],
-      url: resolveLink(asset.href, base),
+      url: resolveLink(asset.href.replace(/^s3:\/\/([^/]+)/, "https://$1.s3.amazonaws.com"), base),
       index,
       type: type && Object.hasOwn(ARRAY_OF, type) ? (type as PixelType) : undefined,
       nodata: typeof nodata === "string" ? Number(nodata.replace(/inf$/, "Infinity")) : nodata,

@@ -31,6 +31,9 @@ export const S2_BANDS: Band[] = [
 /** The value that processing baseline 04.00 began to add. */
 const ADDED = 1000;
 
+/** The scene classes of defective pixels, cloud shadow, cloud of medium and high probability, and cirrus. */
+export const CLOUD_CLASSES = [1, 3, 8, 9, 10];
+
 export function asSentinel2(scene: Scene): Scene {
   const bands = new Map<string, SceneBand>();
   for (const band of scene.bands) {
@@ -48,7 +51,10 @@ export function asSentinel2(scene: Scene): Scene {
       offset,
     });
   }
-  return { ...scene, bands: [...bands.values()] };
+  // Earth Search says of some scenes that it left the offset in, although it took it out. The darkest band tells.
+  const doubtful = scene.properties["earthsearch:boa_offset_applied"] === false;
+  const witness = doubtful ? (bands.get("B04") ?? bands.get("B02"))?.url : undefined;
+  return { ...scene, bands: [...bands.values()].map((band) => ({ ...band, witness })) };
 }
 
 function offsetOf({ properties }: Scene, { stated }: SceneBand): number {

@@ -37,7 +37,23 @@ const AssetSchema = v.object({
   ...Projection,
 });
 
-const links = v.optional(v.array(v.object({ rel: v.string(), href: v.string() })), []);
+const LinkSchema = v.object({
+  rel: v.string(),
+  href: v.string(),
+  type: maybe(v.string()),
+  method: maybe(v.string()),
+  headers: maybe(v.record(v.string(), v.string())),
+  body: maybe(v.record(v.string(), v.unknown())),
+  merge: maybe(v.boolean()),
+});
+const links = v.optional(v.array(LinkSchema), []);
+
+export const PageSchema = v.object({
+  features: v.array(v.unknown()),
+  numberMatched: maybe(v.number()),
+  context: maybe(v.object({ matched: v.number() })),
+  links,
+});
 
 export const ItemSchema = v.object({
   id: v.string(),
@@ -46,15 +62,18 @@ export const ItemSchema = v.object({
   geometry: maybe(v.object({ type: v.string(), coordinates: v.array(v.unknown()) })),
   properties: v.looseObject(Projection),
   assets: v.record(v.string(), AssetSchema),
+  links: maybe(v.array(LinkSchema)),
 });
 
 export const CatalogSchema = v.object({
   id: v.string(),
   type: maybe(v.string()),
   extent: v.optional(v.unknown()),
+  conformsTo: maybe(v.array(v.string())),
   links,
 });
 
+export type StacCatalog = v.InferOutput<typeof CatalogSchema>;
 export type StacItem = v.InferOutput<typeof ItemSchema>;
 export type StacAsset = v.InferOutput<typeof AssetSchema>;
 export type StacBand = v.InferOutput<typeof BandSchema>;

@@ -2,18 +2,21 @@
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { readJson } from "../io/bytes.ts";
 import { inTurns } from "../turns.ts";
-import { CatalogSchema, ItemSchema, parseStac, type StacItem } from "./stac.ts";
+import { CatalogSchema, ItemSchema, parseStac, type StacCatalog, type StacItem } from "./stac.ts";
 
 export interface FoundItem {
   item: StacItem;
   /** What its relative addresses start from. */
   url: string;
+  /** The address that gives tokens for its files. */
+  tokens?: string;
 }
 
 const AT_ONCE = 12;
 const MOST_DOCUMENTS = 20_000;
 
-export async function readCollection(catalog: string, id: string): Promise<FoundItem[]> {
+/** Of the collections with these ids, a catalogue is expected to have one. */
+export async function readCollection(catalog: string, root: StacCatalog, ids: string[]): Promise<FoundItem[]> {
   const seen = new Set([catalog]);
   const others: string[] = [];
   const inside: string[] = [];
@@ -33,13 +36,13 @@ export async function readCollection(catalog: string, id: string): Promise<Found
 
   for (let level = [{ url: catalog, within: false }]; level.length > 0; ) {
     const nodes = await inTurns(level, AT_ONCE, async ({ url }) =>
-      parseStac(CatalogSchema, "catalogue", url, await readJson(url)),
+      url === catalog ? root : parseStac(CatalogSchema, "catalogue", url, await readJson(url)),
     );
     level = level.flatMap(({ url, within: parentWithin }, i) => {
       const node = nodes[i];
       const linked = (rel: string): string[] =>
         node.links.flatMap((link) => (link.rel === rel ? follow(link.href, url) : []));
-      const within = parentWithin || node.id === id;
+      const within = parentWithin || ids.includes(node.id);
       found ||= within;
       if (!within && (node.type === "Collection" || node.extent)) others.push(node.id);
       else (within ? inside : loose).push(...linked("item"));
@@ -52,8 +55,9 @@ export async function readCollection(catalog: string, id: string): Promise<Found
     item: parseStac(ItemSchema, "item", url, await readJson(url)),
   }));
   // With no collection of that name, an item may still say that it belongs to one.
-  const members = found ? items : items.filter(({ item }) => item.collection === id);
+  const members = found ? items : items.filter(({ item }) => ids.includes(item.collection ?? ""));
   if (found || members.length > 0) return members;
+  const [id] = ids;
   const advice = didYouMean(nearest(id, others)) || ` It has ${others.slice(0, 20).map(quote).join(", ") || "none"}.`;
   throw new RasterbookError("CatalogError", `The catalogue ${quote(catalog)} has no collection ${quote(id)}.${advice}`);
 }

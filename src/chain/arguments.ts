@@ -1,10 +1,10 @@
 /* Checks on what the builders' own calls are given. */
 
-import type { ExportOptions } from "../engine/export/export.ts";
+import type { ExportOptions } from "../engine/export/target.ts";
 import type { HistogramOptions } from "../engine/measure.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { parseParam } from "../operators/calls.ts";
-import { number } from "../operators/params.ts";
+import { choice, number } from "../operators/params.ts";
 import { type Bounds, type Extent, fromExtent } from "../raster/bounds.ts";
 import { type Grid, MAX_ZOOM, mapGridOver } from "../raster/grid.ts";
 
@@ -23,7 +23,23 @@ export function checkKeys(call: string, given: unknown, known: string[]): void {
 }
 
 export function checkExportOptions(call: string, options: ExportOptions): ExportOptions {
-  checkKeys(call, options, ["values", "download", "onProgress", "signal"]);
+  checkKeys(call, options, [
+    "values",
+    "download",
+    "onProgress",
+    "signal",
+    "crs",
+    "resolution",
+    "overviews",
+    "bigtiff",
+    "quality",
+  ]);
+  const { crs = "EPSG:3857", resolution = 1, overviews = "none", quality = 90 } = options;
+  if (typeof crs !== "number") checkText(call, "crs", crs);
+  if (options.resolution !== undefined && !options.crs) refuse(call, "crs", "given with a resolution", options.crs);
+  parseParam(call, number("resolution", "", { min: 0, above: true }), resolution);
+  parseParam(call, choice("overviews", "", ["average", "nearest", "none"]), overviews);
+  parseParam(call, number("quality", "", { min: 1, max: 100, integer: true }), quality);
   return options;
 }
 
@@ -46,9 +62,9 @@ export function checkExtent(call: string, extent: Extent): Bounds {
 
 const ZOOM = number("zoom", "", { min: 0, max: MAX_ZOOM + 3, integer: true });
 
-export function checkPoint(call: string, longitude: unknown, latitude: unknown): void {
+export function checkPoint(call: string, longitude: unknown, latitude: unknown, inDegrees: boolean): void {
   parseParam(call, number("the longitude", ""), longitude);
-  parseParam(call, number("the latitude", "", { min: -90, max: 90 }), latitude);
+  parseParam(call, number("the latitude", "", inDegrees ? { min: -90, max: 90 } : {}), latitude);
 }
 
 /** Returns the box to measure over, if one is given. */

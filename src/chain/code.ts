@@ -12,12 +12,13 @@ function literal(value: unknown): string {
 
 function sourceCalls(source: Source): string[] {
   if (source.type === "file") return [`inter.loadLocalRaster(${literal(source.name)})`];
-  const { name, filters, sort, limit, composite } = source;
+  const { name, filters, sort, limit, composite, maskClouds } = source;
   return [
     `inter.ImageCollection(${literal(name)})`,
     ...filters.map(filterCall),
     ...(sort ? [`sort(${literal(sort.field)}, ${sort.ascending})`] : []),
     ...(limit === undefined ? [] : [`limit(${limit})`]),
+    ...(maskClouds ? ["maskClouds()"] : []),
     composite ? `composite(${literal(composite)})` : "process()",
   ];
 }

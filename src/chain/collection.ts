@@ -1,5 +1,6 @@
 import type { FieldValue } from "../catalog/fields.ts";
-import { type Comparison, type Filter, type Query, select } from "../catalog/query.ts";
+import type { Comparison, Filter, Query } from "../catalog/query.ts";
+import { countScenes, select } from "../catalog/select.ts";
 import { CHAIN_VERSION } from "../engine/chain.ts";
 import { COMPOSITES, type Composite } from "../kernels/composite.ts";
 import { parseParam } from "../operators/calls.ts";
@@ -20,7 +21,7 @@ export interface SceneSummary {
 
 /** Picks scenes from a catalogue. Each call changes the object and returns it; `copy()` branches. */
 export class ImageCollection {
-  #query: Query;
+  #query: Query & { maskClouds?: boolean };
 
   /** @internal */
   constructor(query: Query) {
@@ -66,8 +67,14 @@ export class ImageCollection {
     return this;
   }
 
+  /** Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective. Later scenes fill in. */
+  maskClouds(): this {
+    this.#query = { ...this.#query, maskClouds: true };
+    return this;
+  }
+
   async count(): Promise<number> {
-    return (await select(this.#query)).scenes.length;
+    return countScenes(this.#query);
   }
 
   /** The scenes that are kept, in order. */

@@ -4,6 +4,9 @@ import { forgetCatalogs } from "../catalog/collections.ts";
 import { findPlace } from "../catalog/places.ts";
 import { CHAIN_VERSION, type Source } from "../engine/chain.ts";
 import { settings } from "../io/settings.ts";
+import { isSidecarName } from "../io/sidecar-names.ts";
+import { parseParam } from "../operators/calls.ts";
+import { number } from "../operators/params.ts";
 import type { Extent } from "../raster/bounds.ts";
 import { checkKeys, checkText, refuse } from "./arguments.ts";
 import { ImageCollection } from "./collection.ts";
@@ -11,32 +14,49 @@ import { chainFromJson } from "./json.ts";
 import { ImageProcess } from "./process.ts";
 
 export interface Configuration {
-  /** A static STAC catalogue, whose `sentinel-2-l2a` and `dem` become "S2" and "DEM". A path too, in Node. */
+  /** A STAC API or static catalogue, whose `sentinel-2-l2a` and `dem` become "S2" and "DEM". A path too, in Node. */
   catalog?: string | URL | null;
   /** Where `loadLocalRaster` looks for a plain name. A path too, in Node. */
   folder?: string | URL | null;
   /** Allows no request beyond the page's own origin and loopback. */
   offline?: boolean;
+  /** How long a server may be silent, in seconds. 30 at first. */
+  timeout?: number;
+  /** How many bytes of fetched blocks a browser keeps between visits. 256 MiB at first; 0 keeps none. */
+  cacheSize?: number;
 }
 
 const addressOf = (what: string, given: string | URL): string =>
   host.toUrl(given instanceof URL ? given.href : checkText("configure", what, given));
 
-function fileSource(file: string | URL | Blob): Source {
-  if (file instanceof Blob) return { type: "file", name: (file as File).name || "blob", blob: file };
+function fileSource(file: string | URL | Blob | Iterable<File>): Source {
   if (file instanceof URL) return { type: "file", name: file.href };
-  return typeof file === "string" && file !== ""
-    ? { type: "file", name: file }
-    : refuse("loadLocalRaster", "the file", "a name, a path, a URL, a File or a Blob", file);
+  if (typeof file === "string" && file !== "") return { type: "file", name: file };
+  const all = (typeof file === "object" && file !== null && Symbol.iterator in file ? [...file] : [file]) as File[];
+  if (!all.every((one) => one instanceof Blob))
+    refuse("loadLocalRaster", "the file", "a name, a path, a URL, a File or a Blob", file);
+  const rasters = all.filter(({ name = "" }) => all.length === 1 || !isSidecarName(name));
+  if (rasters.length !== 1)
+    refuse(
+      "loadLocalRaster",
+      "a list",
+      "one raster and its sidecars",
+      all.map(({ name }) => name),
+    );
+  return {
+    type: "file",
+    name: rasters[0].name || "blob",
+    blobs: [...rasters, ...all.filter((one) => one !== rasters[0])],
+  };
 }
 
 export const core = {
-  /** "S2", "DEM", the built-in "SAMPLE" and "SAMPLE_DEM", or a collection's id in the configured catalogue. */
+  /** "S2", "DEM", the built-in "SAMPLE" and "SAMPLE_DEM", a collection's id in the catalogue, or the address of a STAC document. */
   ImageCollection: (name: string): ImageCollection =>
     new ImageCollection({ name: checkText("ImageCollection", "the name", name), filters: [] }),
 
-  /** Starts a chain on a raster: a stored file's name, a File, a Blob, a URL, or in Node a path. */
-  loadLocalRaster: (file: string | URL | Blob): ImageProcess =>
+  /** Starts a chain on a raster: a stored file's name, a File, a Blob, a URL, a path in Node, or a list of a File and its sidecars. */
+  loadLocalRaster: (file: string | URL | Blob | Iterable<File>): ImageProcess =>
     new ImageProcess({ version: CHAIN_VERSION, source: fileSource(file), steps: [] }),
 
   /** Reads what `toJSON()` gave, as data or as text. */
@@ -47,10 +67,12 @@ export const core = {
 
   /** Changes the settings that are given. `null` clears one. */
   configure(configuration: Configuration): void {
-    checkKeys("configure", configuration, ["catalog", "folder", "offline"]);
-    const { catalog, folder, offline } = configuration;
+    checkKeys("configure", configuration, ["catalog", "folder", "offline", "timeout", "cacheSize"]);
+    const { catalog, folder, offline, timeout = settings.timeout, cacheSize = settings.cacheSize } = configuration;
     if (offline !== undefined && typeof offline !== "boolean") refuse("configure", "offline", "true or false", offline);
     const next = { ...settings, offline: offline ?? settings.offline };
+    next.timeout = parseParam("configure", number("timeout", "", { min: 0.01, max: 86_400 }), timeout);
+    next.cacheSize = parseParam("configure", number("cacheSize", "", { min: 0 }), cacheSize);
     if (catalog !== undefined) next.catalog = catalog === null ? undefined : addressOf("catalog", catalog);
     if (folder !== undefined)
       next.folder = folder === null ? undefined : addressOf("folder", folder).replace(/\/?$/, "/");

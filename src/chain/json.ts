@@ -1,7 +1,7 @@
 /* Chains as stored data. docs/chains.md describes the format. */
 import * as v from "valibot";
 import type { Filter } from "../catalog/query.ts";
-import { CHAIN_VERSION, type Chain, type Source } from "../engine/chain.ts";
+import { CHAIN_VERSION, type Chain, type ChainJson, type Source } from "../engine/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { COMPOSITES } from "../kernels/composite.ts";
 import { RESAMPLINGS } from "../kernels/resample.ts";
@@ -30,6 +30,7 @@ const SourceSchema = v.variant("type", [
     filters: v.optional(v.array(FilterSchema), []),
     sort: v.optional(v.strictObject({ field: text, ascending: v.boolean() })),
     limit: v.optional(v.number()),
+    maskClouds: v.optional(v.boolean()),
     composite: v.optional(v.picklist(COMPOSITES)),
   }),
 ]);
@@ -40,16 +41,6 @@ const ChainSchema = v.strictObject({
   resampling: v.optional(v.picklist(RESAMPLINGS)),
   steps: v.array(v.strictObject({ op: text, params: v.optional(v.record(v.string(), v.unknown()), {}) })),
 });
-
-export interface ChainJson {
-  version: number;
-  source: { type: string; name: string; [key: string]: unknown };
-  resampling?: string;
-  steps: { op: string; params: Record<string, unknown> }[];
-}
-
-export const chainToJson = (chain: Chain): ChainJson =>
-  JSON.parse(JSON.stringify(chain, (_, value) => (value instanceof Blob ? undefined : value)));
 
 const DEEPEST = 500;
 

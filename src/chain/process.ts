@@ -1,5 +1,6 @@
-import { type Chain, type Mode, modeOf, type Step } from "../engine/chain.ts";
-import { type Exported, type ExportOptions, exportChain } from "../engine/export/export.ts";
+import { type Chain, type ChainJson, chainToJson, type Mode, modeOf, type Step } from "../engine/chain.ts";
+import { type Exported, exportChain } from "../engine/export/export.ts";
+import type { ExportOptions } from "../engine/export/target.ts";
 import { type Identified, identifyOnSource } from "../engine/identify.ts";
 import {
   type BandHistogram,
@@ -9,16 +10,17 @@ import {
   type StatsOptions,
   stats,
 } from "../engine/measure.ts";
-import { boundsOfSource, plan } from "../engine/plan.ts";
+import { boundsOfSource, plan, sourceOf } from "../engine/plan.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { RESAMPLINGS, type Resampling } from "../kernels/resample.ts";
 import { nameArguments, parseParam } from "../operators/calls.ts";
 import { choice, isOperand } from "../operators/params.ts";
 import { operatorNamed, operators } from "../operators/registry.ts";
 import { type Extent, toExtent } from "../raster/bounds.ts";
-import { checkExportOptions, checkExtent, checkMeasuring, checkPoint, exportGrid } from "./arguments.ts";
+import { locator } from "../raster/projection.ts";
+import { checkExportOptions, checkExtent, checkMeasuring, checkPoint, exportGrid, refuse } from "./arguments.ts";
 import { chainToCode } from "./code.ts";
-import { type ChainJson, chainFromJson, chainToJson } from "./json.ts";
+import { chainFromJson } from "./json.ts";
 import { Layer } from "./layer.ts";
 import type { OperatorMethods } from "./methods.ts";
 import { makeStep, withParams, withSteps } from "./steps.ts";
@@ -62,6 +64,14 @@ export class ImageProcess {
   /** How the source is read onto another grid. */
   resample(method: Resampling): this {
     this.#chain = { ...this.#chain, resampling: parseParam("resample", RESAMPLING, method) };
+    return this;
+  }
+
+  /** Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective. */
+  maskClouds(): this {
+    const { source } = this.#chain;
+    if (source.type !== "collection") refuse("maskClouds", "the source", "a collection with an SCL band", source.name);
+    this.#chain = { ...this.#chain, source: { ...source, maskClouds: true } };
     return this;
   }
 
@@ -124,10 +134,15 @@ export class ImageProcess {
     return histogram(this.#chain, await checkMeasuring("histogram", extent, options), options);
   }
 
-  /** The result, the source's values and the segment at a point, on the source's own grid. */
+  /** The result, the source's values and the segment at a point, on the source's own grid. In an image with no position, the point is a column and a row. */
   async identify(longitude: number, latitude: number): Promise<Identified> {
-    checkPoint("identify", longitude, latitude);
-    return identifyOnSource(await plan(this.#chain), longitude, latitude);
+    const stage = await plan(this.#chain);
+    const { unplaced } = sourceOf(stage);
+    checkPoint("identify", longitude, latitude, !unplaced);
+    return identifyOnSource(
+      stage,
+      ...(unplaced ? locator(unplaced)(longitude, latitude) : ([longitude, latitude] as const)),
+    );
   }
 
   /** The width of the export of a box. */
@@ -140,7 +155,7 @@ export class ImageProcess {
     return exportGrid("exportPixelsY", [lonmin, latmin, lonmax, latmax], zoom).height;
   }
 
-  /** Writes a box as a GeoTIFF on the Web Mercator grid of a zoom: to a path in Node, to the store in a browser. */
+  /** Writes a box on the Web Mercator grid of a zoom: to a path in Node, to the store in a browser. */
   exportImage(
     lonmin: number,
     latmin: number,
@@ -164,7 +179,7 @@ export class ImageProcess {
     return exportChain(chain, exportGrid("exportImage", box, zoom), name, checkExportOptions("exportImage", options));
   }
 
-  /** Writes a GeoTIFF on the source's own grid. */
+  /** Writes the result on the source's own grid. */
   async write(name: string, options: ExportOptions = {}): Promise<Exported> {
     return exportChain(this.#chain, undefined, name, checkExportOptions("write", options));
   }

@@ -1,5 +1,7 @@
 /* Long work that is under way, for maps to show. */
 
+import { reportOf } from "./report.ts";
+
 export interface Task {
   label: string;
   /** From 0 to 1. */
@@ -38,11 +40,14 @@ export async function asTask<T>(
   tasks.add(task);
   announce();
   try {
-    return await work(controller.signal, (share) => {
+    const result = await work(controller.signal, (share) => {
       const shows = Math.floor(100 * share) !== Math.floor(100 * task.share);
       task.share = share;
       if (shows) announce();
     });
+    for (const failure of reportOf(controller.signal).failures)
+      console.warn(`${label}: a scene was left out. ${failure}`);
+    return result;
   } finally {
     callers?.removeEventListener("abort", follow);
     tasks.delete(task);

@@ -8,10 +8,12 @@ import { operatorNamed } from "../operators/registry.ts";
 
 export const CHAIN_VERSION = 1;
 
-export type Source =
-  | ({ type: "collection"; composite?: Composite } & Query)
-  /** A Blob is not JSON: in a chain that is saved, only the name remains. */
-  | { type: "file"; name: string; blob?: Blob };
+export type CollectionSource = Query & { type: "collection"; composite?: Composite; maskClouds?: boolean };
+
+/** `blobs` are the file and its sidecars. They are not JSON: in a chain that is saved, only the name remains. */
+export type FileSource = { type: "file"; name: string; blobs?: Blob[] };
+
+export type Source = CollectionSource | FileSource;
 
 export interface Step {
   op: string;
@@ -40,3 +42,13 @@ export const sourcesOf = (chain: Chain): Source[] =>
 
 export const modeOf = (chain: Chain): Mode =>
   allSteps(chain).some((step) => operatorNamed(step.op).trait === "global") ? "window" : "tile";
+
+export interface ChainJson {
+  version: number;
+  source: { type: string; name: string; [key: string]: unknown };
+  resampling?: string;
+  steps: { op: string; params: Record<string, unknown> }[];
+}
+
+export const chainToJson = (chain: Chain): ChainJson =>
+  JSON.parse(JSON.stringify(chain, (key, value) => (key === "blobs" ? undefined : value)));

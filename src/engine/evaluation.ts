@@ -2,10 +2,11 @@
  * Evaluates stages on one window, block by block. This side only writes recipes and passes results
  * from job to job; the workers do the computing.
  */
+import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import { type Rect, type Tiling, tile } from "../kernels/tiling.ts";
 import type { Answered, AnyParams, BlockContext, Context } from "../operators/operator.ts";
-import { grow, overlaps } from "../raster/bounds.ts";
+import { type Bounds, grow, overlaps } from "../raster/bounds.ts";
 import {
   blockGrid,
   cellsOver,
@@ -24,6 +25,7 @@ import { inTurns } from "../turns.ts";
 import type { SceneAssets } from "./mosaic.ts";
 import type { SourceStage, Stage, StepStage } from "./plan.ts";
 import { globalKernel, type Recipe } from "./recipe.ts";
+import { reportOf } from "./report.ts";
 import { pool } from "./workers.ts";
 
 const MIB = 2 ** 20;
@@ -43,6 +45,8 @@ export interface EvaluationOptions {
 
 export class Evaluation {
   readonly tiling: Tiling;
+  /** Stands for this evaluation's jobs, and for their report. */
+  readonly signal: AbortSignal;
   readonly #settled = new Map<string, Promise<Answered<unknown, unknown>[]>>();
   /** Blocks that several of their neighbours' halos need. */
   readonly #recent = new Cache<Raster>(96 * MIB);
@@ -53,13 +57,18 @@ export class Evaluation {
     readonly window: Grid,
     readonly options: EvaluationOptions = {},
   ) {
+    this.signal = options.signal ?? new AbortController().signal;
     this.tiling = tile(options.reuse ? window : { ...window, x: 0, y: 0 }, TILE_SIZE);
   }
 
   /** Hands each block's recipe to `use`, a few at a time, in row order. */
   async each<T>(stage: Stage, use: (recipe: Recipe, block: Rect, index: number) => Promise<T>): Promise<T[]> {
     this.#expect(stage);
-    return this.#forBlocks(async (block, i) => use(await this.recipe(stage, blockGrid(this.window, block)), block, i));
+    const results = await this.#forBlocks(async (block, i) =>
+      use(await this.recipe(stage, blockGrid(this.window, block)), block, i),
+    );
+    this.#checkReport();
+    return results;
   }
 
   /** What `use` makes of each row of blocks, from top to bottom. A few rows are under way at once. */
@@ -81,11 +90,12 @@ export class Evaluation {
       yield await (ahead.shift() as Promise<T>);
       this.#advance(columns);
     }
+    this.#checkReport();
   }
 
   /** The pixels of a part of the window, of one block at most. */
   async raster(stage: Stage, grid: Grid): Promise<Raster> {
-    return pool.run("evaluate", await this.recipe(stage, grid), { signal: this.options.signal });
+    return pool.run("evaluate", await this.recipe(stage, grid), { signal: this.signal });
   }
 
   #expect(stage: Stage): void {
@@ -95,7 +105,7 @@ export class Evaluation {
   }
 
   #advance(blocks: number): void {
-    this.options.signal?.throwIfAborted();
+    this.signal.throwIfAborted();
     this.#done += blocks;
     this.options.onProgress?.(this.#done / this.#total);
   }
@@ -116,18 +126,31 @@ export class Evaluation {
 
   async #keptTile(stage: Stage, grid: Grid): Promise<Raster> {
     const key = `${stage.key} ${gridKey(grid)}`;
-    return tiles.get(key) ?? tiles.set(key, await this.#compute(stage, grid));
+    const kept = tiles.get(key);
+    if (kept && (!kept.mask || kept.mask.includes(1))) reportOf(this.signal).read = true;
+    return kept ?? this.#keep(tiles, key, await this.#compute(stage, grid));
+  }
+
+  /** What may lack a scene is not kept, so that the scene is tried again. */
+  #keep<T>(cache: Cache<T>, key: string, value: T): T {
+    return reportOf(this.signal).failures.size > 0 ? value : cache.set(key, value);
+  }
+
+  /** Some scenes may be left out, but not all. A view judges that over all of its tiles. */
+  #checkReport(): void {
+    const { failures, read } = reportOf(this.signal);
+    if (failures.size > 0 && !read && !this.options.reuse) throw new RasterbookError("ReadError", [...failures][0]);
   }
 
   #compute(stage: Stage, grid: Grid): Promise<Raster> {
     return this.#recent.load(`${stage.key} ${gridKey(grid)}`, async () =>
-      pool.run("evaluate", await this.#freshRecipe(stage, grid), { signal: this.options.signal }),
+      pool.run("evaluate", await this.#freshRecipe(stage, grid), { signal: this.signal }),
     );
   }
 
   async #freshRecipe(stage: Stage, grid: Grid): Promise<Recipe> {
     if (stage.kind === "source")
-      return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: scenesNear(stage, grid) }, grid };
+      return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: await scenesNear(stage, grid) }, grid };
     const { operator, step } = stage;
     if (operator.trait === "global") return this.#finished(stage, grid);
     const reach = operator.trait === "neighbourhood" ? withHalo(grid, operator.halo(step.params)) : grid;
@@ -172,7 +195,7 @@ export class Evaluation {
   async #runPasses(stage: StepStage): Promise<Answered<unknown, unknown>[]> {
     const { window, tiling, options } = this;
     const { op, params } = stage.step;
-    const run = { signal: options.signal, give: !options.reuse };
+    const run = { signal: this.signal, give: !options.reuse };
     let answers: Answered<unknown, unknown>[] = [];
     for (const pass of globalKernel(op).passes(window).keys()) {
       const scans = await this.#forBlocks((block, i) =>
@@ -196,14 +219,13 @@ export class Evaluation {
     const key = `${stage.key} ${gridKey(context.grid)}`;
     const reusable = this.options.reuse && !stage.inputs.some((input) => input.global);
     const kept = reusable && firstScans.get(key);
-    if (kept) return kept;
+    if (kept) {
+      reportOf(this.signal).read = true;
+      return kept;
+    }
     const recipes = await Promise.all(stage.inputs.map((input) => this.recipe(input, context.grid)));
-    const scan = await pool.run(
-      "scan",
-      { op: stage.step.op, pass: 0, context, recipes },
-      { signal: this.options.signal },
-    );
-    return reusable ? firstScans.set(key, scan) : scan;
+    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, { signal: this.signal });
+    return reusable ? this.#keep(firstScans, key, scan) : scan;
   }
 
   #blockContext(stage: StepStage, block: Rect): BlockContext<AnyParams> {
@@ -228,11 +250,11 @@ function globalStages(stage: Stage, found = new Map<string, StepStage>()): Map<s
 /** A catalogue's boxes are approximate, and interpolation reaches past them. */
 const SLACK = 0.02;
 
-function scenesNear({ mosaic }: SourceStage, grid: Grid): SceneAssets[] {
-  if (mosaic.scenes.length === 1 && grid.zoom === undefined) return mosaic.scenes;
+const withSlack = (box: Bounds): Bounds => grow(box, SLACK * (box[2] - box[0]), SLACK * (box[3] - box[1]));
+
+async function scenesNear({ mosaic, search }: SourceStage, grid: Grid): Promise<SceneAssets[]> {
+  if (mosaic.lone && grid.zoom === undefined) return mosaic.scenes;
   const box = grid.zoom === undefined ? boundsOf(grid) : mapBounds(grid);
-  return mosaic.scenes.filter(
-    ({ bounds }) =>
-      !box || !bounds || overlaps(box, grow(bounds, SLACK * (bounds[2] - bounds[0]), SLACK * (bounds[3] - bounds[1]))),
-  );
+  if (!box) return [];
+  return search?.scenesOver(withSlack(box)) ?? mosaic.scenes.filter(({ bounds }) => overlaps(box, withSlack(bounds)));
 }

@@ -89,8 +89,8 @@ function labelling(stage: Stage): Stage | undefined {
 }
 
 async function describeSegment(labels: Stage, label: number, evaluation: Evaluation): Promise<Segment> {
-  const { window, options } = evaluation;
-  const run = { signal: options.signal };
+  const { window, signal } = evaluation;
+  const run = { signal };
   const image = labels.segmented;
   const found = await evaluation.each(labels, async (recipe, block: Rect) => {
     const recipes = image ? [recipe, await evaluation.recipe(image, blockGrid(window, block))] : [recipe];

@@ -1,5 +1,6 @@
 /* Everything that a worker can be asked to do. */
 import type { FileAddress } from "../io/host.ts";
+import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
 import type { Tiling } from "../kernels/tiling.ts";
 import type { AnyParams, BlockContext } from "../operators/operator.ts";
@@ -10,6 +11,8 @@ import { writingJobs } from "./writing-jobs.ts";
 
 export const jobs = {
   describe: async (file: FileAddress) => structuredClone((await openRaster(file)).info),
+
+  version: ({ file, trusting }: { file: FileAddress; trusting: boolean }) => currentVersion(file, trusting),
 
   evaluate: follow,
 

@@ -70,7 +70,7 @@ function measuring<T>(
 }
 
 async function statsOver(stage: Stage, evaluation: Evaluation, box: Bounds | undefined): Promise<BandStats[]> {
-  const { signal } = evaluation.options;
+  const { signal } = evaluation;
   const blocks = await evaluation.each(stage, (recipe) => pool.run("moments", { recipe, box }, { signal }));
   return stage.layout.bands.map((band, i) =>
     toStats(nameOfBand(band, i), mergeMoments(blocks.map((block) => block[i]))),
@@ -87,7 +87,7 @@ export function histogram(chain: Chain, box: Bounds | undefined, options: Histog
   const { bins = 64, range } = options;
   return measuring(chain, box, options, async (stage, evaluation) => {
     const { bands } = stage.layout;
-    const { signal } = evaluation.options;
+    const { signal } = evaluation;
     const ranges = range ? bands.map(() => range) : (await statsOver(stage, evaluation, box)).map(spanOf);
     const counts = bands.map(() => Array<number>(bins).fill(0));
     await evaluation.each(stage, async (recipe) => {

@@ -1,18 +1,24 @@
 /* The grid that a source has of its own. */
+import { RasterbookError } from "../errors.ts";
 import { type Bounds, clip, overlaps } from "../raster/bounds.ts";
 import { boxGrid, enclose, type Grid, intersect, withHalo, withRect } from "../raster/grid.ts";
 import { boundsOf, rectRound } from "../raster/projection.ts";
 import { inTurns } from "../turns.ts";
 import type { SceneAssets } from "./mosaic.ts";
-import { requirePosition, type Stage, sourceOf } from "./plan.ts";
+import { type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 
 /** A file's grid. For a mosaic, the lattice of the first scene's finest band, over all the scenes. */
-export const ownGrid = (stage: Stage): Promise<Grid> => gridOfScenes(sourceOf(stage).mosaic.scenes);
+export async function ownGrid(stage: Stage): Promise<Grid> {
+  const { mosaic, search, layout } = sourceOf(stage);
+  if (search)
+    throw new RasterbookError("LimitError", `${layout.name} has no end. Filter it on a place, or give an extent.`);
+  return gridOfScenes(mosaic.scenes);
+}
 
 /** The part over a box, going by the scenes that touch it. If none does, one pixel elsewhere. */
 export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
-  const grid = await gridOfScenes(scenesOver(stage, box));
+  const grid = await gridOfScenes(await scenesOver(stage, box));
   // Only the part of the box near the scenes is sure to lie within their projection.
   const near = clip(box, boundsOf(grid) ?? box);
   const part = near && intersect(grid, withHalo(withRect(grid, rectRound(boxGrid(near), grid)), 1));
@@ -20,20 +26,24 @@ export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
 }
 
 export async function ownGridAt(stage: Stage, longitude: number, latitude: number): Promise<Grid> {
-  return gridOfScenes(scenesOver(stage, [longitude, latitude, longitude, latitude]));
+  return gridOfScenes(await scenesOver(stage, [longitude, latitude, longitude, latitude]));
 }
 
 /** The first scene stands in if there is none. */
-function scenesOver(stage: Stage, box: Bounds): SceneAssets[] {
-  requirePosition(stage);
-  const { scenes } = sourceOf(stage).mosaic;
-  const over = scenes.filter(({ bounds }) => bounds && overlaps(bounds, box));
-  return over.length > 0 ? over : scenes.slice(0, 1);
+async function scenesOver(stage: Stage, box: Bounds): Promise<SceneAssets[]> {
+  const { mosaic, search } = sourceOf(stage);
+  const over = (await search?.scenesOver(box)) ?? mosaic.scenes.filter(({ bounds }) => overlaps(bounds, box));
+  return over.length > 0 ? over : mosaic.scenes.slice(0, 1);
 }
 
+/** A scene that cannot be read is passed over here, and reported when its pixels are wanted. */
 async function gridOfScenes(scenes: SceneAssets[]): Promise<Grid> {
-  // The first scene's comes from its file, which knows more of its CRS than a catalogue does.
-  const [first, ...others] = await inTurns(scenes, pool.capacity, (scene, i) => finestGrid(scene, i > 0));
+  // A lattice comes from a file where it can, because that knows more of its CRS than a catalogue does.
+  const grids = await inTurns(scenes, pool.capacity, (scene, i) =>
+    finestGrid(scene, i > 0).catch((error: Error) => error),
+  );
+  const [first, ...others] = grids.filter((grid): grid is Grid => !(grid instanceof Error));
+  if (!first) throw grids[0];
   return others.reduce((all, grid) => withRect(all, enclose(all, rectRound(grid, first))), first);
 }
 

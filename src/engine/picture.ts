@@ -9,7 +9,7 @@ import { type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
 import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { ownGrid } from "./own-grid.ts";
-import { plan, requirePosition, type Stage, sceneBounds, sourceOf } from "./plan.ts";
+import { plan, type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 import type { Look } from "./writing-jobs.ts";
 
@@ -39,8 +39,9 @@ export async function preparePicture(chain: Chain): Promise<Picture> {
 
 /** A grid of one block over the source. */
 async function thumbnailGrid(stage: Stage): Promise<Grid> {
-  if (sourceOf(stage).mosaic.scenes.length > 1)
-    return gridOfOneBlock(unite(sceneBounds(stage).slice(0, SAMPLED_SCENES)));
+  const { mosaic, search } = sourceOf(stage);
+  if (!mosaic.lone)
+    return gridOfOneBlock(unite(mosaic.scenes.slice(0, search ? 1 : SAMPLED_SCENES).map(({ bounds }) => bounds)));
   const { crs, transform: t, width, height } = await ownGrid(stage);
   const [across, down] = [width, height].map((length) => Math.max(1, length / TILE_SIZE));
   const transform: Grid["transform"] = [t[0], t[1] * across, t[2] * down, t[3], t[4] * across, t[5] * down];
@@ -54,18 +55,16 @@ function gridOfOneBlock(bounds: Bounds, zoom = MAX_ZOOM): Grid {
 
 /** Per band of what a scheme colours, an even sample of the window's valid values, in rising order. */
 export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Evaluation): Promise<Float64Array[]> {
-  const { window, options } = evaluation;
+  const { window, signal } = evaluation;
   // An odd stride does not fall in step with a block's rows.
   const stride = Math.ceil((window.width * window.height) / SAMPLE_SIZE) | 1;
-  const blocks = await evaluation.each(stage, (recipe) =>
-    pool.run("sample", { recipe, tinted, stride }, { signal: options.signal }),
-  );
+  const blocks = await evaluation.each(stage, (recipe) => pool.run("sample", { recipe, tinted, stride }, { signal }));
   return Promise.all(
     blocks[0].map((_, band) =>
       pool.run(
         "sort",
         blocks.map((block) => block[band]),
-        { signal: options.signal, give: true },
+        { signal, give: true },
       ),
     ),
   );
@@ -78,7 +77,6 @@ export async function paintView(
   signal: AbortSignal,
   draw: (rgba: Uint8ClampedArray, block: Rect) => void,
 ): Promise<void> {
-  requirePosition(stage);
   await new Evaluation(grid, { signal, reuse: true }).each(stage, async (recipe, block) =>
     draw(await pool.run("paint", { recipe, look }, { signal }), block),
   );

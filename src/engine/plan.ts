@@ -6,10 +6,11 @@ import { type Layout, numberOf } from "../operators/layout.ts";
 import { computes, type Operator } from "../operators/operator.ts";
 import { operatorNamed } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
+import { MAX_LATITUDE } from "../raster/grid.ts";
 import { type Chain, operandsOf, type Step } from "./chain.ts";
 import { openCollection } from "./collection-source.ts";
-import type { Mosaic } from "./mosaic.ts";
-import { type OpenSource, openFile } from "./source.ts";
+import { openFile } from "./file-source.ts";
+import type { OpenSource, Reading } from "./source.ts";
 
 interface Common {
   /** Equal for stages that give equal values. Styling does not change it. */
@@ -21,33 +22,49 @@ interface Common {
   segmented?: Stage;
 }
 
-export type SourceStage = Common & { kind: "source"; mosaic: Mosaic };
+export type SourceStage = Common & Reading & { kind: "source" };
 /** The first input is the step before. The others are the step's operands. */
 export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[] };
 export type Stage = SourceStage | StepStage;
 
-const open = ({ source }: Chain): Promise<OpenSource> =>
-  source.type === "file" ? openFile(source.name, source.blob) : openCollection(source);
+const open = ({ source }: Chain, trusting: boolean): Promise<OpenSource> =>
+  source.type === "file" ? openFile(source, trusting) : openCollection(source);
 
 const planOperands = ({ steps }: Chain): Promise<Stage[][]> =>
   Promise.all(steps.map((step) => Promise.all(operandsOf(step).map((operand) => plan(operand)))));
 
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
 export async function plan(chain: Chain, shownOnly = false): Promise<Stage> {
-  const [{ layout: whole, take }, operands] = await Promise.all([open(chain), planOperands(chain)]);
+  const [{ layout: whole, take }, operands] = await Promise.all([open(chain, shownOnly), planOperands(chain)]);
   const result = layoutsOf(whole, chain.steps, operands).at(-1) as Layout;
   const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
   const indices = bandsRead(whole, steps);
   const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
-  const { bands, mosaic } = await take(indices, chain.resampling ?? hinted ?? "nearest");
+  const { bands, ...reading } = await take(indices, chain.resampling ?? hinted ?? "nearest");
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
-  const source: Stage = { kind: "source", key: keyFor(mosaic), layout, global: false, mosaic };
+  const source: SourceStage = {
+    kind: "source",
+    key: keyFor([reading.mosaic, reading.search?.key]),
+    layout,
+    global: false,
+    ...reading,
+  };
+  const stray = operands
+    .flat()
+    .map(sourceOf)
+    .find((other) => !other.unplaced !== !source.unplaced);
+  if (stray) {
+    throw new RasterbookError(
+      "ArgumentError",
+      `${whole.name} and ${stray.layout.name} cannot be combined: only one of them has a position on Earth.`,
+    );
+  }
   return steps.reduce<Stage>((input, step, i) => applyStep(input, step, operands[i] ?? []), source);
 }
 
 /** The layout before each step, and then the one after the last, with no band dropped. */
 export async function layoutsOfChain(chain: Chain): Promise<Layout[]> {
-  const [{ layout }, operands] = await Promise.all([open(chain), planOperands(chain)]);
+  const [{ layout }, operands] = await Promise.all([open(chain, true), planOperands(chain)]);
   return layoutsOf(layout, chain.steps, operands);
 }
 
@@ -130,20 +147,10 @@ function keyFor(description: unknown): string {
 
 export const sourceOf = (stage: Stage): SourceStage => (stage.kind === "source" ? stage : sourceOf(stage.inputs[0]));
 
-/** The box round each scene that has a place on Earth. */
-export const sceneBounds = (stage: Stage): Bounds[] =>
-  sourceOf(stage).mosaic.scenes.flatMap(({ bounds }) => (bounds ? [bounds] : []));
-
-export function requirePosition(stage: Stage): void {
-  if (sceneBounds(stage).length > 0) return;
-  const { name } = sourceOf(stage).layout;
-  throw new RasterbookError(
-    "FormatError",
-    `${name} has no position on Earth, so it cannot go on a map. write() works on its own grid.`,
-  );
+/** The box round each scene. Scenes that are searched for may be anywhere. */
+export function sceneBounds(stage: Stage): Bounds[] {
+  const { search, mosaic } = sourceOf(stage);
+  return search ? [[-180, -MAX_LATITUDE, 180, MAX_LATITUDE]] : mosaic.scenes.map(({ bounds }) => bounds);
 }
 
-export function boundsOfSource(stage: Stage): Bounds {
-  requirePosition(stage);
-  return unite(sceneBounds(stage));
-}
+export const boundsOfSource = (stage: Stage): Bounds => unite(sceneBounds(stage));

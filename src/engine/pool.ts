@@ -4,6 +4,7 @@ import { RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { settings } from "../io/settings.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
+import { addReport } from "./report.ts";
 import type { Thread, Threads } from "./threads.ts";
 import type { workerApi } from "./worker.ts";
 
@@ -96,9 +97,11 @@ export class Pool {
   async #send(member: Member, job: Job): Promise<void> {
     member.jobs.add(job);
     try {
-      const order = { id: job.id, name: job.name, input: job.input, settings };
+      const connections = Math.max(1, Math.floor(settings.connections / this.size));
+      const order = { id: job.id, name: job.name, input: job.input, settings: { ...settings, connections } };
       const outcome = await member.remote.run(job.give ? transfer(order, [...buffersIn(job.input)]) : order);
       if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
+      if (job.signal && outcome.report) addReport(job.signal, outcome.report);
       job.resolve(outcome.output as never);
     } catch (error) {
       job.reject(error);

@@ -4,6 +4,7 @@ import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type Settings, settings } from "../io/settings.ts";
 import { type JobName, jobs } from "./jobs.ts";
+import { type Report, reportOf } from "./report.ts";
 
 export interface Order {
   id: number;
@@ -13,7 +14,7 @@ export interface Order {
 }
 
 /** An error's class does not survive the trip between threads, so ours travel as data. */
-export type Outcome = { output: unknown } | { failure: { name: ErrorName; message: string } };
+export type Outcome = { output: unknown; report?: Report } | { failure: { name: ErrorName; message: string } };
 
 const running = new Map<number, AbortController>();
 
@@ -24,7 +25,7 @@ export const workerApi = {
     Object.assign(settings, order.settings);
     try {
       const output = await jobs[order.name](order.input as never, controller.signal);
-      return transfer({ output }, [...buffersIn(output)]);
+      return transfer({ output, report: reportOf(controller.signal) }, [...buffersIn(output)]);
     } catch (error) {
       if (error instanceof RasterbookError) return { failure: { name: error.name, message: error.message } };
       throw error;

@@ -1,7 +1,16 @@
 /* The workers' jobs that turn blocks into colours and into the pieces of files. */
+
+import { encodeJpeg } from "../io/codecs/jpeg.ts";
 import { encodeStrip } from "../io/png/encode.ts";
 import type { PngPlan } from "../io/png/write.ts";
-import { encodeTile, type TileFormat } from "../io/tiff/encode.ts";
+import {
+  compressTile,
+  type EncodedTile,
+  halveTile,
+  layOutTile,
+  type Tile,
+  type TileFormat,
+} from "../io/tiff/encode.ts";
 import { type Palette, paint } from "../kernels/paint.ts";
 import { allocate, type Samples } from "../kernels/samples.ts";
 import type { Raster } from "../raster/raster.ts";
@@ -36,6 +45,17 @@ function interleave(blocks: Raster[], look: Look | undefined, { width, channels,
   return strip;
 }
 
+export interface Encoded {
+  tile: EncodedTile;
+  /** Its part of the next overview. */
+  half?: Tile;
+}
+
+async function encodeTile(tile: Tile, format: TileFormat, hasGaps: boolean): Promise<Encoded> {
+  const half = format.overviews === "none" ? undefined : halveTile(tile, format);
+  return { tile: await compressTile(tile, format, hasGaps), half };
+}
+
 export const writingJobs = {
   paint: async ({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) =>
     colour(await follow(recipe, signal), look),
@@ -43,7 +63,35 @@ export const writingJobs = {
   async encode({ recipe, look, format }: { recipe: Recipe; look?: Look; format: TileFormat }, signal: AbortSignal) {
     const raster = await follow(recipe, signal);
     const values = look ? [new Uint8Array(colour(raster, look).buffer)] : raster.bands;
-    return encodeTile(values, look ? null : raster.mask, raster.grid.width, format);
+    const mask = look ? null : raster.mask;
+    return encodeTile(layOutTile(values, mask, raster.grid.width, format), format, mask?.includes(0) ?? false);
+  },
+
+  encodeOverview: ({ tile, format }: { tile: Tile; format: TileFormat }) => encodeTile(tile, format, true),
+
+  /** A row of blocks as RGBA, over black. */
+  async opaqueStrip({ recipes, look, width }: { recipes: Recipe[]; look?: Look; width: number }, signal: AbortSignal) {
+    const blocks = (await followAll(recipes, signal)).map((block) => {
+      const { bands } = block;
+      return look || bands.length >= 3 ? block : { ...block, bands: [bands[0], bands[0], ...bands] };
+    });
+    const strip = interleave(blocks, look, { width, height: 0, channels: 4, bits: 8 });
+    for (let i = 0; i < strip.length; i++) if (i % 4 < 3) strip[i] = Math.round((strip[i] * strip[i | 3]) / 255);
+    return strip as Uint8Array<ArrayBuffer>;
+  },
+
+  async encodeJpeg({
+    strips,
+    width,
+    grey,
+    quality,
+  }: {
+    strips: Uint8Array<ArrayBuffer>[];
+    width: number;
+    grey: boolean;
+    quality: number;
+  }) {
+    return encodeJpeg(new Uint8Array(await new Blob(strips).arrayBuffer()), width, grey, quality);
   },
 
   hasGaps: async (recipe: Recipe, signal: AbortSignal) => (await follow(recipe, signal)).mask?.includes(0) ?? false,

@@ -1,53 +1,78 @@
 import { host } from "#host";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { FileAddress } from "./host.ts";
-import { request } from "./http.ts";
+import { httpBytes } from "./http/ranges.ts";
+import { request } from "./http/request.ts";
 
 /** Reads a range of a file. Past the end the result is short. The result must not be changed. */
 export type ReadBytes = (offset: number, length: number) => Promise<Uint8Array>;
 
-export function openBytes({ at, name }: FileAddress): ReadBytes {
-  if (typeof at !== "string") return blobBytes(at);
-  return at.startsWith("file:") ? (offset, length) => host.readLocal(at, offset, length) : httpBytes(at, name);
+export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+
+export function openBytes(address: FileAddress): ReadBytes {
+  const { at } = address;
+  const read: ReadBytes =
+    typeof at !== "string"
+      ? async (offset, length) => new Uint8Array(await at.slice(offset, offset + length).arrayBuffer())
+      : at.startsWith("file:")
+        ? (offset, length) => host.readLocal(at, offset, length, address.version)
+        : httpBytes(at, address);
+  // A damaged header can point anywhere.
+  return async (offset, length) =>
+    Number.isSafeInteger(offset + length) && offset >= 0 && length > 0 ? read(offset, length) : new Uint8Array();
 }
 
-const blobBytes =
-  (blob: Blob): ReadBytes =>
-  async (offset, length) =>
-    new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer());
+/** One request of this size holds all the directories of most COGs. */
+const PAGE = 1 << 15;
 
-function httpBytes(url: string, name: string): ReadBytes {
-  /** Set once the server has shown that it ignores ranges. */
-  let whole: ReadBytes | undefined;
+/** Turns many small reads that lie close together into few. */
+export function inPages(read: ReadBytes): ReadBytes {
+  const pages: { start: number; end: number; bytes: Uint8Array }[] = [];
   return async (offset, length) => {
-    if (whole) return whole(offset, length);
-    // Chromium's cache serves ranges of one file in turn, and can return one short when they overlap in time.
-    const init = { headers: { Range: `bytes=${offset}-${offset + length - 1}` }, cache: "no-store" } as const;
-    const response = await request(url, init, name);
-    try {
-      if (response.status === 416) return new Uint8Array();
-      if (response.status === 206) return new Uint8Array(await response.arrayBuffer());
-      whole = blobBytes(await response.blob());
-    } catch (cause) {
-      throw new RasterbookError("ReadError", `Cannot read ${quote(name)}: the reply broke off (${messageOf(cause)}).`);
+    let page = pages.find(({ start, end }) => start <= offset && offset + length <= end);
+    if (!page) {
+      const size = Math.max(length, PAGE);
+      const bytes = await read(offset, size);
+      page = { start: offset, end: bytes.length < size ? Infinity : offset + size, bytes };
+      pages.push(page);
     }
-    return whole(offset, length);
+    return page.bytes.subarray(offset - page.start, offset - page.start + length);
   };
 }
 
-export async function readJson(url: string): Promise<unknown> {
+const LARGEST_WHOLE = 2 ** 29;
+
+export async function readWhole(read: ReadBytes): Promise<Uint8Array> {
+  const bytes = await read(0, LARGEST_WHOLE + 1);
+  if (bytes.length > LARGEST_WHOLE)
+    throw new Error(`it must be read whole, and is past the limit of ${LARGEST_WHOLE / 2 ** 20} MiB for that`);
+  return bytes;
+}
+
+export async function readJson(url: string, init?: RequestInit): Promise<unknown> {
   const bytes = url.startsWith("file:")
     ? await host.readLocal(url, 0, Infinity)
-    : await (await request(url)).arrayBuffer();
+    : new Uint8Array(await (await request(url, init)).body.arrayBuffer());
+  return parseJson(bytes, url);
+}
+
+export function parseJson(bytes: Uint8Array, name: string): unknown {
   try {
-    return JSON.parse(decodeText(new Uint8Array(bytes)));
+    return JSON.parse(decodeText(bytes));
   } catch (cause) {
-    throw new RasterbookError("FormatError", `${quote(url)} is not JSON: ${messageOf(cause)}`, { cause });
+    throw new RasterbookError("FormatError", `${quote(name)} is not JSON: ${messageOf(cause)}`, { cause });
   }
 }
 
-/** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
+/** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. Other text is refused, unless there is a `fallback`. */
+export function decodeText(bytes: Uint8Array, fallback?: string): string {
   const mark = (bytes[0] << 8) | bytes[1];
-  return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8").decode(bytes);
+  try {
+    return new TextDecoder(mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8", {
+      fatal: true,
+    }).decode(bytes);
+  } catch {
+    if (fallback) return new TextDecoder(fallback).decode(bytes);
+    throw new Error("its text is not UTF-8. Save it as UTF-8");
+  }
 }

@@ -1,35 +1,51 @@
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { download } from "./download.ts";
-import { type Host, isUrl, type Sink, urlAddress } from "./host.ts";
-import { loadFile, storeFile } from "./store.ts";
+import { type Draft, type FileAddress, type Host, isUrl, type Piece, urlAddress, withSidecarsAt } from "./host.ts";
+import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
+import { deleteFile, listFiles, loadFile, type StoredFile, storeFile } from "./store.ts";
 
 /** Pieces gather into Blobs of this size, which the browser may keep on disk. */
 const BLOB_SIZE = 1 << 22;
 
-async function create(name: string): Promise<Sink> {
-  const blobs: Blob[] = [];
-  let pieces: Uint8Array<ArrayBuffer>[] = [];
-  let size = 0;
+async function create(name: string): Promise<Draft> {
+  const held: BlobPart[] = [];
+  let [size, firstLoose, looseFrom] = [0, 0, 0];
   return {
-    async append(bytes) {
-      pieces.push(bytes as Uint8Array<ArrayBuffer>);
+    async hold(bytes) {
+      held.push(bytes as Uint8Array<ArrayBuffer>);
       size += bytes.length;
-      if (size < BLOB_SIZE) return;
-      blobs.push(new Blob(pieces));
-      [pieces, size] = [[], 0];
+      if (size - looseFrom >= BLOB_SIZE) [firstLoose, looseFrom] = [held.push(new Blob(held.splice(firstLoose))), size];
+      return { offset: size - bytes.length, length: bytes.length };
     },
-    async commit(head) {
-      const body = new Blob([...blobs, ...pieces]).slice(head.length);
-      const file = new Blob([head as Uint8Array<ArrayBuffer>, body]);
+    async commit(parts) {
+      const spool = new Blob(held);
+      const partOf = (part: Piece | Uint8Array): BlobPart =>
+        part instanceof Uint8Array
+          ? (part as Uint8Array<ArrayBuffer>)
+          : spool.slice(part.offset, part.offset + part.length);
+      const file = new Blob(joinRuns(parts).map(partOf));
       await storeFile(name, file).catch((error) => {
         download(name, file);
         throw new RasterbookError("WriteError", `${messageOf(error)} The file was offered as a download instead.`, {
           cause: error,
         });
       });
+      return file.size;
     },
     async discard() {},
   };
+}
+
+/** Each slice of a Blob is a call to the browser's process, so pieces that follow one another become one. */
+function joinRuns(parts: (Piece | Uint8Array)[]): (Piece | Uint8Array)[] {
+  const runs: (Piece | Uint8Array)[] = [];
+  for (const part of parts) {
+    const last = runs.at(-1);
+    const follows = last && "offset" in last && "offset" in part && last.offset + last.length === part.offset;
+    if (follows) runs[runs.length - 1] = { offset: last.offset, length: last.length + part.length };
+    else runs.push(part);
+  }
+  return runs;
 }
 
 function through(stream: GenericTransformStream, bytes: Uint8Array): ReadableStream<Uint8Array> {
@@ -39,6 +55,29 @@ function through(stream: GenericTransformStream, bytes: Uint8Array): ReadableStr
   writer.close().catch(() => {});
   return stream.readable;
 }
+
+/** The browser refuses bytes after the end of a stream, which some writers leave and zlib ignores. */
+async function inflateLeniently(bytes: Uint8Array, result: Uint8Array): Promise<Uint8Array> {
+  const inflater = new (await import("pako")).Inflate();
+  let length = 0;
+  let whole = false;
+  inflater.onData = (piece) => {
+    result.set(piece as Uint8Array, length);
+    length += (piece as Uint8Array).length;
+  };
+  inflater.onEnd = (status) => {
+    whole = status === 0;
+  };
+  inflater.push(bytes, true);
+  if (!whole) throw new Error("it is not a whole deflate stream");
+  return result.subarray(0, length);
+}
+
+const storedAddress = (name: string, { revision, blob }: StoredFile): FileAddress => ({
+  name,
+  key: `store:${revision}`,
+  at: blob,
+});
 
 const sample = "../sample/catalog.json";
 
@@ -50,8 +89,16 @@ export const host: Host = {
   async locate(name, folder) {
     if (isUrl(name)) return urlAddress(name);
     // Where the browser denies storage, nothing is stored, and the name can still be an address.
-    const stored = await (async () => loadFile(name))().catch(() => undefined);
-    if (stored) return { name, key: `store:${stored.revision}`, at: stored.blob };
+    const stored = new Map(await (async () => listFiles())().catch(() => []));
+    const file = stored.get(name);
+    if (file) {
+      const beside = findSidecars(name, [...stored.keys()]);
+      const sidecars = beside.map(([kind, other]): [SidecarKind, FileAddress] => [
+        kind,
+        storedAddress(other, stored.get(other) as StoredFile),
+      ]);
+      return withSidecarsAt(storedAddress(name, file), sidecars);
+    }
     const path = folder ? name.split("/").map(encodeURIComponent).join("/") : name;
     return { ...urlAddress(new URL(path, folder ?? document.baseURI).href), name };
   },
@@ -64,6 +111,7 @@ export const host: Host = {
   },
 
   create,
+  remove: deleteFile,
   async offer(name) {
     const stored = await loadFile(name);
     if (stored) download(name, stored.blob);
@@ -75,16 +123,20 @@ export const host: Host = {
 
   async inflate(bytes, most) {
     const reader = through(new DecompressionStream("deflate"), bytes).getReader();
-    const result = new Uint8Array(most);
+    // Deflate shrinks by 1032 times at most.
+    const result = new Uint8Array(Math.min(most, 1032 * bytes.length));
     let length = 0;
-    for (let next = await reader.read(); !next.done; next = await reader.read()) {
-      if (length + next.value.length > most) {
-        await reader.cancel();
-        throw new RangeError("it inflates past its size");
+    try {
+      for (let next = await reader.read(); !next.done; next = await reader.read()) {
+        if (length + next.value.length > most) throw new RangeError("it inflates past its size");
+        result.set(next.value, length);
+        length += next.value.length;
       }
-      result.set(next.value, length);
-      length += next.value.length;
+      return result.subarray(0, length);
+    } catch (error) {
+      reader.cancel().catch(() => {});
+      if (error instanceof RangeError) throw error;
+      return inflateLeniently(bytes, result);
     }
-    return result.subarray(0, length);
   },
 };

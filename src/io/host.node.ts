@@ -1,52 +1,18 @@
-import { randomUUID } from "node:crypto";
-import { open, rename, rm, stat } from "node:fs/promises";
+import type { Stats } from "node:fs";
+import { open, readdir, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { deflateSync, inflateSync } from "node:zlib";
-import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { type Host, isUrl, type Sink, urlAddress } from "./host.ts";
+import { createDraft, fileFailure } from "./draft.node.ts";
+import { type FileAddress, type Host, isUrl, urlAddress, withSidecarsAt } from "./host.ts";
+import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
 
-const REASONS: Record<string, string> = {
-  ENOENT: "there is no such file or folder",
-  ENOTDIR: "there is no such folder",
-  EACCES: "permission is denied",
-  EISDIR: "it is a folder",
-  ENOSPC: "the disk is full",
-};
+const versionOf = ({ size, mtimeMs, ino }: Stats): string => `${size} ${mtimeMs} ${ino}`;
 
-function failure(name: "ReadError" | "WriteError", path: string, cause: unknown): RasterbookError {
-  const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
-  return new RasterbookError(name, `Cannot ${name === "ReadError" ? "read" : "write"} ${quote(path)}: ${reason}.`, {
-    cause,
-  });
-}
-
-async function create(name: string): Promise<Sink> {
-  const path = resolve(name);
-  const draft = join(dirname(path), `.${basename(path).slice(0, 50)}.${randomUUID()}.part`);
-  const fail = (cause: unknown): never => {
-    throw failure("WriteError", name, cause);
-  };
-  if ((await stat(path).catch(() => null))?.isDirectory()) fail({ code: "EISDIR" });
-  const file = await open(draft, "wx").catch(fail);
-  let queue = Promise.resolve();
-  return {
-    append(bytes) {
-      queue = queue.then(() => file.writeFile(bytes).catch(fail));
-      return queue;
-    },
-    async commit(head) {
-      await queue;
-      await file.write(head, 0, head.length, 0).catch(fail);
-      await file.close().catch(fail);
-      await rename(draft, path).catch(fail);
-    },
-    async discard() {
-      await queue.catch(() => {});
-      await file.close().catch(() => {});
-      await rm(draft, { force: true });
-    },
-  };
+async function localAddress(name: string, path: string): Promise<FileAddress> {
+  const stats = await stat(path).catch((cause) => Promise.reject(fileFailure("ReadError", name, cause)));
+  const [at, version] = [pathToFileURL(path).href, versionOf(stats)];
+  return { name, key: `${at} ${version}`, at, version };
 }
 
 export const host: Host = {
@@ -56,34 +22,50 @@ export const host: Host = {
 
   async locate(name, folder) {
     const inFolder = folder && !isUrl(name);
-    if (inFolder && !folder.startsWith("file:")) return urlAddress(new URL(encodeURI(name), folder).href);
+    if (inFolder && !folder.startsWith("file:"))
+      return urlAddress(new URL(name.split("/").map(encodeURIComponent).join("/"), folder).href);
     const url = host.toUrl(inFolder ? resolve(fileURLToPath(folder), name) : name);
     if (!url.startsWith("file:")) return urlAddress(url);
-    const { size, mtimeMs, ino } = await stat(new URL(url)).catch((cause) => {
-      throw failure("ReadError", name, cause);
-    });
-    return { name, key: `${url} ${size} ${mtimeMs} ${ino}`, at: url };
+    const path = fileURLToPath(url);
+    const beside = findSidecars(basename(path), await readdir(dirname(path)).catch(() => []));
+    const sidecars = beside.map(
+      async ([kind, other]): Promise<[SidecarKind, FileAddress]> => [
+        kind,
+        await localAddress(other, join(dirname(path), other)),
+      ],
+    );
+    return withSidecarsAt(...(await Promise.all([localAddress(name, path), Promise.all(sidecars)])));
   },
 
-  async readLocal(url, offset, length) {
+  async readLocal(url, offset, length, version) {
     const path = fileURLToPath(url);
     try {
       const file = await open(path);
       try {
-        const bytes = new Uint8Array(Math.max(0, Math.min(length, (await file.stat()).size - offset)));
+        const stats = await file.stat();
+        if (version && version !== versionOf(stats)) throw new Error("it changed while it was being read. Try again");
+        const bytes = new Uint8Array(Math.max(0, Math.min(length, stats.size - offset)));
         const { bytesRead } = await file.read(bytes, 0, bytes.length, offset);
         return bytes.subarray(0, bytesRead);
       } finally {
         await file.close();
       }
     } catch (cause) {
-      throw failure("ReadError", path, cause);
+      throw fileFailure("ReadError", path, cause);
     }
   },
 
-  create,
+  create: createDraft,
+  remove: (name) => rm(name, { force: true }).catch(() => {}),
   offer: async () => {},
   // A small Buffer may lie in Node's shared pool, which cannot be transferred: copy it.
   deflate: async (bytes) => new Uint8Array(deflateSync(bytes, { level: 4 })),
-  inflate: async (bytes, most) => inflateSync(bytes, { maxOutputLength: most, chunkSize: most + 64 }),
+  async inflate(bytes, most) {
+    try {
+      // Deflate shrinks by 1032 times at most.
+      return inflateSync(bytes, { maxOutputLength: most, chunkSize: Math.min(most, 1032 * bytes.length) + 64 });
+    } catch (cause) {
+      throw cause instanceof RangeError ? new RangeError("it inflates past its size") : cause;
+    }
+  },
 };

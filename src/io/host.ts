@@ -1,3 +1,5 @@
+import type { SidecarKind } from "./sidecar-names.ts";
+
 /** What differs between the browser and Node in reading and writing. `#host` is the one in use. */
 export interface Host {
   /** The address of the built-in sample catalogue. */
@@ -8,10 +10,12 @@ export interface Host {
   toUrl(location: string): string;
   /** Finds a file by the name a user gave. In the browser the store comes first, then `folder`. */
   locate(name: string, folder: string | undefined): Promise<FileAddress>;
-  /** Reads a `file:` URL. Past the end the result is short. */
-  readLocal(url: string, offset: number, length: number): Promise<Uint8Array>;
+  /** Reads a `file:` URL. Past the end the result is short. Fails if the file is no longer at `version`. */
+  readLocal(url: string, offset: number, length: number, version?: string): Promise<Uint8Array>;
   /** Starts a file that appears under `name` only once it is complete. */
-  create(name: string): Promise<Sink>;
+  create(name: string): Promise<Draft>;
+  /** Deletes a file, if it is there. */
+  remove(name: string): Promise<void>;
   /** Hands a finished file to the user, where that takes more than writing it. */
   offer(name: string): Promise<void>;
   deflate(bytes: Uint8Array): Promise<Uint8Array>;
@@ -23,19 +27,43 @@ export interface Host {
 export interface FileAddress {
   /** What messages call it. */
   name: string;
-  /** Changes when the content may have. */
+  /** Changes when the content may have, or that of a sidecar. */
   key: string;
   at: string | Blob;
+  /** The state of the file that every read must find. */
+  version?: string;
+  /** Unset on the web, where they can only be asked for by name. */
+  sidecars?: [SidecarKind, FileAddress][];
+  /** The address that gives a token for it. */
+  tokens?: string;
 }
 
-export interface Sink {
-  append(bytes: Uint8Array): Promise<void>;
-  /** Puts `head` in place of the first piece appended, which was as long, and publishes the file. */
-  commit(head: Uint8Array): Promise<void>;
+/** Bytes that a draft holds. */
+export interface Piece {
+  offset: number;
+  length: number;
+}
+
+/** Holds a file's pieces outside memory as they are made, in any order, and then puts them in theirs. */
+export interface Draft {
+  hold(bytes: Uint8Array): Promise<Piece>;
+  /** Publishes the file, and returns its size. */
+  commit(parts: (Piece | Uint8Array)[]): Promise<number>;
   discard(): Promise<void>;
 }
 
 /** One letter before a colon is a Windows drive. */
 export const isUrl = (text: string): boolean => /^([a-z][a-z0-9+.-]+:\/\/|blob:|data:|file:)/i.test(text);
 
-export const urlAddress = (url: string): FileAddress => ({ name: url, key: url, at: url });
+export const urlAddress = (url: string): FileAddress => ({
+  name: url,
+  key: url,
+  at: url,
+  sidecars: /^https?:/i.test(url) ? undefined : [],
+});
+
+export const withSidecarsAt = (file: FileAddress, sidecars: [SidecarKind, FileAddress][]): FileAddress => ({
+  ...file,
+  sidecars,
+  key: [file.key, ...sidecars.map(([, { key }]) => key)].join("\n"),
+});

@@ -1,20 +1,45 @@
+import type { Range } from "../kernels/paint.ts";
 import type { Pixels, PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Size } from "../raster/warp.ts";
+import type { Blocks } from "./blocks.ts";
+import type { Claim } from "./position.ts";
 
-export interface FileInfo {
-  grid: Grid;
-  /** Null if the image has no place on Earth. */
-  bounds: Bounds | null;
-  /** The image, then its overviews from the finest to the coarsest. */
-  levels: Size[];
-  type: PixelType;
+export interface FileBand {
+  name?: string;
+  kind?: "labels" | "classes";
+  role?: "red" | "green" | "blue" | "alpha";
+  /** What turns a stored value into a physical one. */
+  scale?: number;
+  offset?: number;
+}
+
+interface Description {
   nodata: number | null;
-  bands: { name?: string; kind?: "labels" | "classes"; role?: "red" | "green" | "blue" | "alpha" }[];
+  bands: FileBand[];
   /** The colour of each value, if the file has a palette. */
   colours?: Uint32Array;
+  /** The values of black and of white, if the format fixes them. */
+  range?: Range;
+}
+
+/** What a format's reader finds in a file. */
+export interface Stored extends Description {
+  /** The image, then its overviews from the finest to the coarsest. A mask is 0 where a pixel is invalid. */
+  levels: { image: Blocks; mask?: Blocks }[];
+  claims: Claim[];
+}
+
+export interface FileInfo extends Description {
+  /** Its CRS is null if the image has no place on Earth. */
+  grid: Grid;
+  bounds: Bounds;
+  levels: Size[];
+  type: PixelType;
+  /** What the user should know of how the file was read. */
+  warning?: string;
 }
 
 export interface RasterFile {
@@ -24,4 +49,10 @@ export interface RasterFile {
    * The result belongs to the caller.
    */
   read(level: number, rect: Rect, bands: number[]): Promise<Pixels>;
+}
+
+/** The bands of a picture of one to four channels. */
+export function pictureBands(count: number): FileBand[] {
+  const colours: FileBand[] = count >= 3 ? [{ role: "red" }, { role: "green" }, { role: "blue" }] : [{}];
+  return count % 2 === 0 ? [...colours, { role: "alpha" }] : colours;
 }

@@ -1,12 +1,174 @@
-/* The small files that give a PNG or a JPEG its position. */
-import { applyAffine, type Grid } from "../raster/grid.ts";
+/* Adds to a raster what the files beside it say: its position, overviews and mask. */
+import { quote, RasterbookError } from "../errors.ts";
+import type { ControlPoint } from "../raster/control-points.ts";
+import { parseCrs } from "../raster/epsg.ts";
+import type { Affine } from "../raster/grid.ts";
+import { decodeText, inPages, openBytes } from "./bytes.ts";
+import { type FileAddress, urlAddress } from "./host.ts";
+import { type Claim, isComplete } from "./position.ts";
+import type { Stored } from "./raster-file.ts";
+import { type SidecarKind, sidecarNames } from "./sidecar-names.ts";
+import { unescapeXml } from "./tiff/metadata.ts";
+import { openTiff } from "./tiff/read.ts";
+import { parseNodata } from "./validity.ts";
 
-/** Their names and texts. A world file has no CRS, so GDAL's `.aux.xml` carries that. */
-export function sidecarsFor(name: string, { crs, transform: t, x, y }: Grid): [name: string, text: string][] {
-  if (!crs) return [];
-  const [east, north] = applyAffine(t, x + 0.5, y + 0.5);
-  return [
-    [name.replace(/\.(\w)\w*(\w)$/, ".$1$2w"), `${[t[1], t[4], t[2], t[5], east, north].join("\n")}\n`],
-    [`${name}.aux.xml`, `<PAMDataset>\n  <SRS>${crs.epsg ? `EPSG:${crs.epsg}` : crs.proj}</SRS>\n</PAMDataset>\n`],
-  ];
+const LARGEST_TEXT = 2 ** 24;
+/** On the web, where a folder cannot be listed, overviews are only looked for beside an image wider or higher than this. */
+const WORTH_ASKING = 4096;
+
+/** Reads the first sidecar of a kind that is there. */
+async function readSidecar<T>(
+  main: FileAddress,
+  kind: SidecarKind,
+  read: (address: FileAddress) => Promise<T>,
+): Promise<T | undefined> {
+  if (main.sidecars) {
+    const found = main.sidecars.find(([other]) => other === kind);
+    return found && read(found[1]);
+  }
+  const [, path, query] = /^([^?#]*)(.*)$/s.exec(main.at as string) as RegExpExecArray;
+  for (const [, name] of sidecarNames(path).filter(([other]) => other === kind)) {
+    const address = urlAddress(name + query);
+    // Some servers answer for any missing file with their front page.
+    const start = await openBytes(address)(0, 64).catch(() => undefined);
+    if (start && !/^\s*<(!doctype )?html/i.test(String.fromCharCode(...start))) return read(address);
+  }
+  return undefined;
+}
+
+function readText<T>(parse: (text: string) => T): (address: FileAddress) => Promise<T> {
+  return async (address) => {
+    const bytes = await openBytes(address)(0, LARGEST_TEXT);
+    try {
+      return parse(decodeText(bytes, "windows-1252"));
+    } catch (cause) {
+      throw new RasterbookError("FormatError", `Cannot read ${quote(address.name)}: ${(cause as Error).message}.`, {
+        cause,
+      });
+    }
+  };
+}
+
+/** Six numbers, the last two at the centre of the first pixel. Some programs write decimal commas. */
+export function parseWorldFile(text: string): Affine {
+  const words = text
+    .normalize("NFKC")
+    .replaceAll("−", "-")
+    .split(/[\s\p{Cc}]+/u)
+    .filter(Boolean);
+  const lines = text.split(/[\r\n]+/).filter((line) => line.trim());
+  const values = words.map((word) =>
+    /^[+-]?(\d+[.,]?\d*|[.,]\d+)([eED][+-]?\d+)?$/.test(word)
+      ? Number(word.replace(",", ".").replace("D", "e"))
+      : Number.NaN,
+  );
+  const bad = values.slice(0, 6).findIndex(Number.isNaN);
+  if (bad >= 0) throw new Error(`a world file holds six numbers, and ${quote(words[bad])} is not one`);
+  // More words than lines are numbers with spaces in them.
+  if (values.length < 6 || (values.length > 6 && lines.slice(0, 6).some((line) => /\d\s+\d/.test(line)))) {
+    throw new Error(`a world file holds six numbers, one to a line, and this has ${values.length}`);
+  }
+  const [a, d, b, e, x, y] = values;
+  if (a * e === b * d) throw new Error("its pixels have no size");
+  return [x - (a + b) / 2, a, b, y - (d + e) / 2, d, e];
+}
+
+/** GDAL's persistent auxiliary metadata. */
+export function parseAuxXml(xml: string): {
+  claim: Claim;
+  bands: Map<number, { name?: string; nodata: number | null; scale?: number; offset?: number }>;
+} {
+  if (!xml.includes("<PAMDataset")) throw new Error("it is not GDAL's auxiliary metadata");
+  const element = (within: string, tag: string): string | undefined => {
+    const content = new RegExp(`<${tag}(?:\\s[^<>]*)?>([^<]*)</${tag}>`).exec(within)?.[1].trim();
+    return content ? unescapeXml(content) : undefined;
+  };
+  const attribute = (within: string, name: string): string | undefined =>
+    new RegExp(`\\s${name}="([^"]*)"`).exec(within)?.[1];
+  const [dataset, ...bandParts] = xml.split("<PAMRasterBand");
+  const transform = element(dataset, "GeoTransform")?.split(",").map(Number);
+  if (transform && (transform.length !== 6 || transform.some(Number.isNaN)))
+    throw new Error("its GeoTransform is not six numbers");
+  const points = Array.from(
+    dataset.matchAll(/<GCP\s[^<>]*>/g),
+    ([tag]) => ["Pixel", "Line", "X", "Y"].map((name) => Number(attribute(tag, name))) as ControlPoint,
+  );
+  const crs = element(dataset, "SRS") ?? element(dataset, "WKT") ?? unescapeXml(attribute(dataset, "Projection") ?? "");
+  const bands = bandParts.map((part) => {
+    const [scale, offset] = ["Scale", "Offset"].map((tag) =>
+      element(part, tag) === undefined ? undefined : Number(element(part, tag)),
+    );
+    return [
+      Number(attribute(part, "band")) - 1,
+      { name: element(part, "Description"), nodata: parseNodata(element(part, "NoDataValue")), scale, offset },
+    ] as const;
+  });
+  return {
+    claim: {
+      transform: transform as Affine | undefined,
+      points: !transform && points.length > 0 ? points : undefined,
+      crs: crs ? (near) => parseCrs(crs, near) : undefined,
+    },
+    bands: new Map(bands),
+  };
+}
+
+function readLevels(address: FileAddress): Promise<Stored["levels"]> {
+  const read = openBytes(address);
+  return openTiff(read, inPages(read)).then(
+    ({ levels }) => levels,
+    (cause) =>
+      Promise.reject(
+        cause instanceof RasterbookError ? cause : new Error(`in ${quote(address.name)}, ${cause.message}`, { cause }),
+      ),
+  );
+}
+
+/** As in GDAL, `.aux.xml` outranks the file's own position, which outranks a world file. */
+export async function withSidecars(stored: Stored, address: FileAddress): Promise<Stored> {
+  const listed = address.sidecars !== undefined;
+  const placed = stored.claims.some(isComplete);
+  const [{ image, mask: ownMask }] = stored.levels;
+  const wanted = <T>(
+    when: boolean,
+    kind: SidecarKind,
+    read: (address: FileAddress) => Promise<T>,
+  ): Promise<T | undefined> | undefined => (when ? readSidecar(address, kind, read) : undefined);
+  const [aux, transform, prj, overviews = [], masks = []] = await Promise.all([
+    wanted(listed || !placed, "aux", readText(parseAuxXml)),
+    wanted(!placed, "world", readText(parseWorldFile)),
+    wanted(
+      !placed,
+      "prj",
+      readText((text) => text),
+    ),
+    wanted(
+      stored.levels.length === 1 && (listed || Math.max(image.width, image.height) > WORTH_ASKING),
+      "overviews",
+      readLevels,
+    ),
+    wanted(listed && !ownMask, "mask", readLevels),
+  ]);
+  const fitting = overviews.filter((level) => level.image.type === image.type && level.image.width < image.width);
+  const levels = [...stored.levels, ...fitting].map((level) => ({
+    image: level.image,
+    mask:
+      level.mask ??
+      masks.find((other) => other.image.width === level.image.width && other.image.height === level.image.height)
+        ?.image,
+  }));
+  return {
+    ...stored,
+    levels: levels.filter(({ mask }) => Boolean(mask) === Boolean(levels[0].mask)),
+    claims: [
+      aux?.claim ?? {},
+      ...stored.claims,
+      { transform, crs: prj?.trim() ? (near) => parseCrs(prj, near) : undefined },
+    ],
+    nodata: aux?.bands.get(0)?.nodata ?? stored.nodata,
+    bands: stored.bands.map((band, i) => {
+      const { name = band.name, scale = band.scale, offset = band.offset } = aux?.bands.get(i) ?? {};
+      return { ...band, name, scale, offset };
+    }),
+  };
 }

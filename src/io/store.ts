@@ -1,6 +1,7 @@
 /* The user's files in the browser: exports, and rasters that were dropped on the page. */
 import { createStore, del, entries, get, keys, promisifyRequest, set, type UseStore } from "idb-keyval";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { makingRoom } from "./http/kept.ts";
 
 export interface StoredFile {
   version: 1;
@@ -27,7 +28,7 @@ export const fileEvents = new EventTarget();
 
 async function changing<T>(name: string, change: () => Promise<T>): Promise<T> {
   try {
-    return await change();
+    return await makingRoom(change);
   } catch (cause) {
     throw storageFailure(name, cause);
   } finally {
@@ -43,23 +44,29 @@ export const storeFile = (name: string, blob: Blob): Promise<void> =>
 
 export const deleteFile = (name: string): Promise<void> => changing(name, () => del(name, files()));
 
-/** The name, or else the first of "name (2).tif", "name (3).tif" … that is not taken. */
-function firstFree(name: string, taken: IDBValidKey[]): string {
-  let free = name;
-  for (let count = 2; taken.includes(free); count++) free = name.replace(/(\.[^.]*)?$/, ` (${count})$1`);
+/** The names as they are if none is taken. Otherwise all get " (2)", " (3)" … after the stem of the first, so that sidecars stay matched. */
+function firstFree(names: string[], taken: IDBValidKey[]): string[] {
+  const stem = names[0].replace(/\.[^.]*$/, "").length;
+  let free = names;
+  for (let count = 2; free.some((name) => taken.includes(name)); count++)
+    free = names.map((name) => `${name.slice(0, stem)} (${count})${name.slice(stem)}`);
   return free;
 }
 
-export const freeName = async (name: string): Promise<string> => firstFree(name, await keys(files()).catch(() => []));
+export const freeName = async (name: string): Promise<string> =>
+  firstFree([name], await keys(files()).catch(() => []))[0];
 
-/** Stores a file under a free name, which it returns. One transaction finds and takes the name, so two tabs cannot clash. */
-export function addFile(name: string, blob: Blob): Promise<string> {
-  return changing(name, () =>
+/** Stores a file and its sidecars under free names, and returns the first. One transaction finds and takes them, so two tabs cannot clash. */
+export function addFiles(group: File[]): Promise<string> {
+  return changing(group[0].name, () =>
     files()("readwrite", async (objects) => {
-      const free = firstFree(name, await promisifyRequest(objects.getAllKeys()));
-      objects.add(record(blob), free);
+      const free = firstFree(
+        group.map(({ name }) => name),
+        await promisifyRequest(objects.getAllKeys()),
+      );
+      for (const [i, file] of group.entries()) objects.add(record(file), free[i]);
       await promisifyRequest(objects.transaction);
-      return free;
+      return free[0];
     }),
   );
 }

@@ -30,3 +30,10 @@ const FLOAT32_MAX = 3.4028234663852886e38;
 function nearestFloat32(value: number): number {
   return Math.abs(Math.abs(value) / FLOAT32_MAX - 1) < 1e-5 ? Math.sign(value) * FLOAT32_MAX : Math.fround(value);
 }
+
+export function parseNodata(stated: string | undefined): number | null {
+  const word = stated?.trim().toLowerCase();
+  if (!word) return null;
+  if (word.includes("inf")) return word.startsWith("-") ? -Infinity : Infinity;
+  return Number(word.replace(",", "."));
+}

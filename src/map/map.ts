@@ -52,6 +52,7 @@ export class RasterMap {
     observer.observe(element);
     stack.onEnd(() => observer.disconnect());
     if (!target) stack.onEnd(() => element.remove());
+    stack.watch(() => element.classList.toggle("rb-unplaced", stack.unplaced !== undefined));
     addNotes(stack);
     if (baseMap ?? !borrowed) addBaseMap(stack);
     if (controls ?? !borrowed) addControls(stack, shareUrl === undefined ? undefined : () => this.shareLink());

@@ -1,7 +1,7 @@
 /* What a map has to say of its work. */
 import { tasks, watchTasks } from "../engine/activity.ts";
-import { sceneBounds } from "../engine/plan.ts";
-import { messageOf } from "../errors.ts";
+import { sceneBounds, sourceOf } from "../engine/plan.ts";
+import { messageOf, plural } from "../errors.ts";
 import { overlaps, toExtent, unite } from "../raster/bounds.ts";
 import type { ShownLayer } from "./shown-layer.ts";
 import type { Stack } from "./stack.ts";
@@ -31,12 +31,19 @@ function notesOf(stack: Stack): Note[] {
 }
 
 function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
-  const { errors, picture } = layer;
-  if (errors.length > 0)
-    return [{ kind: "error", text: messageOf(errors[0]), action: { label: "Retry", run: () => layer.redraw() } }];
+  const { errors, leftOut, picture, name } = layer;
+  const retry = { label: "Retry", run: () => layer.redraw() };
+  if (errors.length > 0) return [{ kind: "error", text: messageOf(errors[0]), action: retry }];
   if (stack.busy || !picture) return [];
+  if (leftOut.length > 0)
+    return [{ kind: "info", text: `${name} lacks ${plural(leftOut.length, "file")}. ${leftOut[0]}`, action: retry }];
   const [footprints, view] = [sceneBounds(picture.stage), boundsInView(stack.leaflet)];
-  if (footprints.length === 0 || footprints.some((box) => overlaps(box, view))) return [];
-  const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
-  return [{ kind: "info", text: `${layer.name} has nothing in this view.`, action: { label: "Go there", run } }];
+  if (!footprints.some((box) => overlaps(box, view))) {
+    const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
+    return [{ kind: "info", text: `${name} has nothing in this view.`, action: { label: "Go there", run } }];
+  }
+  const { unplaced, warning } = sourceOf(picture.stage);
+  return unplaced
+    ? [{ kind: "info", text: warning ?? `${name} has no position, and shows in pixel coordinates.` }]
+    : [];
 }

@@ -1,6 +1,8 @@
 /* A layer on a map: its chain, its Leaflet view, and how its drawing is going. */
 import { type Chain, type Mode, modeOf } from "../engine/chain.ts";
 import { type Picture, paintView, preparePicture } from "../engine/picture.ts";
+import { reportOf } from "../engine/report.ts";
+import { RasterbookError } from "../errors.ts";
 import { computes } from "../operators/operator.ts";
 import { operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
@@ -47,6 +49,8 @@ export class ShownLayer {
   readonly #view: View;
   /** The failure of each picture that is still wanted. */
   readonly #failures = new Map<AbortSignal, unknown>();
+  /** The signal of each picture that is still wanted. */
+  readonly #reports = new Set<AbortSignal>();
   readonly #paneName = `rasterbook${++paneCount}`;
 
   constructor(
@@ -90,7 +94,14 @@ export class ShownLayer {
   }
 
   get errors(): unknown[] {
-    return [...this.#failures.values()];
+    const reports = [...this.#reports].map(reportOf);
+    const allFailed = this.leftOut.length > 0 && !this.working && !reports.some(({ read }) => read);
+    return [...this.#failures.values(), ...(allFailed ? [new RasterbookError("ReadError", this.leftOut[0])] : [])];
+  }
+
+  /** Why scenes are missing from what shows. */
+  get leftOut(): string[] {
+    return [...new Set([...this.#reports].flatMap((signal) => [...reportOf(signal).failures]))];
   }
 
   redraw(): void {
@@ -134,7 +145,7 @@ export class ShownLayer {
   #begin(signal: AbortSignal): () => void {
     let counted = true;
     const end = (): void => {
-      if (signal.aborted) this.#failures.delete(signal);
+      if (signal.aborted) for (const kept of [this.#failures, this.#reports]) kept.delete(signal);
       if (counted && --this.#pending === 0 && !signal.aborted) {
         this.elapsed = performance.now() - this.#started;
         // The view first shows the picture that has just been finished.
@@ -147,6 +158,7 @@ export class ShownLayer {
       this.stack.changed();
     };
     if (this.#pending++ === 0) this.#started = performance.now();
+    this.#reports.add(signal);
     signal.addEventListener("abort", end);
     this.stack.changed();
     return end;

@@ -1,5 +1,7 @@
 /* A map's layers, and whether it is still at work. The controls watch this. */
 import type L from "leaflet";
+import { sourceOf } from "../engine/plan.ts";
+import type { Grid } from "../raster/grid.ts";
 import { nextFrame } from "./dom.ts";
 import { Navigation } from "./navigation.ts";
 import type { ShownLayer } from "./shown-layer.ts";
@@ -49,6 +51,12 @@ export class Stack {
 
   get visible(): ShownLayer[] {
     return this.layers.filter((layer) => layer.visible);
+  }
+
+  /** The grid of the top layer's image, if that has no position on Earth. */
+  get unplaced(): Grid | undefined {
+    const picture = this.visible.at(-1)?.picture;
+    return picture && sourceOf(picture.stage).unplaced;
   }
 
   /** Sets which layers there are, and their order. */

@@ -1,7 +1,7 @@
 /* What a cell finds without declaring it. */
 import { quote, RasterbookError } from "../errors.ts";
 import * as library from "../index.ts";
-import { isNearby } from "../io/http.ts";
+import { isNearby } from "../io/http/request.ts";
 import { settings } from "../io/settings.ts";
 import type { MapOptions, MapTarget, RasterMap } from "../map/map.ts";
 import type { CellRun } from "./cell-run.ts";

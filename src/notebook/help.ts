@@ -48,6 +48,7 @@ export const HELP: Record<Kind, Help[]> = {
     sort(field, ascending = true) | collection | Orders the scenes. In a mosaic the first valid pixel wins.
     limit(count) | collection | Keeps the first scenes, after sorting.
     copy() | collection | A branch that later calls on this collection do not change.
+    maskClouds() | collection | Leaves out of each Sentinel-2 scene what SCL calls cloud or shadow.
     process() | chain | Starts a chain on the mosaic of the scenes.
     composite(method) | chain | Starts a chain on the "median", "mean", "min", "max" or "count" at each pixel.
     median() | chain | Starts a chain on the median of the scenes at each pixel.
@@ -59,6 +60,7 @@ export const HELP: Record<Kind, Help[]> = {
   chain: [
     ...[...operators.values()].map(operatorHelp),
     ...read(`
+    maskClouds() | chain | Leaves out of each Sentinel-2 scene what SCL calls cloud or shadow.
     resample(method) | chain | Reads the source by "nearest", "bilinear" or "cubic".
     parameter(name, value) | chain | Sets "mode", "resampling", or the last operator's parameter of that name.
     copy() | chain | A branch that later calls on this chain do not change.

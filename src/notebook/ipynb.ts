@@ -1,6 +1,6 @@
 /* Notebooks, and their form as nbformat 4. What we do not use of a notebook is kept as it came. */
 import * as v from "valibot";
-import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { quote, RasterbookError } from "../errors.ts";
 import { randomId } from "../io/store.ts";
 
 const text = v.pipe(
@@ -60,16 +60,6 @@ export const newNotebook = (title: string, source = ""): Notebook => ({
 
 function refuse(name: string, reason: string): never {
   throw new RasterbookError("FormatError", `${quote(name)} cannot be opened as a notebook: ${reason}.`);
-}
-
-export function parseIpynb(source: string, name: string): Notebook {
-  let json: unknown;
-  try {
-    json = JSON.parse(source);
-  } catch (error) {
-    refuse(name, `it is not JSON (${messageOf(error)})`);
-  }
-  return fromIpynb(json, name);
 }
 
 /** `name` is what messages call it, and its title if it has none. */

@@ -1,13 +1,14 @@
 /* The page: its frame, and what the address says is open in it. */
 import { messageOf, RasterbookError } from "../errors.ts";
-import { decodeText } from "../io/bytes.ts";
+import { parseJson } from "../io/bytes.ts";
 import { settings } from "../io/settings.ts";
-import { addFile, fileEvents } from "../io/store.ts";
+import { findSidecars, isSidecarName } from "../io/sidecar-names.ts";
+import { addFiles, fileEvents } from "../io/store.ts";
 import { h } from "../map/dom.ts";
 import { isLink } from "../map/link.ts";
 import { Banner } from "./banner.ts";
 import { EXAMPLES, loadExample } from "./examples.ts";
-import { foreignLanguage, type Notebook, newNotebook, parseIpynb } from "./ipynb.ts";
+import { foreignLanguage, fromIpynb, type Notebook, newNotebook } from "./ipynb.ts";
 import { OpenNotebook } from "./open-notebook.ts";
 import { filesPanel, notebooksPanel, type PanelActions } from "./panels.ts";
 import { SharedMap } from "./shared-map.ts";
@@ -91,9 +92,16 @@ export class Page implements PanelActions {
   }
 
   async takeFiles(files: File[], droppedOn?: Node): Promise<void> {
-    for (const file of files) {
+    const names = files.map(({ name }) => name);
+    const sidecarsOf = (file: File): File[] =>
+      findSidecars(file.name, names).map(([, name]) => files[names.indexOf(name)]);
+    const mains = files.filter(({ name }) => !isSidecarName(name));
+    // A sidecar that comes alone is stored for the raster that is already there.
+    for (const file of files)
+      if (!mains.includes(file) && !mains.flatMap(sidecarsOf).includes(file)) await addFiles([file]);
+    for (const file of mains) {
       if (/\.ipynb$/i.test(file.name)) await this.#import(file);
-      else this.showFile(await addFile(file.name, file), droppedOn);
+      else this.showFile(await addFiles([file, ...sidecarsOf(file)]), droppedOn);
     }
   }
 
@@ -111,7 +119,7 @@ export class Page implements PanelActions {
   async #import(file: File): Promise<void> {
     if (file.size > LARGEST_NOTEBOOK)
       throw new RasterbookError("LimitError", `"${file.name}" is past the limit of 100 MiB for a notebook.`);
-    const notebook = parseIpynb(decodeText(new Uint8Array(await file.arrayBuffer())), file.name);
+    const notebook = fromIpynb(parseJson(new Uint8Array(await file.arrayBuffer()), file.name), file.name);
     if (!(await this.#adopt(notebook))) return;
     const language = foreignLanguage(notebook);
     const advice = language

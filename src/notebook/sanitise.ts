@@ -1,7 +1,7 @@
 /* The only way by which a notebook's Markdown and stored HTML reach the page. */
 import DOMPurify from "dompurify";
 import { marked } from "marked";
-import { isNearby } from "../io/http.ts";
+import { isNearby } from "../io/http/request.ts";
 import { settings } from "../io/settings.ts";
 
 /** Text, lists, tables, links and pictures. Nothing that runs, takes input, or restyles the page. */

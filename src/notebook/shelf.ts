@@ -1,6 +1,7 @@
 /* The notebooks in IndexedDB. docs/notebook.md describes the records. */
 import { createStore, del, entries, get, type UseStore, update } from "idb-keyval";
 import { quote, RasterbookError } from "../errors.ts";
+import { makingRoom } from "../io/http/kept.ts";
 import { randomId, storageFailure } from "../io/store.ts";
 import { fromIpynb, type Notebook, toIpynb } from "./ipynb.ts";
 
@@ -56,7 +57,7 @@ export async function saveNotebook(notebook: Notebook, { id, revision }: Place):
     return clashed ? (stored as StoredNotebook) : record;
   };
   try {
-    await update(id, replace, notebooks());
+    await makingRoom(() => update(id, replace, notebooks()));
   } catch (cause) {
     throw storageFailure(notebook.title, cause);
   }

@@ -96,6 +96,34 @@ export const math = defineOperator({
   },
 });
 
+export const unscale = defineOperator({
+  name: "unscale",
+  doc: "Turns stored values into physical ones, by the scale and offset that the file or the catalogue states.",
+  params: [],
+  trait: "pixel",
+  keepsBands: true,
+  reads: () => [],
+  describe: (input) =>
+    derive(
+      input,
+      "unscale",
+      input.bands.map((one) => ({
+        name: one.name,
+        aliases: one.aliases,
+        number: one.number,
+        role: one.role,
+        type: floatFor([one]),
+      })),
+    ),
+  run: ([{ bands, mask }], { input, output }) => ({
+    bands: bands.map((values, i) => {
+      const { scale = 1, offset = 0 } = input.bands[i];
+      return calculate(`value * ${scale} + ${offset}`, [values], output.bands[i].type, values.length);
+    }),
+    mask,
+  }),
+});
+
 function remainderBand({ type, kind, name, aliases, number, role }: Band, divisor: number): Band {
   const whole = !isFloat(type) && Number.isInteger(divisor);
   return {

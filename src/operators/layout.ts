@@ -15,6 +15,9 @@ export interface Band {
   /** Labels each name one segment; a class may be anywhere. Other bands hold measurements. */
   kind?: "labels" | "classes";
   role?: "red" | "green" | "blue" | "alpha";
+  /** What turns a stored value into a physical one. */
+  scale?: number;
+  offset?: number;
   /** How the band shows if the chain does not say. */
   range?: Range;
   scheme?: string;

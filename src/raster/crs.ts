@@ -1,3 +1,5 @@
+import type { ControlPoint } from "./control-points.ts";
+
 /** A GeoTIFF's own description of its CRS, kept so that a result on the same grid can repeat it. */
 export interface GeoKeys {
   directory: number[];
@@ -6,13 +8,15 @@ export interface GeoKeys {
 }
 
 export interface Crs {
-  /** A PROJ string. Coordinates are always easting (or longitude) first. */
+  /** A PROJ string or WKT, which also tells one CRS from another. Coordinates are always easting (or longitude) first. */
   proj: string;
   epsg?: number;
   geographic: boolean;
   /** The length of one unit, in metres; or in degrees if the CRS is geographic. */
   unit: number;
   keys?: GeoKeys;
+  /** Set if the coordinates are an image's columns and rows, which these points tie to another CRS. */
+  control?: { points: ControlPoint[]; base: Crs };
 }
 
 export const EARTH_RADIUS = 6378137;
@@ -30,7 +34,7 @@ export const WEB_MERCATOR: Crs = {
 /** The CRSs that need no table: WGS 84, its UTM zones, and Web Mercator. */
 export function commonCrs(epsg: number): Crs | undefined {
   if (epsg === 4326) return WGS84;
-  if (epsg === 3857) return WEB_MERCATOR;
+  if (epsg === 3857 || epsg === 900913 || epsg === 3785) return WEB_MERCATOR;
   const [series, zone] = [Math.floor(epsg / 100), epsg % 100];
   if ((series !== 326 && series !== 327) || zone < 1 || zone > 60) return undefined;
   const proj = `+proj=utm +zone=${zone}${series === 327 ? " +south" : ""} +datum=WGS84 +units=m`;

@@ -1,6 +1,16 @@
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "./bounds.ts";
-import { type Crs, EARTH_RADIUS, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
+import {
+  type Crs,
+  EARTH_RADIUS,
+  type GeoKeys,
+  latitudeAt,
+  longitudeAt,
+  mercatorX,
+  mercatorY,
+  WEB_MERCATOR,
+  WGS84,
+} from "./crs.ts";
 
 /** GDAL's order: x = t[0] + column·t[1] + row·t[2], and y = t[3] + column·t[4] + row·t[5]. */
 export type Affine = [number, number, number, number, number, number];
@@ -14,6 +24,8 @@ export interface Grid extends Rect {
   transform: Affine;
   /** Set if the lattice is the map's at this zoom. */
   zoom?: number;
+  /** What a file said of a CRS that we cannot use, kept for a result on the same grid. */
+  keys?: GeoKeys;
 }
 
 export const TILE_SIZE = 256;
@@ -36,6 +48,16 @@ export function invertAffine(t: Affine, x: number, y: number): [number, number] 
 export function mapGrid(zoom: number, { x, y, width, height }: Rect): Grid {
   const size = (2 * HALF_WORLD) / (TILE_SIZE * 2 ** zoom);
   return { crs: WEB_MERCATOR, transform: [-HALF_WORLD, size, 0, HALF_WORLD, 0, -size], zoom, x, y, width, height };
+}
+
+/** An image with no position shows pixel for pixel at this zoom, with its corner at 0°, 0°. */
+const UNPLACED_ZOOM = 14;
+
+/** The grid itself if it has a CRS, and otherwise its stand-in on the map. */
+export function onEarth(grid: Grid): Grid {
+  if (grid.crs) return grid;
+  const size = mapGrid(UNPLACED_ZOOM, grid).transform[1];
+  return { ...grid, crs: WEB_MERCATOR, transform: [0, size, 0, 0, 0, -size] };
 }
 
 /** The map's pixels that cover a box. An edge within a thousandth of a pixel of the lattice lies on it. */

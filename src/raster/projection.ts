@@ -1,8 +1,9 @@
 import proj4 from "proj4";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, turnsTo } from "./bounds.ts";
+import { fitControlPoints } from "./control-points.ts";
 import { type Crs, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
-import { applyAffine, type Grid, invertAffine } from "./grid.ts";
+import { applyAffine, type Grid, invertAffine, onEarth } from "./grid.ts";
 
 /** Maps a point to a point. Where the mapping has no answer, the result is not finite. */
 export type Mapping = (x: number, y: number) => [number, number];
@@ -23,17 +24,33 @@ const projections = new Map<string, Projection>([
 ]);
 
 export function projectionOf(crs: Crs): Projection {
-  let projection = projections.get(crs.proj);
-  if (!projection) {
-    const converter = proj4(WGS84.proj, crs.proj);
-    const scale = crs.geographic ? crs.unit : 1;
-    projection = {
-      forward: guarded((x, y) => converter.forward({ x, y }), 1 / scale),
-      inverse: guarded((x, y) => converter.inverse({ x: x * scale, y: y * scale }), 1),
-    };
-    projections.set(crs.proj, projection);
-  }
-  return projection;
+  if (!projections.has(crs.proj))
+    projections.set(crs.proj, crs.control ? throughPoints(crs.control) : throughProj4(crs));
+  return projections.get(crs.proj) as Projection;
+}
+
+function throughProj4({ proj, geographic, unit }: Crs): Projection {
+  const converter = proj4(WGS84.proj, proj);
+  const scale = geographic ? unit : 1;
+  // Only a CRS whose axes run west and south says +axis, and its files use them so.
+  const turned = proj.includes("+axis=");
+  return {
+    forward: guarded((x, y) => converter.forward({ x, y }, turned), 1 / scale),
+    inverse: guarded((x, y) => converter.inverse({ x: x * scale, y: y * scale }, turned), 1),
+  };
+}
+
+function throughPoints({ points, base }: NonNullable<Crs["control"]>): Projection {
+  const { toGround, toImage } = fitControlPoints(points) as NonNullable<ReturnType<typeof fitControlPoints>>;
+  const { forward, inverse } = projectionOf(base);
+  const near = (x: number): number => (base.geographic ? x + turnsTo(x, points[0][2]) : x);
+  return {
+    forward(longitude, latitude) {
+      const [x, y] = forward(longitude, latitude);
+      return toImage(near(x), y);
+    },
+    inverse: (column, row) => inverse(...toGround(column, row)),
+  };
 }
 
 /** Outside its domain proj4 may throw, or return null. */
@@ -50,12 +67,14 @@ function guarded(convert: (x: number, y: number) => { x: number; y: number }, sc
 
 /** The position in WGS 84 of a column and row of a grid's lattice. */
 export function locator(grid: Grid): Mapping {
-  const { inverse } = projectionOf(grid.crs as Crs);
-  return (column, row) => inverse(...applyAffine(grid.transform, column, row));
+  const { crs, transform } = onEarth(grid);
+  const { inverse } = projectionOf(crs as Crs);
+  return (column, row) => inverse(...applyAffine(transform, column, row));
 }
 
-/** From the columns and rows of one lattice to those of another. Both have a CRS, or neither has. */
+/** From the columns and rows of one lattice to those of another. */
 export function pixelMapping(from: Grid, to: Grid): Mapping {
+  if (!from.crs !== !to.crs) return pixelMapping(onEarth(from), onEarth(to));
   const { crs } = to;
   // In these CRSs, x and x plus one turn are the same place. Take the one nearest the image.
   const degrees = crs?.geographic ? crs.unit : crs?.proj === WEB_MERCATOR.proj ? longitudeAt(1) : 0;
@@ -86,9 +105,9 @@ export function rectRound(from: Grid, to: Grid): Rect {
   return { x, y, width: right - x, height: bottom - y };
 }
 
-/** The box round a grid, or null if it has no place on Earth. */
+/** The box round a grid, or null if it lies outside its CRS. */
 export function boundsOf(grid: Grid): Bounds | null {
-  if (!grid.crs) return null;
+  if (!grid.crs) return boundsOf(onEarth(grid));
   const STEPS = 16;
   const locate = locator(grid);
   const [middle] = locate(grid.x + grid.width / 2, grid.y + grid.height / 2);

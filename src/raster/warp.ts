@@ -3,7 +3,7 @@ import { allocate, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
 import { mercatorX, mercatorY } from "./crs.ts";
-import { type Grid, gridKey, intersect, invertAffine, mapBounds } from "./grid.ts";
+import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
 import { findPositions, type Positions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
 
@@ -85,6 +85,7 @@ export class Warper {
 
 /** If two grids share a lattice but for a whole shift, what to add to a column and row of `from`. */
 export function latticeOffset(from: Grid, to: Grid): [number, number] | null {
+  if (!from.crs !== !to.crs) return latticeOffset(onEarth(from), onEarth(to));
   if (from.crs?.proj !== to.crs?.proj) return null;
   const [a, b] = [from.transform, to.transform];
   const scale = Math.abs(a[1]) + Math.abs(a[2]);

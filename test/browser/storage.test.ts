@@ -194,6 +194,6 @@ test("a file that is not a notebook is refused, and the open one stays", async (
   const page = await start();
   await page.keyboard.insertText("mine");
   await drop(page.locator("main"), { "bad.ipynb": "{" });
-  await page.getByText('"bad.ipynb" cannot be opened as a notebook: it is not JSON').waitFor();
+  await page.getByText('"bad.ipynb" is not JSON').waitFor();
   expect(await sources(page)).toEqual(["mine"]);
 });

@@ -8,7 +8,7 @@ export const TOULOUSE = "S2A_31TCJ_20221116_L2A";
 
 /** Runs a peer. A warning is a failure. */
 export function run(program, ...args) {
-  const env = { ...process.env, GDAL_PAM_ENABLED: "NO" };
+  const env = { ...process.env, GDAL_PAM_ENABLED: program.includes("python") ? "YES" : "NO" };
   const { status, stdout, stderr } = spawnSync(program, args.flat().map(String), {
     encoding: "utf8",
     env,
@@ -45,4 +45,14 @@ export function onGridOf(path) {
     t[0] + size[0] * t[1],
     t[3],
   ];
+}
+
+/** Asks GDAL's Python bindings. Debian installs them for its own Python. */
+export const oracle = (...args) =>
+  JSON.parse(run(process.env.GDAL_PYTHON ?? "/usr/bin/python3", "test/support/oracle.py", args));
+
+/** Roughly, between two `[longitude, latitude]`. */
+export function metresApart([x, y], [otherX, otherY]) {
+  const across = Math.abs(((x - otherX + 540) % 360) - 180) * Math.cos((y * Math.PI) / 180);
+  return 111_320 * Math.hypot(across, y - otherY);
 }

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { foreignLanguage, parseIpynb, toIpynb } from "../../src/notebook/ipynb.ts";
+import { foreignLanguage, fromIpynb, toIpynb } from "../../src/notebook/ipynb.ts";
 
 const FOREIGN = {
   nbformat: 4,
@@ -33,7 +33,7 @@ const FOREIGN = {
     },
   ],
 };
-const parse = (json) => parseIpynb(JSON.stringify(json), "mine.ipynb");
+const parse = (json) => fromIpynb(json, "mine.ipynb");
 
 test("a notebook from elsewhere goes out as it came in", () => {
   expect(toIpynb(parse(FOREIGN))).toEqual(FOREIGN);

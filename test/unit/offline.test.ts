@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { request } from "../../src/io/http.ts";
+import { request } from "../../src/io/http/request.ts";
 
 afterEach(() => vi.unstubAllGlobals());
 

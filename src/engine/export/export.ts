@@ -1,7 +1,8 @@
 /* Writes a chain to a file. The name's extension picks the format. */
 import { host } from "#host";
 import { quote, RasterbookError } from "../../errors.ts";
-import { sidecarsFor } from "../../io/sidecars.ts";
+import { sidecarNames } from "../../io/sidecar-names.ts";
+import { sidecarsFor } from "../../io/world-file.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { asTask } from "../activity.ts";
 import type { Chain } from "../chain.ts";
@@ -9,32 +10,28 @@ import { Evaluation } from "../evaluation.ts";
 import { checkSize } from "../limits.ts";
 import { ownGrid } from "../own-grid.ts";
 import { preparePicture } from "../picture.ts";
-import { plan, requirePosition } from "../plan.ts";
+import { plan, type Stage, sourceOf } from "../plan.ts";
+import { reportOf } from "../report.ts";
 import { writeGeoTiff } from "./geotiff.ts";
-import { writePicture } from "./png.ts";
-import type { Writer } from "./target.ts";
-
-export interface ExportOptions {
-  /** True writes the values, false the colours. By default a chain with a colour scheme writes colours. */
-  values?: boolean;
-  /** In the browser, false keeps the file in the store without offering it as a download. */
-  download?: boolean;
-  /** Hears the share of the work that is done, from 0 to 1. */
-  onProgress?(share: number): void;
-  signal?: AbortSignal;
-}
+import { writeJpegFile, writePngFile } from "./pictures.ts";
+import { gridInCrs, inImageCoordinates } from "./reproject.ts";
+import type { ExportOptions, Writer } from "./target.ts";
 
 export interface Exported {
   name: string;
   width: number;
   height: number;
   bytes: number;
+  /** Set if scenes were left out, or the source's position could not be used. */
+  warnings?: string[];
 }
 
 const WRITERS = new Map<string, Writer>([
   ["tif", writeGeoTiff],
   ["tiff", writeGeoTiff],
-  ["png", writePicture],
+  ["png", writePngFile],
+  ["jpg", writeJpegFile],
+  ["jpeg", writeJpegFile],
 ]);
 
 export const writesValues = (chain: Chain): boolean => !chain.steps.some((step) => step.op === "colorScheme");
@@ -54,34 +51,51 @@ export async function exportChain(
       `An export's name must end in one of ${endings}, unlike ${quote(name)}.`,
     );
   }
-  if (asked) checkSize(asked);
+  if (asked && options.resolution === undefined) checkSize(asked);
   return asTask(`Exporting ${name}`, options.signal, async (signal, advance) => {
-    const content =
-      (options.values ?? writesValues(chain)) ? { stage: await plan(chain) } : await preparePicture(chain);
-    if (asked) requirePosition(content.stage);
-    const grid = asked ?? (await ownGrid(content.stage));
-    checkSize(grid);
+    const shown = (options.values ?? writesValues(chain)) ? { stage: await plan(chain) } : await preparePicture(chain);
+    const { unplaced, warning } = sourceOf(shown.stage);
+    const window = await windowFor(shown.stage, asked, options);
+    checkSize(window);
+    const grid = asked && unplaced ? inImageCoordinates(window, unplaced) : window;
     const onProgress = (share: number): void => {
       advance(share);
       options.onProgress?.(share);
     };
-    const sink = await host.create(name);
-    const bytes = await writer(sink, { ...content, evaluation: new Evaluation(grid, { signal, onProgress }) }).catch(
-      async (error) => {
-        await sink.discard();
-        throw error;
-      },
-    );
-    const sidecars = writer === writeGeoTiff ? [] : sidecarsFor(name, grid);
-    for (const [sidecar, text] of sidecars) await writeText(sidecar, text);
+    const content = {
+      ...shown,
+      chain,
+      grid,
+      options,
+      onOwnGrid: !asked && !options.crs,
+      evaluation: new Evaluation(window, { signal, onProgress }),
+    };
+    const draft = await host.create(name);
+    const bytes = await writer(draft, content).catch(async (error) => {
+      await draft.discard();
+      throw error;
+    });
+    await replaceSidecars(name, writer === writeGeoTiff ? undefined : sidecarsFor(name, grid));
     if (options.download !== false) await host.offer(name);
-    return { name, width: grid.width, height: grid.height, bytes };
+    const warnings = [...(warning ? [warning] : []), ...reportOf(signal).failures];
+    return { name, width: grid.width, height: grid.height, bytes, ...(warnings.length > 0 && { warnings }) };
   });
 }
 
-async function writeText(name: string, text: string): Promise<void> {
-  const bytes = new TextEncoder().encode(text);
-  const sink = await host.create(name);
-  await sink.append(bytes);
-  await sink.commit(bytes);
+async function windowFor(stage: Stage, asked: Grid | undefined, { crs, resolution }: ExportOptions): Promise<Grid> {
+  const { unplaced, layout } = sourceOf(stage);
+  if (crs && unplaced)
+    throw new RasterbookError(
+      "ArgumentError",
+      `${layout.name} has no position on Earth, so it cannot be put in a CRS.`,
+    );
+  const window = asked ?? (await ownGrid(stage));
+  return crs ? gridInCrs(window, crs, resolution) : window;
+}
+
+/** Those of an earlier file of the same name would be taken for this one's, so they go, as with GDAL. */
+async function replaceSidecars(name: string, sidecars: [string, string][] | undefined): Promise<void> {
+  const stale = sidecarNames(name).filter(([kind], i) => (i === 0 ? sidecars : kind !== "world" && kind !== "prj"));
+  await Promise.all(stale.map(([, other]) => host.remove(other)));
+  for (const [other, text] of sidecars ?? []) await (await host.create(other)).commit([new TextEncoder().encode(text)]);
 }

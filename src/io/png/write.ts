@@ -1,7 +1,8 @@
-import type { Sink } from "../host.ts";
+import type { Draft, Piece } from "../host.ts";
+import { crc32 } from "./crc.ts";
 import { ADLER_MODULUS, type EncodedStrip } from "./encode.ts";
 
-export const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
+const PNG_SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 
 export interface PngPlan {
   width: number;
@@ -13,31 +14,20 @@ export interface PngPlan {
   nodata?: number;
 }
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
-  return crc;
-});
-
 const uint32 = (value: number): number[] => [value >>> 24, (value >>> 16) & 255, (value >>> 8) & 255, value & 255];
 
 function chunk(type: string, data: ArrayLike<number>): Uint8Array {
   const bytes = new Uint8Array(data.length + 12);
   bytes.set([...uint32(data.length), ...new TextEncoder().encode(type)]);
   bytes.set(data, 8);
-  let crc = -1;
-  for (let i = 4; i < bytes.length - 4; i++) crc = CRC_TABLE[(crc ^ bytes[i]) & 255] ^ (crc >>> 8);
-  bytes.set(uint32(~crc), bytes.length - 4);
+  bytes.set(uint32(crc32(bytes.subarray(4, -4))), bytes.length - 4);
   return bytes;
 }
 
 /** Writes a PNG from its strips, which must come from top to bottom. Returns the size of the file. */
-export async function writePng(sink: Sink, plan: PngPlan, strips: AsyncIterable<EncodedStrip>): Promise<number> {
-  let size = 0;
-  const append = (bytes: Uint8Array): Promise<void> => {
-    size += bytes.length;
-    return sink.append(bytes);
-  };
+export async function writePng(draft: Draft, plan: PngPlan, strips: AsyncIterable<EncodedStrip>): Promise<number> {
+  const parts: Piece[] = [];
+  const append = async (bytes: Uint8Array): Promise<unknown> => parts.push(await draft.hold(bytes));
   const colourType = [0, 4, 2, 6][plan.channels - 1];
   await append(PNG_SIGNATURE);
   await append(chunk("IHDR", [...uint32(plan.width), ...uint32(plan.height), plan.bits, colourType, 0, 0, 0]));
@@ -59,6 +49,5 @@ export async function writePng(sink: Sink, plan: PngPlan, strips: AsyncIterable<
   }
   await append(chunk("IDAT", [...LAST_BLOCK, ...uint32(high * 65536 + low)]));
   await append(chunk("IEND", []));
-  await sink.commit(PNG_SIGNATURE);
-  return size;
+  return draft.commit(parts);
 }

@@ -1,4 +1,4 @@
-/* Compresses one tile for the writer. Runs in the workers. */
+/* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
 import { host } from "#host";
 import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples } from "../../kernels/samples.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
@@ -7,60 +7,111 @@ import { applyDifferences } from "./predictor.ts";
 export interface TileFormat {
   type: PixelType;
   bandCount: number;
-  /** How invalid pixels are marked: by a value that no valid pixel has, by a mask, or by the fourth band. */
+  /** How invalid pixels are marked: by a value that no valid pixel has, by a mask, or by the last band. */
   invalid: { nodata: number } | "mask" | "alpha";
+  /** Set for a plain copy of a file, where invalid pixels keep what the file holds under them. */
+  verbatim: boolean;
   /** Whether to store differences between neighbours, which helps measurements and hurts labels. */
   differences: boolean;
+  overviews: "average" | "nearest" | "none";
 }
 
+/** A square of interleaved samples. The mask is 0 outside the image too. */
+export interface Tile {
+  samples: Samples;
+  mask: Uint8Array;
+}
+
+/** Each is framed as GDAL frames a COG's blocks: its length before it, and its last four bytes again after. */
 export interface EncodedTile {
   data: Uint8Array;
-  /** Absent if every pixel is valid, or if the format needs no mask. */
+  /** Absent if the format needs none, or if every pixel is valid. */
   mask?: Uint8Array;
 }
 
-/** `values` are bands, or else one array that is already interleaved. A partial tile is padded. */
-export async function encodeTile(
-  values: Samples[],
-  mask: Mask,
-  width: number,
-  format: TileFormat,
-): Promise<EncodedTile> {
-  const { type, bandCount, invalid } = format;
-  const rowLength = TILE_SIZE * bandCount;
-  const tile = allocate(type, TILE_SIZE * rowLength);
+export const FRAME = 4;
+export const HALF = TILE_SIZE / 2;
+
+export const blankOf = ({ invalid }: TileFormat): number => (typeof invalid === "object" ? invalid.nodata : 0);
+export const usesDifferences = (format: TileFormat): boolean => format.differences && !isFloat(format.type);
+
+/** `values` are bands, or else one array that is already interleaved. */
+export function layOutTile(values: Samples[], mask: Mask, width: number, format: TileFormat): Tile {
+  const { type, bandCount, invalid, verbatim } = format;
+  const tile = { samples: allocate(type, TILE_SIZE ** 2 * bandCount), mask: new Uint8Array(TILE_SIZE ** 2) };
   const height = (values[0].length * values.length) / bandCount / width;
+  const blank = blankOf(format);
+  const firstBlanked = !verbatim ? 0 : invalid === "alpha" ? bandCount - 1 : bandCount;
   for (let y = 0; y < height; y++) {
-    if (values.length === 1) {
-      tile.set(values[0].subarray(y * width * bandCount, (y + 1) * width * bandCount), y * rowLength);
-      continue;
-    }
-    values.forEach((band, offset) => {
-      for (let x = 0; x < width; x++) tile[y * rowLength + x * bandCount + offset] = band[y * width + x];
-    });
-  }
-  if (mask) {
-    const blank = typeof invalid === "object" ? invalid.nodata : 0;
-    for (let y = 0, p = 0; y < height; y++) {
-      for (let i = y * rowLength, end = p + width; p < end; p++, i += bandCount) {
-        if (mask[p] === 0) for (let band = 0; band < bandCount; band++) tile[i + band] = blank;
-      }
+    const [from, to] = [y * width, y * TILE_SIZE];
+    if (values.length === 1)
+      tile.samples.set(values[0].subarray(from * bandCount, (from + width) * bandCount), to * bandCount);
+    else
+      for (const [k, band] of values.entries())
+        for (let x = 0; x < width; x++) tile.samples[(to + x) * bandCount + k] = band[from + x];
+    if (mask) tile.mask.set(mask.subarray(from, from + width), to);
+    else tile.mask.fill(1, to, to + width);
+    for (let x = 0; mask && x < width; x++) {
+      if (mask[from + x] === 0)
+        for (let k = firstBlanked; k < bandCount; k++) tile.samples[(to + x) * bandCount + k] = blank;
     }
   }
-  const bytes = new Uint8Array(tile.buffer);
-  if (usesDifferences(format)) applyDifferences(bytes, bytesOf(type) as 1 | 2 | 4, rowLength, bandCount);
+  return tile;
+}
+
+/** A quarter of the next overview's tile. Each pixel is the first valid one of four, or the mean of the valid ones. */
+export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
+  const { type, bandCount, invalid } = format;
+  const blank = blankOf(format);
+  const half = { samples: allocate(type, HALF ** 2 * bandCount).fill(blank), mask: new Uint8Array(HALF ** 2) };
+  const [most, whole, alpha] = [format.overviews === "average" ? 4 : 1, !isFloat(type), invalid === "alpha"];
+  const taken = new Int32Array(4);
+  for (let q = 0; q < HALF ** 2; q++) {
+    const corner = 2 * (Math.floor(q / HALF) * TILE_SIZE + (q % HALF));
+    let count = 0;
+    for (let i = 0; i < 4 && count < most; i++) {
+      const p = corner + (i & 1) + (i >> 1) * TILE_SIZE;
+      if (mask[p] && !(alpha && samples[(p + 1) * bandCount - 1] === 0)) taken[count++] = p * bandCount;
+    }
+    if (count === 0) continue;
+    half.mask[q] = 1;
+    for (let k = 0; k < bandCount; k++) {
+      let sum = 0;
+      for (let i = 0; i < count; i++) sum += samples[taken[i] + k];
+      const mean = whole ? Math.round(sum / count) : sum / count;
+      // A mean must not fall on the nodata value.
+      half.samples[q * bandCount + k] = mean === blank && typeof invalid === "object" ? samples[taken[0] + k] : mean;
+    }
+  }
+  return half;
+}
+
+async function framed(bytes: Uint8Array): Promise<Uint8Array> {
+  const deflated = await host.deflate(bytes);
+  const block = new Uint8Array(deflated.length + 2 * FRAME);
+  new DataView(block.buffer).setUint32(0, deflated.length, true);
+  block.set(deflated, FRAME);
+  block.set(deflated.subarray(-FRAME), FRAME + deflated.length);
+  return block;
+}
+
+/** This spoils the tile's samples. */
+export async function compressTile(
+  { samples, mask }: Tile,
+  format: TileFormat,
+  hasGaps: boolean,
+): Promise<EncodedTile> {
+  const bytes = new Uint8Array(samples.buffer);
+  if (usesDifferences(format))
+    applyDifferences(bytes, bytesOf(format.type) as 1 | 2 | 4, TILE_SIZE * format.bandCount, format.bandCount);
   return {
-    data: await host.deflate(bytes),
-    mask: invalid === "mask" && mask ? await encodeMask(mask, width) : undefined,
+    data: await framed(bytes),
+    mask: format.invalid === "mask" && hasGaps ? await compressMask(mask) : undefined,
   };
 }
 
-export const usesDifferences = (format: TileFormat): boolean => format.differences && !isFloat(format.type);
-
-export function encodeMask(mask: Mask, width: number): Promise<Uint8Array> {
-  const bits = new Uint8Array((TILE_SIZE * TILE_SIZE) / 8).fill(mask ? 0 : 255);
-  for (let y = 0, p = 0; mask && p < mask.length; y++) {
-    for (let x = 0; x < width; x++) bits[(y * TILE_SIZE + x) >> 3] |= mask[p++] << (7 - (x & 7));
-  }
-  return host.deflate(bits);
+export function compressMask(mask: Mask): Promise<Uint8Array> {
+  const bits = new Uint8Array(TILE_SIZE ** 2 / 8).fill(mask ? 0 : 255);
+  for (let p = 0; mask && p < mask.length; p++) bits[p >> 3] |= mask[p] << (7 - (p & 7));
+  return framed(bits);
 }

@@ -1,144 +1,187 @@
-import { getDecoder } from "geotiff";
-import { host } from "#host";
 import { messageOf, RasterbookError } from "../../errors.ts";
 import { ARRAY_OF, allocate, bytesOf, type PixelType, type Samples } from "../../kernels/samples.ts";
+import { type Blocks, checkBlockSize } from "../blocks.ts";
 import type { ReadBytes } from "../bytes.ts";
+import { deinterleave, narrowLongs, unpack, widenHalves } from "../samples.ts";
+import { CODECS, type Codec, JPEG, OTHER_CODECS, UNCOMPRESSED } from "./codecs.ts";
 import { type Directory, numbers } from "./directories.ts";
 import { swapBytes, undoDifferences, undoFloatPredictor } from "./predictor.ts";
 import { PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "./tags.ts";
 
-const LARGEST_BLOCK = 2 ** 30;
-const DEFLATE = [8, 32946];
-/** None, LZW, PackBits and ZSTD. */
-const GEOTIFF_CODECS = [1, 5, 32773, 50000];
+const MOST_BANDS = 2048;
+const LONGEST_SIDE = 2 ** 30;
+/** An uncompressed strip is read in pieces of about this many bytes. */
+const PIECE = 2 ** 18;
+const OTHER_COLOURS: Record<number, string> = { 5: "CMYK", 6: "YCbCr without JPEG", 8: "CIE Lab" };
 
 /** One directory of a TIFF: a level of the image, or of its mask. A strip is a block as wide as the image. */
-export class TiffImage {
+export class TiffImage implements Blocks {
   readonly width: number;
   readonly height: number;
   readonly blockWidth: number;
   readonly blockHeight: number;
   readonly bandCount: number;
   readonly type: PixelType;
-  /** How many bands one block holds: all, or one if the file is planar. */
   readonly interleaved: number;
-  readonly #bits: number;
+  readonly bits: number;
+  /** The rows of a stored block, which an uncompressed strip may have more of than a block that is read. */
+  readonly #storedHeight: number;
+  readonly #rowBytes: number;
+  readonly #format: number;
   readonly #offsets: number[];
   readonly #lengths: number[];
   readonly #compression: number;
+  readonly #codec: Codec;
   readonly #predictor: number;
 
+  /** A block that the file leaves out holds `blank`. */
   constructor(
     readonly directory: Directory,
     readonly littleEndian: boolean,
     readonly read: ReadBytes,
+    readonly blank: number,
   ) {
     const one = (tag: number, otherwise: number): number => numbers(directory, tag)[0] ?? otherwise;
     const either = (tag: number, other: number): number[] => numbers(directory, directory.hasTag(tag) ? tag : other);
     this.width = one(TAG.width, 0);
     this.height = one(TAG.height, 0);
-    this.blockWidth = one(TAG.tileWidth, this.width);
-    this.blockHeight = one(TAG.tileHeight, Math.min(one(TAG.rowsPerStrip, 0) || this.height, this.height));
     this.bandCount = one(TAG.samplesPerPixel, 1);
+    if (
+      ![this.width, this.height].every((side) => Number.isInteger(side) && side >= 1 && side <= LONGEST_SIDE) ||
+      !(this.bandCount >= 1 && this.bandCount <= MOST_BANDS)
+    ) {
+      throw new Error(
+        `it claims ${this.width} × ${this.height} pixels in ${this.bandCount} bands, and the limits are 2^30 a side and ${MOST_BANDS} bands`,
+      );
+    }
     this.interleaved = one(TAG.planarConfiguration, 1) === 2 ? 1 : this.bandCount;
-    this.#bits = one(TAG.bitsPerSample, 1);
-    this.type = pixelType(one(TAG.sampleFormat, SAMPLE_FORMAT.uint), this.#bits);
+    this.bits = one(TAG.bitsPerSample, 1);
+    if (numbers(directory, TAG.bitsPerSample).some((bits) => bits !== this.bits))
+      throw new Error("bands of different depths are not supported");
+    this.#format = one(TAG.sampleFormat, SAMPLE_FORMAT.uint);
+    this.type = pixelType(this.#format, this.bits);
+    this.#compression = one(TAG.compression, UNCOMPRESSED);
+    const codec = CODECS.get(this.#compression);
+    if (!codec)
+      throw new Error(
+        `its compression (${OTHER_CODECS[this.#compression] ?? `TIFF code ${this.#compression}`}) is not supported`,
+      );
+    this.#codec = codec;
+    this.#predictor = codec.predicts ? one(TAG.predictor, 1) : 1;
+    const photometric = one(TAG.photometric, PHOTOMETRIC.blackIsZero);
+    const converted = photometric === PHOTOMETRIC.ycbcr && this.#compression === JPEG;
+    if (OTHER_COLOURS[photometric] && !converted)
+      throw new Error(`${OTHER_COLOURS[photometric]} colour is not supported`);
+    if (this.#compression === JPEG && this.bits !== 8) throw new Error(`${this.bits}-bit JPEG is not supported`);
+    if (one(TAG.fillOrder, 1) !== 1) throw new Error("bytes with their lowest bit first are not supported");
+
+    this.blockWidth = one(TAG.tileWidth, this.width);
+    this.#storedHeight = one(TAG.tileHeight, Math.min(one(TAG.rowsPerStrip, 0) || this.height, this.height));
+    this.#rowBytes = Math.ceil((this.blockWidth * this.interleaved * this.bits) / 8);
+    const divisible =
+      this.#compression === UNCOMPRESSED &&
+      !directory.hasTag(TAG.tileHeight) &&
+      this.#storedHeight * this.#rowBytes > 4 * PIECE;
+    this.blockHeight = divisible ? pieceHeight(this.#storedHeight, this.height, this.#rowBytes) : this.#storedHeight;
+    checkBlockSize(this.blockWidth, this.blockHeight, this.interleaved * bytesOf(this.type));
     this.#offsets = either(TAG.tileOffsets, TAG.stripOffsets);
     this.#lengths = either(TAG.tileByteCounts, TAG.stripByteCounts);
-    this.#compression = one(TAG.compression, 1);
-    this.#predictor = [1, 32773].includes(this.#compression) ? 1 : one(TAG.predictor, 1);
-
-    if (![...DEFLATE, ...GEOTIFF_CODECS].includes(this.#compression)) {
-      throw new Error(`its compression (TIFF code ${this.#compression}) is not supported`);
-    }
-    if (one(TAG.photometric, 1) === PHOTOMETRIC.ycbcr) throw new Error("YCbCr colour is not supported");
-    const blocks = this.blockIndex(this.width - 1, this.height - 1, this.bandCount - 1) + 1;
-    if (!(this.width * this.height > 0 && Math.min(this.#offsets.length, this.#lengths.length) >= blocks)) {
+    if (
+      !(
+        Math.min(this.#offsets.length, this.#lengths.length) >
+        this.#index(this.width - 1, this.height - 1, this.bandCount - 1)
+      )
+    ) {
       throw new Error(`its directory does not list the blocks of a ${this.width} × ${this.height} image`);
     }
-    if (this.blockWidth * this.blockHeight * this.interleaved * bytesOf(this.type) > LARGEST_BLOCK) {
-      throw new Error(`its ${this.blockWidth} × ${this.blockHeight} blocks are past the limit of 1 GiB each`);
-    }
   }
 
-  /** The block that holds a band of a pixel. */
-  blockIndex(x: number, y: number, band: number): number {
-    const [across, down] = [Math.ceil(this.width / this.blockWidth), Math.ceil(this.height / this.blockHeight)];
-    const plane = Math.floor(band / this.interleaved);
-    return (plane * down + Math.floor(y / this.blockHeight)) * across + Math.floor(x / this.blockWidth);
-  }
-
-  /** The bands of a block whose first row is `top`. A block that the file leaves out holds `blank`. */
-  async decode(index: number, top: number, blank: number): Promise<Samples[]> {
-    const rows = Math.min(this.blockHeight, this.height - top);
-    const length = this.#lengths[index];
-    if (length === 0) {
-      return Array.from({ length: this.interleaved }, () => allocate(this.type, rows * this.blockWidth).fill(blank));
-    }
-    const stored = await this.read(this.#offsets[index], length);
-    if (stored.length < length) throw new Error(`the file is cut short, inside block ${index}`);
-    const rowBytes = Math.ceil((this.blockWidth * this.interleaved * this.#bits) / 8);
-    const bytes = await this.#decompress(stored, rowBytes * this.blockHeight).catch((cause) => {
-      if (cause instanceof RasterbookError) throw cause;
-      throw new Error(`block ${index} is damaged (${messageOf(cause)})`, { cause });
-    });
-    if (bytes.length < rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
-    // The copy is ours to change, and starts where samples of any size may.
-    return deinterleave(
-      this.#samples(new Uint8Array(bytes.subarray(0, rowBytes * rows)), rows),
-      this.interleaved,
-      this.type,
+  #index(x: number, y: number, band: number): number {
+    const [across, down] = [Math.ceil(this.width / this.blockWidth), Math.ceil(this.height / this.#storedHeight)];
+    return (
+      (Math.floor(band / this.interleaved) * down + Math.floor(y / this.#storedHeight)) * across +
+      Math.floor(x / this.blockWidth)
     );
   }
 
-  async #decompress(stored: Uint8Array, size: number): Promise<Uint8Array> {
-    if (this.#compression === 1) return stored;
-    if (DEFLATE.includes(this.#compression)) return host.inflate(stored, size);
-    const decoder = await getDecoder(this.#compression, {} as never);
-    return new Uint8Array(await decoder.decodeBlock(stored.slice().buffer));
+  async decode(x: number, y: number, band: number): Promise<{ width: number; bands: Samples[] }> {
+    const { blockWidth: width, interleaved, type } = this;
+    const rows = Math.min(this.blockHeight, this.height - y);
+    const index = this.#index(x, y, band);
+    if (this.#lengths[index] === 0) {
+      return { width, bands: Array(interleaved).fill(allocate(type, rows * width).fill(this.blank)) };
+    }
+    const bytes = await this.#bytesOf(index, y % this.#storedHeight, rows);
+    if (bytes.length < this.#rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
+    // The copy is ours to change, and starts where samples of any size may.
+    return {
+      width,
+      bands: deinterleave(
+        this.#samples(new Uint8Array(bytes.subarray(0, this.#rowBytes * rows)), rows),
+        interleaved,
+        type,
+      ),
+    };
+  }
+
+  async #bytesOf(index: number, skipped: number, rows: number): Promise<Uint8Array> {
+    const size = this.#rowBytes * this.blockHeight;
+    const length = this.#compression === UNCOMPRESSED ? this.#rowBytes * rows : this.#lengths[index];
+    if (length > 2 * size + 2 ** 16)
+      throw new Error(`block ${index} claims ${length} bytes, far more than its pixels need`);
+    const stored = await this.read(this.#offsets[index] + skipped * this.#rowBytes, length);
+    if (stored.length < length) throw new Error(`the file is cut short, inside block ${index}`);
+    try {
+      return await this.#codec.decode(stored, {
+        directory: this.directory,
+        width: this.blockWidth,
+        height: this.blockHeight,
+        channels: this.interleaved,
+        size,
+      });
+    } catch (cause) {
+      if (cause instanceof RasterbookError) throw cause;
+      throw new Error(`block ${index} is damaged (${messageOf(cause)})`, { cause });
+    }
   }
 
   #samples(bytes: Uint8Array<ArrayBuffer>, rows: number): Samples {
-    const size = bytesOf(this.type);
+    const size = this.bits / 8;
     const rowLength = this.blockWidth * this.interleaved;
-    if (this.#bits !== 8 * size) return unpack(bytes, this.#bits, rowLength, rows, this.type);
+    if (size === 3 && this.littleEndian) for (let i = 0; i < bytes.length; i += 3) bytes.subarray(i, i + 3).reverse();
+    if (![1, 2, 4, 8].includes(size)) {
+      if (this.#predictor !== 1) throw new Error(`a predictor on ${this.bits}-bit samples is not supported`);
+      return unpack(bytes, this.bits, rowLength, rows, this.type);
+    }
     if (this.#predictor === 3) {
       undoFloatPredictor(bytes, size, rowLength, this.interleaved);
     } else {
       if (!this.littleEndian && size > 1) swapBytes(bytes, size);
       if (this.#predictor === 2) undoDifferences(bytes, size, rowLength, this.interleaved);
     }
-    return new ARRAY_OF[this.type](bytes.buffer);
+    if (this.#format === SAMPLE_FORMAT.float)
+      return size === 2 ? widenHalves(new Uint16Array(bytes.buffer)) : new ARRAY_OF[this.type](bytes.buffer);
+    if (size < 8) return new ARRAY_OF[this.type](bytes.buffer);
+    return narrowLongs(
+      this.#format === SAMPLE_FORMAT.int ? new BigInt64Array(bytes.buffer) : new BigUint64Array(bytes.buffer),
+      this.blank,
+    );
   }
+}
+
+/** Pieces may not straddle strips, so where there are several, a piece's rows divide a strip's. */
+function pieceHeight(stripHeight: number, height: number, rowBytes: number): number {
+  let rows = Math.max(1, Math.floor(PIECE / rowBytes));
+  while (stripHeight < height && stripHeight % rows !== 0) rows--;
+  return rows;
 }
 
 function pixelType(format: number, bits: number): PixelType {
-  const kind = format === SAMPLE_FORMAT.float ? "float" : format === SAMPLE_FORMAT.int ? "int" : "uint";
-  const name = `${kind}${kind === "uint" && bits < 16 ? 8 * Math.ceil(bits / 8) : bits}`;
   if (format > 4) throw new Error("complex samples are not supported");
-  if (!(name in ARRAY_OF)) throw new Error(`${name} samples are not supported`);
+  const kind = format === SAMPLE_FORMAT.float ? "float" : format === SAMPLE_FORMAT.int ? "int" : "uint";
+  if (bits === 64) return "float64";
+  if (kind === "float" && bits === 16) return "float32";
+  const name = `${kind}${kind === "uint" && bits > 0 ? [8, 16, 32].find((size) => size >= bits) : bits}`;
+  if (!Object.hasOwn(ARRAY_OF, name)) throw new Error(`${kind} samples of ${bits} bits are not supported`);
   return name as PixelType;
-}
-
-/** Samples that are not whole bytes: highest bit first, each row starting on a byte. */
-function unpack(bytes: Uint8Array, bits: number, rowLength: number, rows: number, type: PixelType): Samples {
-  const samples = allocate(type, rowLength * rows);
-  const rowBytes = bytes.length / rows;
-  for (let y = 0, out = 0; y < rows; y++) {
-    for (let i = 0, at = y * rowBytes, held = 0, count = 0; i < rowLength; i++) {
-      for (; count < bits; count += 8) held = (held << 8) | bytes[at++];
-      count -= bits;
-      samples[out++] = (held >>> count) & ((1 << bits) - 1);
-    }
-  }
-  return samples;
-}
-
-function deinterleave(samples: Samples, count: number, type: PixelType): Samples[] {
-  if (count === 1) return [samples];
-  return Array.from({ length: count }, (_, band) => {
-    const plane = allocate(type, samples.length / count);
-    for (let p = 0, i = band; p < plane.length; p++, i += count) plane[p] = samples[i];
-    return plane;
-  });
 }

@@ -11,9 +11,11 @@ export interface Item {
 /** Our own item: whether a band holds labels or classes, which must never be interpolated. */
 export const KIND_ITEM = "RASTERBOOK_KIND";
 
+export const CHAIN_ITEM = "RASTERBOOK_CHAIN";
+
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
-const unescapeXml = (text: string): string => text.replace(/&(\w+);/g, (whole, name) => ENTITIES[name] ?? whole);
-const escapeXml = (text: string): string =>
+export const unescapeXml = (text: string): string => text.replace(/&(\w+);/g, (whole, name) => ENTITIES[name] ?? whole);
+export const escapeXml = (text: string): string =>
   text.replace(/[&<>"]/g, (sign) => `&${Object.keys(ENTITIES).find((name) => ENTITIES[name] === sign)};`);
 
 // GDAL escapes a value once as it builds the item, and again as it writes the XML.

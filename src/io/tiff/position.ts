@@ -1,25 +1,40 @@
-import { type Crs, commonCrs } from "../../raster/crs.ts";
+import type { ControlPoint } from "../../raster/control-points.ts";
+import type { Crs } from "../../raster/crs.ts";
+import { epsgCrs, type Near, parseCrs } from "../../raster/epsg.ts";
 import type { Affine } from "../../raster/grid.ts";
-import { projectionOf } from "../../raster/projection.ts";
+import type { Claim } from "../position.ts";
 import { type Directory, numbers, text } from "./directories.ts";
-import { TAG } from "./tags.ts";
+import { ESRI_PREFIX, TAG, USER_DEFINED } from "./tags.ts";
+import { type Keys, userCrs } from "./user-crs.ts";
 
 const PIXEL_IS_POINT = 2;
 const MODEL_GEOGRAPHIC = 2;
 
-/** Where a TIFF's pixels lie. With no position, the transform gives pixel coordinates. */
-export async function readPosition(directory: Directory): Promise<{ crs: Crs | null; transform: Affine }> {
-  const keys = directory.parseGeoKeyDirectory() ?? {};
-  const transform = readTransform(directory);
-  if (!transform) return { crs: null, transform: [0, 1, 0, 0, 0, 1] };
-  if (keys.GTRasterTypeGeoKey === PIXEL_IS_POINT) {
-    transform[0] -= (transform[1] + transform[2]) / 2;
-    transform[3] -= (transform[4] + transform[5]) / 2;
-  }
-  return { crs: await readCrs(directory, keys), transform };
+/** What a TIFF says of where its pixels lie. */
+export function claimOf(directory: Directory): Claim {
+  const keys = (directory.parseGeoKeyDirectory() ?? {}) as Keys;
+  const half = keys.GTRasterTypeGeoKey === PIXEL_IS_POINT ? 0.5 : 0;
+  const t = readTransform(directory);
+  const ties = numbers(directory, TAG.tiepoint);
+  const points = Array.from(
+    { length: ties.length / 6 },
+    (_, i): ControlPoint => [ties[6 * i] + half, ties[6 * i + 1] + half, ties[6 * i + 3], ties[6 * i + 4]],
+  );
+  const stored = {
+    directory: numbers(directory, TAG.geoKeys),
+    doubles: numbers(directory, TAG.geoDoubles),
+    ascii: text(directory, TAG.geoAscii) ?? "",
+  };
+  const read = crsReader(keys);
+  return {
+    transform: t && [t[0] - half * (t[1] + t[2]), t[1], t[2], t[3] - half * (t[4] + t[5]), t[4], t[5]],
+    points: !t && points.length > 1 ? points : undefined,
+    crs: read && (async (near) => ({ ...(await read(near)), keys: stored })),
+    keys: stored,
+  };
 }
 
-function readTransform(directory: Directory): Affine | null {
+function readTransform(directory: Directory): Affine | undefined {
   const matrix = numbers(directory, TAG.transformation);
   const [width, height] = numbers(directory, TAG.pixelScale);
   const [column, row, , x, y] = numbers(directory, TAG.tiepoint);
@@ -27,38 +42,35 @@ function readTransform(directory: Directory): Affine | null {
     // GDAL takes the image as north-up whatever the sign of the vertical scale.
     return [x - column * width, width, 0, y + row * Math.abs(height), 0, -Math.abs(height)];
   }
-  return matrix.length === 16 ? [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]] : null;
+  return matrix.length === 16 ? [matrix[3], matrix[0], matrix[1], matrix[7], matrix[4], matrix[5]] : undefined;
 }
 
-async function readCrs(directory: Directory, keys: Record<string, unknown>): Promise<Crs | null> {
+function crsReader(keys: Keys): ((near: Near) => Promise<Crs>) | undefined {
   const projected = keys.ProjectedCSTypeGeoKey ?? keys.ProjCoordTransGeoKey ?? keys.ProjectionGeoKey;
   const geographic = keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC || projected === undefined;
-  if (geographic && keys.GTModelTypeGeoKey !== MODEL_GEOGRAPHIC && keys.GeographicTypeGeoKey === undefined) return null;
   const code = Number(geographic ? keys.GeographicTypeGeoKey : keys.ProjectedCSTypeGeoKey);
-  const common = commonCrs(code);
-  if (common) return common;
+  const citation = [keys.PCSCitationGeoKey, keys.GTCitationGeoKey]
+    .map(String)
+    .find((one) => one.startsWith(ESRI_PREFIX));
+  // What GeoTIFF's keys cannot say, ESRI and GDAL put in a citation.
+  const described = !geographic && (code < USER_DEFINED || keys.ProjCoordTransGeoKey !== undefined);
+  if (citation && !described) return (near) => parseCrs(citation.slice(ESRI_PREFIX.length), near);
+  if (code > 0 && code < USER_DEFINED) return (near) => codedCrs(code, keys, geographic, near);
+  const named = !geographic || keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC;
+  return named ? (near) => userCrs(keys, geographic, near) : undefined;
+}
 
-  const { toProj4 } = await import("geotiff-geokeys-to-proj4");
-  const described = toProj4(keys as never);
-  const crs: Crs = {
-    // A GeoTIFF's coordinates are easting first, whatever axes its CRS declares.
-    proj: described.proj4.replace(/\+axis=\w+/, ""),
-    epsg: code < 32767 ? code : undefined,
-    geographic,
-    unit: geographic ? described.conversionParameters.x : Number(/\+to_meter=(\S+)/.exec(described.proj4)?.[1] ?? 1),
-    keys: {
-      directory: numbers(directory, TAG.geoKeys),
-      doubles: numbers(directory, TAG.geoDoubles),
-      ascii: text(directory, TAG.geoAscii) ?? "",
-    },
+const LINEAR_UNITS: Record<number, number> = { 9001: 1, 9002: 0.3048, 9003: 1200 / 3937 };
+
+/** Other keys may override a coded CRS's unit, as with state planes in feet. */
+async function codedCrs(code: number, keys: Keys, geographic: boolean, near: Near): Promise<Crs> {
+  const crs = await epsgCrs(code, near);
+  const unit = geographic ? crs.unit : (LINEAR_UNITS[Number(keys.ProjLinearUnitsGeoKey)] ?? crs.unit);
+  if (Math.abs(unit / crs.unit - 1) < 1e-9) return crs;
+  return {
+    ...crs,
+    epsg: undefined,
+    unit,
+    proj: `${crs.proj.replace(/ \+(units|to_meter)=\S+/, "")} +to_meter=${unit}`,
   };
-  try {
-    // For a CRS that it does not know, the table falls back on longitude and latitude.
-    if (described.errors.CRSNotSupported || described.proj4.includes("+proj=longlat") !== geographic)
-      throw new RangeError();
-    projectionOf(crs);
-  } catch {
-    throw new Error(`its CRS (${crs.epsg ? `EPSG:${crs.epsg}` : crs.proj}) is not supported`);
-  }
-  return crs;
 }

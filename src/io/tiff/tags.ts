@@ -5,6 +5,7 @@ export const TAG = {
   bitsPerSample: 258,
   compression: 259,
   photometric: 262,
+  fillOrder: 266,
   stripOffsets: 273,
   samplesPerPixel: 277,
   rowsPerStrip: 278,
@@ -34,4 +35,13 @@ export const TAG = {
 export const SUBFILE = { overview: 1, mask: 4 } as const;
 export const PHOTOMETRIC = { whiteIsZero: 0, blackIsZero: 1, rgb: 2, palette: 3, mask: 4, ycbcr: 6 } as const;
 export const SAMPLE_FORMAT = { uint: 1, int: 2, float: 3 } as const;
-export const GEO_KEY = { modelType: 1024, rasterType: 1025, geographicCrs: 2048, projectedCrs: 3072 } as const;
+export const GEO_KEY = {
+  modelType: 1024,
+  rasterType: 1025,
+  geographicCrs: 2048,
+  projectedCrs: 3072,
+  projectedCitation: 3073,
+} as const;
+/** The code that stands for none: further keys describe the thing. */
+export const USER_DEFINED = 32767;
+export const ESRI_PREFIX = "ESRI PE String = ";

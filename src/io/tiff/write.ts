@@ -1,153 +1,132 @@
-import { RasterbookError } from "../../errors.ts";
-import { bytesOf, isFloat } from "../../kernels/samples.ts";
-import type { Crs } from "../../raster/crs.ts";
-import { applyAffine, type Grid, TILE_SIZE } from "../../raster/grid.ts";
-import type { Sink } from "../host.ts";
-import type { FileInfo } from "../raster-file.ts";
-import { type EncodedTile, encodeMask, type TileFormat, usesDifferences } from "./encode.ts";
+/* Writes a Cloud Optimized GeoTIFF: every directory first, then the tiles from the coarsest overview to the image. */
+import { TILE_SIZE } from "../../raster/grid.ts";
+import type { Size } from "../../raster/warp.ts";
+import type { Draft, Piece } from "../host.ts";
+import { metadataField, pixelFields, positionFields, type TiffPlan } from "./describe.ts";
+import { compressMask, type EncodedTile, FRAME } from "./encode.ts";
 import { type Field, layOutDirectory } from "./fields.ts";
-import { formatMetadata, KIND_ITEM } from "./metadata.ts";
-import { GEO_KEY, PHOTOMETRIC, SAMPLE_FORMAT, SUBFILE, TAG } from "./tags.ts";
+import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
-export interface TiffPlan {
-  grid: Grid;
-  format: TileFormat;
-  bands: Pick<FileInfo["bands"][number], "name" | "kind">[];
-  /** Whether the first three bands are red, green and blue. */
-  rgb: boolean;
-  /** Whether the last band is alpha. */
-  alpha: boolean;
+const DEFLATE = 8;
+const LARGEST_CLASSIC = 2 ** 32 - 1;
+
+type Part = Piece | Uint8Array;
+
+/** What GDAL reads, straight after the header, to know that it can trust the layout. */
+function layoutNotice(masked: boolean): Uint8Array {
+  const facts = [
+    "LAYOUT=IFDS_BEFORE_DATA",
+    "BLOCK_ORDER=ROW_MAJOR",
+    "BLOCK_LEADER=SIZE_AS_UINT4",
+    "BLOCK_TRAILER=LAST_4_BYTES_REPEATED",
+    "KNOWN_INCOMPATIBLE_EDITION=NO",
+  ];
+  // The space is room for an editor to turn the NO into a YES.
+  const text = `${facts.join("\n")}\n ${masked ? "MASK_INTERLEAVED_WITH_IMAGERY=YES\n" : ""}`;
+  const notice = `GDAL_STRUCTURAL_METADATA_SIZE=${String(text.length).padStart(6, "0")} bytes\n${text}`;
+  return new TextEncoder().encode(notice.padEnd(notice.length + (notice.length & 1), "\0"));
 }
 
-interface Place {
-  offset: number;
-  length: number;
-}
-
-const HEADER_SIZE = 8;
-const LARGEST_FILE = 2 ** 32 - 1;
-
-/** Writes a tiled, deflated GeoTIFF. Tiles come in any order; the directory goes last. */
 export class TiffWriter {
-  readonly #tiles: Place[] = [];
-  readonly #masks: (Place | undefined)[] = [];
-  #size = 0;
+  /** The image, then each overview, down to one that fits a tile. */
+  readonly levels: Size[];
+  readonly #tiles: { data: Piece; mask?: Piece }[][];
+  readonly #description: Field[];
 
   constructor(
-    readonly sink: Sink,
+    readonly draft: Draft,
     readonly plan: TiffPlan,
-  ) {}
+  ) {
+    let { width, height } = plan.grid;
+    this.levels = [{ width, height }];
+    while (plan.format.overviews !== "none" && Math.max(width, height) > TILE_SIZE) {
+      [width, height] = [Math.ceil(width / 2), Math.ceil(height / 2)];
+      this.levels.push({ width, height });
+    }
+    this.#tiles = this.levels.map(() => []);
+    this.#description = [metadataField(plan), ...positionFields(plan.grid)];
+  }
 
-  /** Tiles count in row order. */
-  async add(index: number, { data, mask }: EncodedTile): Promise<void> {
-    if (this.#size === 0) await this.#append(new Uint8Array(HEADER_SIZE));
-    this.#tiles[index] = await this.#append(data);
-    if (mask) this.#masks[index] = await this.#append(mask);
+  /** Tiles count in row order within their level, and may come in any order. */
+  async add(level: number, index: number, tile: EncodedTile): Promise<void> {
+    const [data, mask] = await Promise.all([this.draft.hold(tile.data), tile.mask && this.draft.hold(tile.mask)]);
+    this.#tiles[level][index] = { data, mask };
   }
 
   /** Returns the size of the file. */
   async finish(): Promise<number> {
+    const full = this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null) : undefined;
+    const levels = this.#tiles.map((tiles) =>
+      tiles.map(({ data, mask }): Part[] => (full ? [data, mask ?? full] : [data])),
+    );
+    const body = levels.toReversed().flat(2);
+    const bodySize = body.reduce((sum, part) => sum + part.length, 0);
+    // The directories' size does not depend on the offsets in them.
+    const headSize = (big: boolean): number => this.#head(levels, 0, big).reduce((sum, part) => sum + part.length, 0);
+    const big = this.plan.bigtiff || headSize(false) + bodySize > LARGEST_CLASSIC;
+    return this.draft.commit([...this.#head(levels, headSize(big), big), ...body]);
+  }
+
+  /** Per level and tile, `levels` has the data and then perhaps the mask. The first of them lies at `start`. */
+  #head(levels: Part[][][], start: number, big: boolean): Uint8Array[] {
+    let end = start;
+    const place = ({ length }: Part): Piece => {
+      end += length;
+      return { offset: end - length + FRAME, length: length - 2 * FRAME };
+    };
+    const places = levels
+      .toReversed()
+      .map((tiles) => tiles.map((parts) => parts.map(place)))
+      .reverse();
+    const masked = levels[0][0].length > 1;
+    const directoryOf = (level: number, part: number): Field[] =>
+      this.#fields(
+        level,
+        part === 1,
+        places[level].map((parts) => parts[part]),
+        big,
+      );
+    const overviews = [...levels.keys()].slice(1);
+    const masksOf = (which: number[]): Field[][] => (masked ? which.map((level) => directoryOf(level, 1)) : []);
     const directories = [
-      [...this.#layoutFields(this.#tiles), ...imageFields(this.plan), ...positionFields(this.plan.grid)],
+      directoryOf(0, 0),
+      ...masksOf([0]),
+      ...overviews.map((level) => directoryOf(level, 0)),
+      ...masksOf(overviews),
     ];
-    if (this.#masks.length > 0) {
-      const full = await this.#append(await encodeMask(null, TILE_SIZE));
-      directories.push([
-        ...this.#layoutFields(this.#tiles.map((_, i) => this.#masks[i] ?? full)),
-        [TAG.subfileType, "long", [SUBFILE.mask]],
-        [TAG.bitsPerSample, "short", [1]],
-        [TAG.samplesPerPixel, "short", [1]],
-        [TAG.photometric, "short", [PHOTOMETRIC.mask]],
-      ]);
-    }
-    await this.#append(new Uint8Array(this.#size & 1));
-    const header = new Uint8Array([0x49, 0x49, 42, 0, 0, 0, 0, 0]);
-    new DataView(header.buffer).setUint32(4, this.#size, true);
+
+    const header = Uint8Array.from(
+      big ? [0x49, 0x49, 43, 0, 8, ...Array(11).fill(0)] : [0x49, 0x49, 42, 0, 0, 0, 0, 0],
+    );
+    const head = [header, layoutNotice(masked)];
+    let offset = header.length + head[1].length;
+    new DataView(header.buffer).setUint32(header.length / 2, offset, true);
     for (const [i, fields] of directories.entries()) {
-      await this.#append(layOutDirectory(fields, this.#size, i + 1 < directories.length));
+      head.push(layOutDirectory(fields, offset, i + 1 < directories.length, big));
+      offset += head[head.length - 1].length;
     }
-    await this.sink.commit(header);
-    return this.#size;
+    return head;
   }
 
-  async #append(bytes: Uint8Array): Promise<Place> {
-    const place = { offset: this.#size, length: bytes.length };
-    this.#size += bytes.length;
-    if (this.#size > LARGEST_FILE) {
-      throw new RasterbookError("LimitError", "The GeoTIFF would pass the limit of 4 GiB. Write a smaller area.");
-    }
-    await this.sink.append(bytes);
-    return place;
-  }
-
-  #layoutFields(places: Place[]): Field[] {
-    const DEFLATE = 8;
+  #fields(level: number, isMask: boolean, places: Piece[], big: boolean): Field[] {
+    const { width, height } = this.levels[level];
+    const maskFields: Field[] = [
+      [TAG.bitsPerSample, "short", [1]],
+      [TAG.samplesPerPixel, "short", [1]],
+      [TAG.photometric, "short", [PHOTOMETRIC.mask]],
+    ];
     return [
-      [TAG.width, "long", [this.plan.grid.width]],
-      [TAG.height, "long", [this.plan.grid.height]],
+      [TAG.subfileType, "long", [(level > 0 ? SUBFILE.overview : 0) | (isMask ? SUBFILE.mask : 0)]],
+      [TAG.width, "long", [width]],
+      [TAG.height, "long", [height]],
       [TAG.compression, "short", [DEFLATE]],
       [TAG.planarConfiguration, "short", [1]],
       [TAG.tileWidth, "short", [TILE_SIZE]],
       [TAG.tileHeight, "short", [TILE_SIZE]],
-      [TAG.tileOffsets, "long", places.map((place) => place.offset)],
-      [TAG.tileByteCounts, "long", places.map((place) => place.length)],
+      [TAG.tileOffsets, big ? "long8" : "long", places.map(({ offset }) => offset)],
+      [TAG.tileByteCounts, "long", places.map(({ length }) => length)],
+      ...(isMask ? maskFields : pixelFields(this.plan)),
+      ...(isMask || level > 0 ? [] : this.#description),
     ];
   }
-}
-
-function imageFields({ format, bands, rgb, alpha }: TiffPlan): Field[] {
-  const { type, bandCount, invalid } = format;
-  const each = (value: number): number[] => Array(bandCount).fill(value);
-  const kind = isFloat(type) ? "float" : type.startsWith("u") ? "uint" : "int";
-  const fields: Field[] = [
-    [TAG.bitsPerSample, "short", each(8 * bytesOf(type))],
-    [TAG.sampleFormat, "short", each(SAMPLE_FORMAT[kind])],
-    [TAG.samplesPerPixel, "short", [bandCount]],
-    [TAG.photometric, "short", [rgb ? PHOTOMETRIC.rgb : PHOTOMETRIC.blackIsZero]],
-    [TAG.predictor, "short", [usesDifferences(format) ? 2 : 1]],
-  ];
-  const UNASSOCIATED_ALPHA = 2;
-  const extras = each(0).slice(rgb ? 3 : 1);
-  if (extras.length > 0) fields.push([TAG.extraSamples, "short", alpha ? extras.with(-1, UNASSOCIATED_ALPHA) : extras]);
-  if (typeof invalid === "object") {
-    fields.push([TAG.gdalNodata, "ascii", String(invalid.nodata).toLowerCase().replace("infinity", "inf")]);
-  }
-  const items = bands.flatMap(({ name, kind }, sample) => [
-    ...(name ? [{ name: "DESCRIPTION", role: "description", sample, value: name }] : []),
-    ...(kind ? [{ name: KIND_ITEM, sample, value: kind }] : []),
-  ]);
-  if (items.length > 0) fields.push([TAG.gdalMetadata, "ascii", formatMetadata(items)]);
-  return fields;
-}
-
-function positionFields({ crs, transform: t, x, y }: Grid): Field[] {
-  const [left, top] = applyAffine(t, x, y);
-  if (!crs && [left, t[1], t[2], top, t[4], t[5]].join() === "0,1,0,0,0,1") return [];
-  const fields: Field[] =
-    t[2] === 0 && t[4] === 0 && t[1] > 0 && t[5] < 0
-      ? [
-          [TAG.pixelScale, "double", [t[1], -t[5], 0]],
-          [TAG.tiepoint, "double", [0, 0, 0, left, top, 0]],
-        ]
-      : [[TAG.transformation, "double", [t[1], t[2], 0, left, t[4], t[5], 0, top, 0, 0, 0, 0, 0, 0, 0, 1]]];
-  return crs ? [...fields, ...crsFields(crs)] : fields;
-}
-
-function crsFields({ keys, epsg, geographic }: Crs): Field[] {
-  const PIXEL_IS_AREA = 1;
-  const directory =
-    keys?.directory.slice() ??
-    [
-      [1, 1, 0, 3],
-      [GEO_KEY.modelType, 0, 1, geographic ? 2 : 1],
-      [GEO_KEY.rasterType, 0, 1, PIXEL_IS_AREA],
-      [geographic ? GEO_KEY.geographicCrs : GEO_KEY.projectedCrs, 0, 1, epsg as number],
-    ].flat();
-  // The transform always gives a pixel's corner, even if the source's gave its centre.
-  for (let i = 4; i < directory.length; i += 4)
-    if (directory[i] === GEO_KEY.rasterType) directory[i + 3] = PIXEL_IS_AREA;
-  const fields: Field[] = [[TAG.geoKeys, "short", directory]];
-  if (keys?.doubles.length) fields.push([TAG.geoDoubles, "double", keys.doubles]);
-  if (keys?.ascii) fields.push([TAG.geoAscii, "ascii", keys.ascii]);
-  return fields;
 }

@@ -1,4 +1,4 @@
-import { select } from "../../catalog/query.ts";
+import { select } from "../../catalog/select.ts";
 import { plural } from "../../errors.ts";
 import { h } from "../dom.ts";
 import type { ShownLayer } from "../shown-layer.ts";
@@ -29,7 +29,7 @@ export function dateSlider(layer: ShownLayer): HTMLElement {
     element.append(h("div", { className: "rb-row" }, h("span", {}, "Date"), slider, h("span"), caption));
     element.hidden = days.length < 2;
   });
-  // If the collection cannot be read, the layer already says so.
+  // A collection that cannot be read, or is too large to list, gets no slider.
   layer.stack.track(filling);
   return element;
 }

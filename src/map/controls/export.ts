@@ -1,7 +1,7 @@
 /* The export dialog. */
 import { exportGrid } from "../../chain/arguments.ts";
 import { exportChain, writesValues } from "../../engine/export/export.ts";
-import { pngObstacle } from "../../engine/export/png.ts";
+import { obstacleTo } from "../../engine/export/pictures.ts";
 import { storedBands } from "../../engine/export/target.ts";
 import { checkSize } from "../../engine/limits.ts";
 import { plan } from "../../engine/plan.ts";
@@ -46,6 +46,7 @@ class ExportForm {
     [
       ["tif", "GeoTIFF"],
       ["png", "PNG"],
+      ["jpg", "JPEG"],
     ],
     "tif",
     () => {},
@@ -147,7 +148,7 @@ class ExportForm {
       const bytes = formatBytes(grid.width * grid.height * bands.length * bytesOf(type));
       show(
         `${width} × ${height} pixels, ${bytes} before compression`,
-        values && this.#format.value === "png" ? pngObstacle(values) : "",
+        values && this.#format.value !== "tif" ? obstacleTo(this.#format.value as "png" | "jpg", values) : "",
       );
     };
     this.stack.track(measure().catch((error) => show("", messageOf(error))));
@@ -159,7 +160,9 @@ class ExportForm {
     this.#setRunning(true);
     try {
       const [chain, grid, values] = [this.#chain, this.#grid(), this.#content.value === "values"];
-      const name = await freeName(`${this.#name.value.trim().replace(/\.(tiff?|png)$/i, "")}.${this.#format.value}`);
+      const name = await freeName(
+        `${this.#name.value.trim().replace(/\.(tiff?|png|jpe?g)$/i, "")}.${this.#format.value}`,
+      );
       const onProgress = (share: number): void => this.#progress.setAttribute("value", String(share));
       const { bytes } = await exportChain(chain, grid, name, { values, signal, onProgress });
       this.#outcome.textContent = `Saved ${name}, ${formatBytes(bytes)}.`;

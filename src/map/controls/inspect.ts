@@ -3,6 +3,8 @@ import L from "leaflet";
 import { Evaluation } from "../../engine/evaluation.ts";
 import { type Identified, identify, type Segment } from "../../engine/identify.ts";
 import { messageOf, plural } from "../../errors.ts";
+import { boxGrid } from "../../raster/grid.ts";
+import { pixelMapping } from "../../raster/projection.ts";
 import { h } from "../dom.ts";
 import type { Stack } from "../stack.ts";
 import { gridInView } from "../view.ts";
@@ -29,7 +31,11 @@ export function addInspector(stack: Stack, sheet: Sheet): void {
 
 async function inspect(stack: Stack, sheet: Sheet, point: L.LatLng): Promise<void> {
   const { lat, lng } = point.wrap();
-  const place = `${Math.abs(lat).toFixed(5)}° ${lat < 0 ? "S" : "N"}, ${Math.abs(lng).toFixed(5)}° ${lng < 0 ? "W" : "E"}`;
+  const { unplaced } = stack;
+  const pixel = unplaced && pixelMapping(boxGrid([lng, lat, lng, lat]), unplaced)(0, 0).map(Math.floor);
+  const place = pixel
+    ? `Column ${pixel[0]}, row ${pixel[1]}`
+    : `${Math.abs(lat).toFixed(5)}° ${lat < 0 ? "S" : "N"}, ${Math.abs(lng).toFixed(5)}° ${lng < 0 ? "W" : "E"}`;
   const results = h("div", { className: "rb-found", "aria-live": "polite" }, h("p", {}, place));
   const signal = sheet.open(TITLE, [results], false);
   const marks = L.layerGroup([
@@ -52,7 +58,7 @@ async function inspect(stack: Stack, sheet: Sheet, point: L.LatLng): Promise<voi
     const section = results.appendChild(h("section", {}, h("strong", {}, name)));
     try {
       const found = await identify(picture.stage, evaluation, point.lng, point.lat);
-      section.append(...describe(found));
+      section.append(...describe(found, !pixel));
       if (!found.segment || outlined || signal.aborted) continue;
       outlined = true;
       for (const line of outlineOf(found.segment)) marks.addLayer(line);
@@ -78,7 +84,7 @@ function formatArea(squareMetres: number): string {
   return `${formatNumber(squareMetres / size)} ${unit}`;
 }
 
-function describe({ values, source, segment }: Identified): HTMLElement[] {
+function describe({ values, source, segment }: Identified, onEarth: boolean): HTMLElement[] {
   const list = (all: Identified["values"]): string =>
     Object.entries(all)
       .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatNumber(value, 6)}`)
@@ -88,7 +94,7 @@ function describe({ values, source, segment }: Identified): HTMLElement[] {
   if (segment)
     facts.push([
       "Segment",
-      `${formatArea(segment.area)}, ${plural(segment.pixels, "pixel")}${segment.clipped ? " within this view" : ""}`,
+      `${onEarth ? `${formatArea(segment.area)}, ` : ""}${plural(segment.pixels, "pixel")}${segment.clipped ? " within this view" : ""}`,
     ]);
   const rows =
     segment?.bands.map(({ band, mean, min, max }) => [band, ...[mean, min, max].map((value) => formatNumber(value))]) ??

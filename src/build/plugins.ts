@@ -1,0 +1,50 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import type { Plugin } from "vite";
+import { gazetteer } from "./gazetteer.ts";
+import { outlines } from "./outlines.ts";
+
+const MAKERS = new Map<string, () => unknown>([
+  ["virtual:gazetteer", gazetteer],
+  ["virtual:outlines", outlines],
+]);
+
+/** Data that is made from development dependencies at build time, and loaded on demand. */
+export const embeddedData: Plugin = {
+  name: "embedded-data",
+  resolveId: (id) => (MAKERS.has(id) ? `\0${id}` : undefined),
+  load(id) {
+    const make = MAKERS.get(id.slice(1));
+    return make && `export default ${JSON.stringify(make())}`;
+  },
+};
+
+/** `import("base64:package/file.wasm")` gives a file's bytes as a module, so that a codec loads alike in any host. */
+export const portableCodecs: Plugin = {
+  name: "portable-codecs",
+  enforce: "pre",
+  resolveId: (id) => (id.startsWith("base64:") ? `\0${id}.js` : undefined),
+  load(id) {
+    const name = id.startsWith("\0base64:") && id.slice("\0base64:".length, -".js".length);
+    return name
+      ? `export default "${readFileSync(createRequire(import.meta.url).resolve(name), "base64")}"`
+      : undefined;
+  },
+  // The codecs are handed their bytes, so their own ways of finding a file only get in the bundler's way.
+  transform: {
+    filter: { id: /node_modules.(@jsquash|@cornerstonejs)/ },
+    handler: (code) =>
+      code
+        .replace(/new URL\("(\w+\.wasm)",import\.meta\.url\)\.href/, '"$1"')
+        .replace(/ENVIRONMENT_IS_NODE ?= ?typeof/, "ENVIRONMENT_IS_NODE = false && typeof")
+        .replace(/require\("(fs|path)"\)/g, "undefined"),
+  },
+};
+
+/** In Node, geotiff's unused pool imports a shim that takes any worker thread for its own, and crashes it. */
+export const withoutWebWorker: Plugin = {
+  name: "without-web-worker",
+  enforce: "pre",
+  resolveId: (id) => (id === "web-worker" ? "\0web-worker" : undefined),
+  load: (id) => (id === "\0web-worker" ? "export default undefined" : undefined),
+};

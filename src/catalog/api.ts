@@ -1,0 +1,210 @@
+/* Searches a STAC API. What a server can filter and sort is sent to it; the caller checks every filter again. */
+import type * as v from "valibot";
+import { readJson } from "../io/bytes.ts";
+import { HttpError } from "../io/http/request.ts";
+import { type Bounds, fromExtent, turnsTo } from "../raster/bounds.ts";
+import { periodBetween } from "./dates.ts";
+import { isDateField } from "./fields.ts";
+import { findPlace } from "./places.ts";
+import type { Comparison, Filter, Query } from "./query.ts";
+import { ItemSchema, PageSchema, parseStac, type StacCatalog } from "./stac.ts";
+import { type FoundItem, resolveLink } from "./static.ts";
+
+export interface Api {
+  /** An item search, or one collection's list of items. */
+  url: string;
+  post: boolean;
+  /** Unset for a list of items, which is of one collection already. */
+  collection?: string;
+  sorts: boolean;
+  filters?: "query" | "cql2";
+  /** The address that gives tokens for the collection's files. */
+  tokens?: string;
+}
+
+export interface Page {
+  items: FoundItem[];
+  /** How many items the whole search has, if the server says. */
+  matched?: number;
+  /** Whether the server was asked for the query's order. */
+  sorted: boolean;
+  /** Whether it was given every filter. */
+  exact: boolean;
+}
+
+/** How to search a catalogue for a collection, if it is an API. */
+export function apiOf(root: StacCatalog, url: string, collection: string | undefined): Api | undefined {
+  const linked = (rel: string) => root.links.filter((link) => link.rel === rel && !link.type?.includes("html"));
+  const conforms = (pattern: RegExp): boolean => root.conformsTo?.some((uri) => pattern.test(uri)) ?? false;
+  const searches = linked("search");
+  const [items] = linked("items");
+  const planetary = root.id === "microsoft-pc" || new URL(url).hostname === "planetarycomputer.microsoft.com";
+  const tokens = planetary
+    ? url.replace(/\/stac\/v1.*/, `/sas/v1/token/${encodeURIComponent(collection ?? root.id)}`)
+    : undefined;
+  if (items && (collection ?? root.id) === root.id)
+    return { url: resolveLink(items.href, url), post: false, sorts: false, tokens };
+  if (searches.length > 0) {
+    const post = searches.find(({ method }) => method === "POST");
+    const filters = conforms(/item-search#query/)
+      ? "query"
+      : conforms(/item-search#filter/) && conforms(/cql2-json/)
+        ? "cql2"
+        : undefined;
+    return {
+      url: resolveLink((post ?? searches[0]).href, url),
+      post: post !== undefined,
+      collection,
+      sorts: conforms(/item-search#sort/),
+      filters,
+      tokens,
+    };
+  }
+  const [data] = linked("data");
+  if (!data || !collection || !conforms(/ogcapi-features/)) return undefined;
+  return {
+    url: `${resolveLink(data.href, url).replace(/\/$/, "")}/${encodeURIComponent(collection)}/items`,
+    post: false,
+    sorts: false,
+    tokens,
+  };
+}
+
+const PAGE_SIZE = 100;
+const QUERY_NAMES: Record<Comparison, string> = {
+  "<": "lt",
+  "<=": "lte",
+  "=": "eq",
+  "==": "eq",
+  "<>": "neq",
+  "!=": "neq",
+  ">=": "gte",
+  ">": "gt",
+};
+
+/** The STAC property behind a field, if it is one. */
+const propertyOf = (field: string): string | undefined =>
+  field === "cloudcover"
+    ? "eo:cloud_cover"
+    : isDateField(field)
+      ? "datetime"
+      : field === "id" || field === "jrc_filepath"
+        ? undefined
+        : field;
+
+function bboxOf([west, south, east, north]: Bounds): number[] {
+  const [left, right] = east - west >= 360 ? [-180, 180] : [west + turnsTo(west, -1e-9), east + turnsTo(east, 1e-9)];
+  return [left, Math.max(south, -90), right, Math.min(north, 90)];
+}
+
+type Parameters = Record<string, unknown>;
+
+/** With `plain`, only what every server takes. */
+async function parametersFor(
+  api: Api,
+  { filters, sort, limit }: Query,
+  box: Bounds | undefined,
+  plain: boolean,
+): Promise<{ parameters: Parameters } & Pick<Page, "sorted" | "exact">> {
+  const of = <Type extends Filter["type"]>(type: Type) =>
+    filters.filter((filter): filter is Filter & { type: Type } => filter.type === type);
+  const [places, fields] = [of("place"), of("field")];
+  const periods = of("date").map(({ from, to }) => periodBetween(from, to));
+  const [start, end] = [Math.max(...periods.map(([first]) => first)), Math.min(...periods.map(([, last]) => last))];
+  const area = box ?? (places[0] && fromExtent(await findPlace(places[0].name)));
+  const id =
+    api.collection && fields.find(({ field, comparison }) => field === "id" && QUERY_NAMES[comparison] === "eq");
+  const tests = (plain || !api.filters ? [] : fields).filter(({ field }) => propertyOf(field) && !isDateField(field));
+  const sortField = sort && api.sorts && !plain ? propertyOf(sort.field) : undefined;
+  const exact = places.length <= 1 && fields.every((filter) => filter === id || tests.includes(filter));
+
+  const query: Record<string, Parameters> = Object.create(null);
+  for (const { field, comparison, value } of tests)
+    query[propertyOf(field) as string] = { ...query[propertyOf(field) as string], [QUERY_NAMES[comparison]]: value };
+  const args = tests.map(({ field, comparison, value }) => ({
+    op: comparison.replace("==", "=").replace("!=", "<>"),
+    args: [{ property: propertyOf(field) }, value],
+  }));
+  const extension =
+    api.filters === "query"
+      ? { query }
+      : { "filter-lang": "cql2-json", filter: args.length === 1 ? args[0] : { op: "and", args } };
+  const parameters = {
+    collections: api.collection && [api.collection],
+    ids: id ? [id.value] : undefined,
+    bbox: area && bboxOf(area),
+    datetime:
+      periods.length > 0
+        ? [start, Math.max(start, end)].map((time) => new Date(time).toISOString()).join("/")
+        : undefined,
+    limit: exact && (sortField || !sort) ? Math.max(1, Math.min(limit ?? PAGE_SIZE, PAGE_SIZE)) : PAGE_SIZE,
+    sortby: sortField && [{ field: `properties.${sortField}`, direction: sort?.ascending ? "asc" : "desc" }],
+    ...(tests.length > 0 && extension),
+  };
+  return { parameters, sorted: sortField !== undefined, exact };
+}
+
+interface Call {
+  url: string;
+  body?: Parameters;
+  headers?: Record<string, string>;
+}
+
+function firstCall({ url, post }: Api, parameters: Parameters): Call {
+  if (post) return { url, body: parameters };
+  const address = new URL(url);
+  const spell = (part: unknown): unknown => {
+    const { field, direction } = part as { field?: string; direction?: string };
+    return field ? `${direction === "asc" ? "+" : "-"}${field}` : part;
+  };
+  for (const [name, value] of Object.entries(parameters)) {
+    if (value !== undefined)
+      address.searchParams.set(
+        name,
+        Array.isArray(value)
+          ? value.map(spell).join()
+          : typeof value === "object"
+            ? JSON.stringify(value)
+            : String(value),
+      );
+  }
+  return { url: address.href };
+}
+
+async function fetchPage({ url, body, headers }: Call): Promise<v.InferOutput<typeof PageSchema>> {
+  const init = body
+    ? { method: "POST", body: JSON.stringify(body), headers: { ...headers, "Content-Type": "application/json" } }
+    : { headers };
+  return parseStac(PageSchema, "search result", url, await readJson(url, init));
+}
+
+/** The pages of a search, each fetched when it is asked for. `box` stands in for the query's place. */
+export async function* searchPages(api: Api, query: Query, box?: Bounds): AsyncGenerator<Page> {
+  let { parameters, ...sent } = await parametersFor(api, query, box, false);
+  let call = firstCall(api, parameters);
+  let page = await fetchPage(call).catch(async (error) => {
+    // A server may take an extension and yet refuse it for one field.
+    if (!(error instanceof HttpError && (error.status === 400 || error.status === 422))) throw error;
+    ({ parameters, ...sent } = await parametersFor(api, query, box, true));
+    call = firstCall(api, parameters);
+    return fetchPage(call);
+  });
+  for (const seen = new Set<string>(); page.features.length > 0; page = await fetchPage(call)) {
+    const items = page.features.map((feature) => {
+      const item = parseStac(ItemSchema, "item", call.url, feature);
+      const self = item.links?.find(({ rel, href }) => rel === "self" && /^https?:/.test(href));
+      return { item, url: self?.href ?? call.url, tokens: api.tokens };
+    });
+    yield {
+      ...sent,
+      items: items.filter(({ item }) => !api.collection || (item.collection ?? api.collection) === api.collection),
+      matched: page.numberMatched ?? page.context?.matched,
+    };
+    const next = page.links.find(({ rel }) => rel === "next");
+    if (!next) return;
+    const body = next.method === "POST" ? { ...(next.merge ? call.body : {}), ...next.body } : undefined;
+    call = { url: resolveLink(next.href, call.url), body, headers: next.headers };
+    // A server that links to the same page again has no more.
+    if (seen.size === seen.add(JSON.stringify(call)).size) return;
+  }
+}

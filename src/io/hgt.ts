@@ -1,0 +1,39 @@
+/* SRTM heights: rows of big-endian int16 over one degree, whose south-west corner is in the name. */
+import { WGS84 } from "../raster/crs.ts";
+import { oneBlock } from "./blocks.ts";
+import type { ReadBytes } from "./bytes.ts";
+import type { Stored } from "./raster-file.ts";
+import { swapBytes } from "./tiff/predictor.ts";
+
+/** At 3″, at 1″, and at 1″ with half the columns, as far from the equator. */
+const SIZES = [
+  [1201, 1201],
+  [3601, 3601],
+  [1801, 3601],
+];
+const LARGEST = 2 * 3601 ** 2;
+const VOID = -32768;
+
+export async function openHgt(read: ReadBytes, name: string): Promise<Stored> {
+  const [, northSouth, latitude, eastWest, longitude] =
+    /([NS])(\d\d)([EW])(\d{3})[^/\\]*$/i.exec(name.split("?")[0]) ?? [];
+  if (!latitude) throw new Error('the name of an .hgt file must give its corner, as "N44E005.hgt" does');
+  const { length } = await read(0, LARGEST + 1);
+  const [width, height] = SIZES.find(([columns, rows]) => 2 * columns * rows === length) ?? [];
+  if (!width) throw new Error("it is cut short, or is not an SRTM tile of 1201, 1801 or 3601 columns");
+  const west = Number(longitude) * (/w/i.test(eastWest) ? -1 : 1);
+  const north = Number(latitude) * (/s/i.test(northSouth) ? -1 : 1) + 1;
+  const [across, down] = [1 / (width - 1), 1 / (height - 1)];
+  const image = oneBlock({ width, height }, "int16", 1, async () => {
+    const bytes = new Uint8Array(await read(0, length));
+    swapBytes(bytes, 2);
+    return [new Int16Array(bytes.buffer)];
+  });
+  return {
+    levels: [{ image }],
+    // The outermost samples lie on the degree lines.
+    claims: [{ transform: [west - across / 2, across, 0, north + down / 2, 0, -down], crs: async () => WGS84 }],
+    nodata: VOID,
+    bands: [{ name: "elevation" }],
+  };
+}

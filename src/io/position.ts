@@ -1,0 +1,73 @@
+/* Settles where an image lies, from what the file and its sidecars claim. */
+import { messageOf } from "../errors.ts";
+import { type ControlPoint, fitControlPoints } from "../raster/control-points.ts";
+import { type Crs, type GeoKeys, groundScale } from "../raster/crs.ts";
+import type { Near } from "../raster/epsg.ts";
+import { type Affine, applyAffine, type Grid } from "../raster/grid.ts";
+import { boundsOf } from "../raster/projection.ts";
+import type { Size } from "../raster/warp.ts";
+
+/** What one source says. Each part may be missing. */
+export interface Claim {
+  transform?: Affine;
+  points?: ControlPoint[];
+  /** Throws if the CRS cannot be used. */
+  crs?(near: Near): Promise<Crs>;
+  keys?: GeoKeys;
+}
+
+const IDENTITY: Affine = [0, 1, 0, 0, 0, 1];
+
+const isReal = (t: Affine | undefined): t is Affine =>
+  t?.every(Number.isFinite) === true && t[1] * t[5] !== t[2] * t[4] && t.join() !== IDENTITY.join();
+
+export const isComplete = ({ transform, points, crs }: Claim): boolean =>
+  crs !== undefined && (isReal(transform) || points !== undefined);
+
+/** Earlier claims win. An image that cannot be placed has no CRS; `warning` then says why, unless it never had a position. */
+export async function settlePosition(
+  claims: Claim[],
+  { width, height }: Size,
+): Promise<{ grid: Grid; warning?: string }> {
+  const { transform, points = [] } = claims.find((claim) => isReal(claim.transform) || claim.points) ?? {};
+  const { crs: crsNear, keys } = claims.find((claim) => claim.crs) ?? {};
+  const unplaced: Grid = { crs: null, transform: isReal(transform) ? transform : IDENTITY, x: 0, y: 0, width, height };
+  const fit = isReal(transform) ? null : fitControlPoints(points);
+  if (!isReal(transform) && !fit) return { grid: unplaced };
+  if (!crsNear) return { grid: unplaced, warning: "it has coordinates but no CRS. A .prj file beside it can give one" };
+  try {
+    const base = await crsNear(
+      fit ? fit.toGround(width / 2, height / 2) : applyAffine(unplaced.transform, width / 2, height / 2),
+    );
+    if (base.geographic && points.some((point) => Math.abs(point[3] * base.unit) > 90))
+      throw new Error("A control point lies beyond a pole.");
+    const grid = { ...unplaced, crs: fit ? imageCrs(points, base, fit.toGround) : base };
+    if (!boundsOf(grid)) throw new Error("Its coordinates lie outside its CRS.");
+    return { grid };
+  } catch (error) {
+    return {
+      grid: { ...unplaced, keys: fit ? undefined : keys },
+      warning: `it cannot be placed on Earth. ${messageOf(error).replace(/\.$/, "")}`,
+    };
+  }
+}
+
+/** The CRS whose coordinates are the image's columns and rows. */
+function imageCrs(points: ControlPoint[], base: Crs, toGround: (column: number, row: number) => [number, number]): Crs {
+  const [[x, y], [nextX, nextY]] = [toGround(0, 0), toGround(1, 0)];
+  const [east, north] = groundScale(base, y);
+  const samples = [
+    toGround(0, 0),
+    toGround(1000, 0),
+    toGround(0, 1000),
+    toGround(1000, 1000),
+    toGround(300, 700),
+    toGround(2000, 100),
+  ];
+  return {
+    proj: `control points ${samples} in ${base.proj}`,
+    geographic: false,
+    unit: Math.hypot((nextX - x) * east, (nextY - y) * north),
+    control: { points, base },
+  };
+}

@@ -1,0 +1,22 @@
+/* The small files that give a PNG or a JPEG its position. */
+import { applyAffine, type Grid, invertAffine } from "../raster/grid.ts";
+import { sidecarNames } from "./sidecar-names.ts";
+import { escapeXml } from "./tiff/metadata.ts";
+
+/** Their names and texts. A world file has no CRS, so GDAL's `.aux.xml` carries that, and any control points. */
+export function sidecarsFor(name: string, { crs, transform: t, x, y }: Grid): [name: string, text: string][] {
+  const aux = (content: string): [string, string] => [`${name}.aux.xml`, `<PAMDataset>\n${content}\n</PAMDataset>\n`];
+  const { epsg, proj } = crs?.control?.base ?? crs ?? {};
+  const system = escapeXml(epsg ? `EPSG:${epsg}` : (proj ?? ""));
+  if (crs?.control) {
+    const points = crs.control.points.map(([column, row, east, north]) => {
+      const [u, v] = invertAffine(t, column, row);
+      return `<GCP Pixel="${u - x}" Line="${v - y}" X="${east}" Y="${north}"/>`;
+    });
+    return [aux(`<GCPList Projection="${system}">\n${points.join("\n")}\n</GCPList>`)];
+  }
+  const numbers = [t[1], t[4], t[2], t[5], ...applyAffine(t, x + 0.5, y + 0.5)];
+  if (!crs && numbers.join() === "1,0,0,1,0.5,0.5") return [];
+  const world: [string, string] = [sidecarNames(name)[0][1], `${numbers.join("\n")}\n`];
+  return crs ? [world, aux(`<SRS>${system}</SRS>`)] : [world];
+}

@@ -1,0 +1,76 @@
+"""What GDAL makes of files and CRSs, as JSON. The first argument names the question."""
+
+import json
+import sys
+
+import numpy as np
+from osgeo import gdal, osr
+
+gdal.PushErrorHandler("CPLQuietErrorHandler")
+LONLAT = "+proj=longlat +datum=WGS84"
+
+
+def corners(image):
+    """The longitude and latitude of the four corners, or None if GDAL cannot tell them."""
+    placed = image.GetGCPCount() >= 3 or image.GetSpatialRef() is not None
+    try:
+        transformer = gdal.Transformer(image, None, [f"DST_SRS={LONLAT}"]) if placed else None
+        points = [(x, y) for y in (0, image.RasterYSize) for x in (0, image.RasterXSize)]
+        found, success = transformer.TransformPoints(0, points)
+    except (AttributeError, TypeError, ValueError):
+        return None
+    return [point[:2] for point in found] if all(success) and all(abs(point[1]) <= 91 for point in found) else None
+
+
+def compare(source, copy):
+    """How a copy differs from its source, band by band and strip by strip."""
+    a, b = gdal.Open(source), gdal.Open(copy)
+    result = {"size": [a.RasterXSize, a.RasterYSize, a.RasterCount], "worst": 0, "masked": 0, "corners": corners(a)}
+    result["copySize"] = [b.RasterXSize, b.RasterYSize, b.RasterCount]
+    result["copyCorners"] = corners(b)
+    result["sameTransform"] = bool(np.allclose(a.GetGeoTransform(), b.GetGeoTransform(), rtol=1e-12, atol=1e-9))
+    for top in range(0, a.RasterYSize if result["size"] == result["copySize"] else 0, 512):
+        window = (0, top, a.RasterXSize, min(512, a.RasterYSize - top))
+        for number in range(1, a.RasterCount + 1):
+            bands = [image.GetRasterBand(number) for image in (a, b)]
+            one, other = (band.ReadAsArray(*window).astype(np.float64) for band in bands)
+            unequal = (one != other) & ~(np.isnan(one) & np.isnan(other))
+            gaps = np.nan_to_num(np.abs(one[unequal] - other[unequal]), nan=1e30, posinf=1e30)
+            result["worst"] = max(result["worst"], float(gaps.max(initial=0)))
+            masks = [(band.GetMaskBand().ReadAsArray(*window) > 0) & ~np.isnan(one) for band in bands]
+            result["masked"] += int((masks[0] != masks[1]).sum())
+    return result
+
+
+def crs_points(*codes):
+    """For each EPSG code, a point in the middle of its area: x, y, longitude, latitude."""
+    target = osr.SpatialReference()
+    target.ImportFromProj4(LONLAT)
+    points = {}
+    for code in codes:
+        crs = osr.SpatialReference()
+        area = crs.GetAreaOfUse() if crs.ImportFromEPSG(int(code)) == 0 else None
+        if not area:
+            continue
+        crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+        east = area.east_lon_degree + (360 if area.east_lon_degree < area.west_lon_degree else 0)
+        longitude = (0.45 * area.west_lon_degree + 0.55 * east + 180) % 360 - 180
+        latitude = 0.45 * area.south_lat_degree + 0.55 * area.north_lat_degree
+        try:
+            x, y, _ = osr.CoordinateTransformation(target, crs).TransformPoint(longitude, latitude)
+        except (TypeError, RuntimeError):
+            continue
+        if np.isfinite(x + y):
+            points[code] = [x, y, longitude, latitude]
+    return points
+
+
+def cog_faults(path):
+    from osgeo_utils.samples.validate_cloud_optimized_geotiff import validate
+
+    warnings, errors, _ = validate(path, full_check=True)
+    return warnings + errors
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
