@@ -38,7 +38,10 @@ def helmert_of(pipeline: str) -> list[float] | None:
 
 def shifts_of(crs: CRS) -> list[str]:
     shifts = []
-    for transformer in TransformerGroup(crs, 4326).transformers:
+    transformers = TransformerGroup(crs, 4326).transformers
+    # At a point, PROJ takes the most accurate of those whose area holds it, and an offshore one only as a last resort.
+    transformers.sort(key=lambda one: ("- offshore" in str(one.area_of_use), one.accuracy if one.accuracy >= 0 else math.inf))
+    for transformer in transformers:
         values = helmert_of(transformer.definition)
         if values is None or "Ballpark" in transformer.description or not transformer.area_of_use:
             continue
@@ -80,6 +83,9 @@ def main() -> None:
     for kind in (PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.PROJECTED_CRS):
         for code in sorted(database.get_codes("EPSG", kind, allow_deprecated=True), key=int):
             crs = CRS.from_epsg(code)
+            # GDAL takes a withdrawn code, which often had a mistake in it, for the one that replaced it.
+            successors = crs.get_non_deprecated() if crs.is_deprecated else []
+            crs = successors[0] if len(successors) == 1 else crs
             made = [crs_line(crs, code), datum_line(crs, code, names) if kind == PJType.GEOGRAPHIC_2D_CRS else None]
             lines += [line for line in made if line]
     TABLE.write_text("\n".join(lines) + "\n")

@@ -33,7 +33,8 @@ export async function settlePosition(
   const { crs: crsNear, keys } = claims.find((claim) => claim.crs) ?? {};
   const unplaced: Grid = { crs: null, transform: isReal(transform) ? transform : IDENTITY, x: 0, y: 0, width, height };
   const fit = isReal(transform) ? null : fitControlPoints(points);
-  if (!isReal(transform) && !fit) return { grid: unplaced };
+  if (!isReal(transform) && !fit)
+    return { grid: unplaced, warning: points.length > 2 ? "its control points do not fix a position" : undefined };
   if (!crsNear) return { grid: unplaced, warning: "it has coordinates but no CRS. A .prj file beside it can give one" };
   try {
     const base = await crsNear(

@@ -1,7 +1,7 @@
 /* The user's files in the browser: exports, and rasters that were dropped on the page. */
 import { createStore, del, entries, get, keys, promisifyRequest, set, type UseStore } from "idb-keyval";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { makingRoom } from "./http/kept.ts";
+import { makingRoom } from "./http/cache-store.ts";
 
 export interface StoredFile {
   version: 1;

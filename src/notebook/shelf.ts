@@ -1,7 +1,7 @@
 /* The notebooks in IndexedDB. docs/notebook.md describes the records. */
 import { createStore, del, entries, get, type UseStore, update } from "idb-keyval";
 import { quote, RasterbookError } from "../errors.ts";
-import { makingRoom } from "../io/http/kept.ts";
+import { makingRoom } from "../io/http/cache-store.ts";
 import { randomId, storageFailure } from "../io/store.ts";
 import { fromIpynb, type Notebook, toIpynb } from "./ipynb.ts";
 

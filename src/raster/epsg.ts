@@ -14,7 +14,7 @@ async function lineOf(pattern: string): Promise<string[] | undefined> {
 }
 
 /** proj4 does not know these methods, or gets them wrong. */
-const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam)\b/;
+const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam|R_A)\b/;
 
 /** Throws unless proj4 can work with the CRS. */
 export function usable(crs: Crs): Crs {
@@ -63,7 +63,9 @@ export async function epsgCrs(epsg: number, near?: Near): Promise<Crs> {
   const [, , geographic, unit, text] = (await lineOf(`C\t${epsg}\t`)) ?? [];
   if (!text) throw new RasterbookError("FormatError", `The CRS EPSG:${epsg} is not known.`);
   // proj4 would look for NAD27's grids, which we do not have.
-  const proj = text.replace("+datum=NAD27", "+ellps=clrk66");
+  let proj = text.replace("+datum=NAD27", "+ellps=clrk66");
+  // PROJ's plate carrée takes the ellipsoid for a sphere, and proj4's does not.
+  if (proj.includes("+proj=eqc ")) proj = proj.replace("+datum=WGS84", "+a=6378137 +b=6378137");
   const crs = usable({ proj, epsg, geographic: proj.includes("+proj=longlat"), unit: Number(unit) });
   return withDatumShift(crs, { geographic: Number(geographic) }, near);
 }

@@ -1,10 +1,11 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { useBrowser } from "../support/browser.ts";
-import { writeCatalog } from "../support/catalog.ts";
+import { writeScene } from "../support/catalog.ts";
 import { cells, drawnColours, press, settle, soon } from "../support/notebook.ts";
 import { fields } from "../support/random.ts";
 import { serveLogged } from "../support/server.ts";
+import { serveStac } from "../support/stac-api.ts";
 import { useScratch } from "../support/tiff.ts";
 
 const at = useScratch();
@@ -13,16 +14,21 @@ function scene(id, datetime, epsg, corner) {
     key,
     { width: 300, bands: [Uint16Array.from(fields(300, 300, i + id.length))], size: 120, epsg, corner },
   ]);
-  return { id, properties: { datetime, "eo:cloud_cover": id.length }, assets: Object.fromEntries(bands) };
+  const scl = { ...bands[0][1], bands: [new Uint8Array(300 * 300).fill(4)] };
+  const properties = { datetime, "eo:cloud_cover": id.length };
+  return writeScene(at(), {
+    id,
+    collection: "sentinel-2-l2a",
+    properties,
+    assets: { ...Object.fromEntries(bands), scl },
+  });
 }
-writeCatalog(at(), {
-  "sentinel-2-l2a": [
-    scene("toulouse", "2022-11-16T10:53:21Z", 32631, [356000, 4847000]),
-    scene("zagreb", "2023-08-15T09:58:11Z", 32633, [558000, 5092000]),
-    scene("zagreb-again", "2023-08-18T10:08:11Z", 32633, [558000, 5092000]),
-  ],
-});
-const { newPage } = useBrowser(at);
+const items = [
+  scene("toulouse", "2022-11-16T10:53:21Z", 32631, [356000, 4847000]),
+  scene("zagreb", "2023-08-15T09:58:11Z", 32633, [558000, 5092000]),
+  scene("zagreb-again", "2023-08-18T10:08:11Z", 32633, [558000, 5092000]),
+];
+const { newPage } = useBrowser();
 
 async function expectAllWell(page) {
   await soon(() => page.locator(".leaflet-container").count()).toBeGreaterThan(0);
@@ -50,12 +56,14 @@ test("the first visit opens the tour and runs it, from a static site under a sub
 test.each(readdirSync("public/notebooks").filter((name) => name !== "tour.ipynb"))(
   "%s is in the list, and runs without an error",
   async (name) => {
+    const { catalog } = await serveStac(at(), items, { extensions: ["item-search#sort"] });
     const page = await newPage();
     await page.goto("?offline#example=terrain");
     await cells(page).first().waitFor();
     await press(page, "Notebooks");
     await page.locator(`aside a[href="#example=${name.replace(".ipynb", "")}"]`).click();
     if (name !== "terrain.ipynb") await page.locator("aside").waitFor({ state: "hidden" });
+    await page.evaluate((catalog) => inter.configure({ catalog }), catalog);
     await press(page, "Run all");
     await expectAllWell(page);
   },

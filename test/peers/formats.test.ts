@@ -26,7 +26,7 @@ test.each(["otb/ROI_QB_MUL_4.tif", "otb/QB_Suburb.png", "elevation/srtm/N44E005.
 
 test("an impossible control point leaves an image in pixel coordinates, with a warning", async () => {
   const { warnings } = await inter.loadLocalRaster(data("otb/QB_Toulouse_Ortho_PAN.tif")).write(at("copy.tif"));
-  expect(warnings).toEqual([expect.stringContaining("A control point lies beyond a pole")]);
+  expect(warnings).toEqual([expect.stringContaining("is taken in pixel coordinates")]);
 });
 
 test("a browser reads each codec as Node does", async () => {

@@ -23,7 +23,7 @@ function translate(source, flags, extension = "tif") {
   const path = at(`${++count}.${extension}`);
   const words = flags
     .split(" ")
-    .flatMap((word) => (/^[A-Z_0-9]+=/.test(word) ? ["-co", word] : word ? [word.replaceAll("~", " ")] : []));
+    .flatMap((word) => (/^(?!AREA_OR_POINT)\w+=/.test(word) ? ["-co", word] : word ? [word.replaceAll("~", " ")] : []));
   run(
     "gdal_translate",
     "-q",
@@ -55,7 +55,7 @@ describe("TIFF", () => {
     "-ot UInt32 NBITS=24 -scale 0 1 0 999 ENDIANNESS=BIG",
     "-ot UInt32 NBITS=29 -scale 0 1 0 9999",
     "NBITS=14 ENDIANNESS=BIG COMPRESS=PACKBITS",
-    "-ot Byte -scale 1000 4000 0 7 NBITS=3 TILED=YES",
+    "-ot Byte -scale 1000 4000 0 7 -exponent 1 NBITS=3 TILED=YES",
     "-ot Byte -scale COMPRESS=JPEG",
     "-ot Float32 -a_nodata -inf",
     "-ot Float64 COMPRESS=LERC MAX_Z_ERROR=5 TILED=YES",
@@ -101,17 +101,34 @@ describe("TIFF", () => {
   test("a sparse file past the size limit reads in part as in GDAL", async () => {
     const path = data("formats/cogeotiff/sparse.tiff");
     const { info, read } = await openRaster(await host.locate(path));
-    const coarsest = info.levels.length - 1;
-    const small = await read(coarsest, { x: 0, y: 0, ...info.levels[coarsest] }, [0]);
-    const p = small.mask.indexOf(1);
-    const [x, y] = [(p % small.width) * 32 - 300, Math.floor(p / small.width) * 32 - 300].map((at) => Math.max(0, at));
-    const { bands, mask } = await read(0, { x, y, width: 900, height: 900 }, [0]);
-    const part = translate(path, `-srcwin ${x} ${y} 900 900`);
-    expect(new Set(mask).size).toBe(2);
-    expect([
-      differences(bands[0], gdalBand(part, 1, at("band.raw"))),
-      differences(mask, gdalBand(part, 4, at("band.raw")).map(Math.sign)),
-    ]).toEqual([0, 0]);
+    let part;
+    const coverage = new Set();
+    for (const level of info.levels.keys()) {
+      const rect = {
+        x: 0,
+        y: 0,
+        width: Math.min(info.levels[level].width, 2560),
+        height: Math.min(info.levels[level].height, 2560),
+      };
+      const { bands, mask } = await read(level, rect, [0]);
+      part = at(`level${level}.tif`);
+      run(
+        "gdal_translate",
+        "-q",
+        "-oo",
+        `OVERVIEW_LEVEL=${level === 0 ? "NONE" : level - 1}`,
+        "-srcwin",
+        Object.values(rect),
+        path,
+        part,
+      );
+      expect([
+        differences(bands[0], gdalBand(part, 1, at("band.raw"))),
+        differences(mask, gdalBand(part, 4, at("band.raw")).map(Math.sign)),
+      ]).toEqual([0, 0]);
+      coverage.add(mask.includes(1));
+    }
+    expect(coverage).toContain(true);
     const { corners } = oracle("compare", path, part);
     for (const [i, corner] of (await cornersOf(path)).entries())
       expect(metresApart(corner, corners[i])).toBeLessThan(0.05);
@@ -170,6 +187,7 @@ describe("position", () => {
       "a conic of one parallel, in feet",
       place("+proj=lcc +lat_1=40 +lat_0=40 +lon_0=-100 +k_0=0.999 +x_0=3000 +datum=WGS84 +units=ft", 5e5, 5e5),
     ],
+    ["a plate carrée", place("+proj=eqc +lat_ts=20 +lon_0=10 +datum=WGS84", 5e5, 4e6)],
     ["a Mercator true at 30°", place("+proj=merc +lat_ts=30 +lon_0=10 +datum=WGS84", 5e5, 4e6)],
     [
       "an oblique Mercator",

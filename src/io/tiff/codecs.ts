@@ -2,6 +2,7 @@
 import { getDecoder } from "geotiff";
 import { host } from "#host";
 import { decodeJpeg, readJpegFrame } from "../codecs/jpeg.ts";
+import { decodeLzw } from "../codecs/lzw.ts";
 import { decodeWebp, webpSize } from "../codecs/webp.ts";
 import { type Directory, numbers } from "./directories.ts";
 import { PHOTOMETRIC, TAG } from "./tags.ts";
@@ -49,12 +50,6 @@ async function unZstd(stored: Uint8Array, size: number): Promise<Uint8Array> {
   await decoder.init();
   const bytes = decoder.decode(stored, size);
   if (bytes.length === 0) throw new RangeError("it is not ZSTD, or inflates past its size");
-  return bytes;
-}
-
-async function unLzw(stored: Uint8Array, { size }: BlockShape): Promise<Uint8Array> {
-  const bytes = (await import("@developmentseed/lzw-tiff-decoder")).decompress(stored, size + 1);
-  if (bytes.length > size) throw pastItsSize();
   return bytes;
 }
 
@@ -106,7 +101,7 @@ export const JPEG = 7;
 
 export const CODECS = new Map<number, Codec>([
   [UNCOMPRESSED, { decode: (stored) => stored }],
-  [5, { decode: unLzw, predicts: true }],
+  [5, { decode: (stored, { size }) => decodeLzw(stored, size), predicts: true }],
   [JPEG, { decode: unJpeg }],
   [8, deflate],
   [32946, deflate],

@@ -148,7 +148,8 @@ export class TiffImage implements Blocks {
   #samples(bytes: Uint8Array<ArrayBuffer>, rows: number): Samples {
     const size = this.bits / 8;
     const rowLength = this.blockWidth * this.interleaved;
-    if (size === 3 && this.littleEndian) for (let i = 0; i < bytes.length; i += 3) bytes.subarray(i, i + 3).reverse();
+    // GDAL packs 24-bit samples highest byte first, and libtiff then swaps them in a big-endian file.
+    if (size === 3 && !this.littleEndian) for (let i = 0; i < bytes.length; i += 3) bytes.subarray(i, i + 3).reverse();
     if (![1, 2, 4, 8].includes(size)) {
       if (this.#predictor !== 1) throw new Error(`a predictor on ${this.bits}-bit samples is not supported`);
       return unpack(bytes, this.bits, rowLength, rows, this.type);

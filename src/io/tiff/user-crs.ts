@@ -78,7 +78,7 @@ export async function userCrs(keys: Keys, geographic: boolean, near: Near): Prom
     throw new RasterbookError("FormatError", "Its CRS is of another body.");
   const unit = geographic
     ? described.conversionParameters.x
-    : Number(keys.ProjLinearUnitSizeGeoKey ?? (stated("to_meter") || 1));
+    : Number(keys.ProjLinearUnitSizeGeoKey ?? (stated("to_meter") || described.conversionParameters.x));
   const ownShift = keys.GeogTOWGS84GeoKey !== undefined;
   const figure = parts.filter((part) => /^\+(a|b|pm)=/.test(part) || (ownShift && part.startsWith("+towgs84")));
   let projection = parts.filter((part) => !/^\+(a|b|pm|ellps|datum|towgs84|to_meter|units)=/.test(part)).join(" ");
@@ -86,7 +86,11 @@ export async function userCrs(keys: Keys, geographic: boolean, near: Near): Prom
   // For a projection that it does not know, the package falls back on longitude and latitude.
   if (projection.includes("+proj=longlat") !== geographic)
     throw new RasterbookError("FormatError", "Its CRS names no projection.");
-  const proj = [projection, ...figure, ...(geographic ? [] : [`+to_meter=${unit}`])].join(" ");
+  // PROJ's plate carrée takes the ellipsoid for a sphere, and proj4's does not.
+  const body = projection.includes("+proj=eqc ")
+    ? figure.map((part) => part.replace(/^\+b=.*/, `+b=${stated("a")}`))
+    : figure;
+  const proj = [projection, ...body, ...(geographic ? [] : [`+to_meter=${unit}`])].join(" ");
   return withDatumShift(
     usable({ proj, geographic, unit }),
     { geographic: Number(keys.GeographicTypeGeoKey), code: Number(keys.GeogGeodeticDatumGeoKey) },
