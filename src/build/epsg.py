@@ -11,7 +11,7 @@ import sqlite3
 import warnings
 from pathlib import Path
 
-from pyproj import CRS, datadir, database
+from pyproj import CRS, database, datadir
 from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 from pyproj.transformer import TransformerGroup
@@ -40,7 +40,9 @@ def shifts_of(crs: CRS) -> list[str]:
     shifts = []
     transformers = TransformerGroup(crs, 4326).transformers
     # At a point, PROJ takes the most accurate of those whose area holds it, and an offshore one only as a last resort.
-    transformers.sort(key=lambda one: ("- offshore" in str(one.area_of_use), one.accuracy if one.accuracy >= 0 else math.inf))
+    transformers.sort(
+        key=lambda one: ("- offshore" in str(one.area_of_use), one.accuracy if one.accuracy >= 0 else math.inf)
+    )
     for transformer in transformers:
         values = helmert_of(transformer.definition)
         if values is None or "Ballpark" in transformer.description or not transformer.area_of_use:

@@ -2,16 +2,18 @@ import { RasterbookError } from "../errors.ts";
 import { PLACE_PERIOD } from "../kernels/constrained/label.ts";
 import type { Grid } from "../raster/grid.ts";
 
-const MOST_PIXELS = 2 ** 28;
-const LONGEST_SIDE = PLACE_PERIOD;
+/** A global operator keeps some bytes of every pixel in memory, and a zoom that is too high is usually a slip. */
+const USUAL = { pixels: 2 ** 28, side: PLACE_PERIOD };
+/** For local operators on the source's own grid, which hold only a few blocks at a time. */
+const STREAMED = { pixels: 2 ** 32, side: 2 ** 20 };
 
 export function checkSize(
   { width, height }: Grid,
-  what = "An export",
-  advice = "Take a lower zoom or a smaller area.",
+  { streamed = false, what = "An export", advice = "Take a lower zoom or a smaller area." } = {},
 ): void {
-  if (width * height <= MOST_PIXELS && Math.max(width, height) <= LONGEST_SIDE) return;
-  const [w, h, side, most] = [width, height, LONGEST_SIDE, MOST_PIXELS].map((count) => count.toLocaleString("en"));
+  const limit = streamed ? STREAMED : USUAL;
+  if (width * height <= limit.pixels && Math.max(width, height) <= limit.side) return;
+  const [w, h, side, most] = [width, height, limit.side, limit.pixels].map((count) => count.toLocaleString("en"));
   throw new RasterbookError(
     "LimitError",
     `${what} of ${w} × ${h} pixels is past the limit of ${side} a side and ${most} in all. ${advice}`,

@@ -64,7 +64,8 @@ function measuring<T>(
   return asTask(`Measuring ${chain.source.name}`, options.signal, async (signal, onProgress) => {
     const stage = await plan(chain);
     const grid = await gridFor(stage, box, options.zoom);
-    checkSize(grid, "A measurement", "Take a smaller extent, or give a lower { zoom }.");
+    const streamed = options.zoom === undefined && !stage.global;
+    checkSize(grid, { streamed, what: "A measurement", advice: "Take a smaller extent, or give a lower { zoom }." });
     return use(stage, new Evaluation(grid, { signal, onProgress }));
   });
 }

@@ -1,5 +1,6 @@
 /* Combines scenes on a grid: the first valid pixel wins, or all make a composite. Runs in the workers. */
 import { RasterbookError } from "../errors.ts";
+import { HttpError } from "../io/http/request.ts";
 import { type Composite, composite } from "../kernels/composite.ts";
 import { allocate, intersectMasks, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Bounds } from "../raster/bounds.ts";
@@ -60,6 +61,10 @@ export async function readMosaic(mosaic: Mosaic, grid: Grid, signal: AbortSignal
   return { grid, bands: mosaic.types.map((type) => allocate(type, size)), mask: new Uint8Array(size) };
 }
 
+/** Scenes that failed through all their retries. They rest a while, or every tile would wait for them again. */
+const unreachable = new Map<string, HttpError>();
+const REST_MS = 5000;
+
 /** Nothing if the scene cannot show, or cannot be read. */
 async function tryScene(
   mosaic: Mosaic,
@@ -71,12 +76,19 @@ async function tryScene(
   signal.throwIfAborted();
   if (scene.assets.some((asset) => asset.grid && !warper.reaches(asset.grid, scene.bounds, filled))) return undefined;
   const report = reportOf(signal);
+  const { key } = scene.assets[0].file;
   try {
+    const recent = unreachable.get(key);
+    if (recent) throw recent;
     const pixels = await warpScene(mosaic, scene, warper, filled);
     report.read = true;
     return pixels;
   } catch (error) {
     if (mosaic.lone || !(error instanceof RasterbookError)) throw error;
+    if (error instanceof HttpError && error.pause !== undefined && !unreachable.has(key)) {
+      unreachable.set(key, error);
+      setTimeout(() => unreachable.delete(key), REST_MS);
+    }
     report.failures.add(error.message);
     return undefined;
   }

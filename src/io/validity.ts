@@ -12,7 +12,8 @@ export function maskZeros(mask: Uint8Array, coverage: Samples): void {
 export function maskNodata(mask: Uint8Array, bands: Samples[], nodata: number | null, picture: boolean): void {
   const type = typeOf(bands[0]);
   if (nodata === null && !isFloat(type)) return;
-  const value = type === "float32" ? nearestFloat32(nodata ?? Number.NaN) : (nodata ?? Number.NaN);
+  const stated = nodata ?? Number.NaN;
+  const [value, twin] = type === "float32" ? [Math.fround(stated), extremeNear(stated)] : [stated, stated];
   if (picture) {
     for (let p = 0; p < mask.length; p++) {
       if (bands[0][p] === value && bands.every((band, i) => i > 2 || band[p] === value)) mask[p] = 0;
@@ -20,15 +21,16 @@ export function maskNodata(mask: Uint8Array, bands: Samples[], nodata: number | 
     return;
   }
   for (const band of bands) {
-    for (let p = 0; p < mask.length; p++) if (band[p] === value || Number.isNaN(band[p])) mask[p] = 0;
+    for (let p = 0; p < mask.length; p++)
+      if (band[p] === value || band[p] === twin || Number.isNaN(band[p])) mask[p] = 0;
   }
 }
 
 const FLOAT32_MAX = 3.4028234663852886e38;
 
 /** Files often state the extreme float32 with too few digits. */
-function nearestFloat32(value: number): number {
-  return Math.abs(Math.abs(value) / FLOAT32_MAX - 1) < 1e-5 ? Math.sign(value) * FLOAT32_MAX : Math.fround(value);
+function extremeNear(value: number): number {
+  return Math.abs(Math.abs(value) / FLOAT32_MAX - 1) < 1e-5 ? Math.sign(value) * FLOAT32_MAX : Number.NaN;
 }
 
 export function parseNodata(stated: string | undefined): number | null {

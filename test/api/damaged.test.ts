@@ -117,3 +117,14 @@ test("a damaged sidecar is named, and a CRS that is unknown leaves pixel coordin
   const { warnings } = await load({ width: 64, bands: [small], epsg: 1234 }).write(at("out.tif"));
   expect(warnings).toEqual([expect.stringContaining("EPSG:1234 is not known")]);
 });
+
+test("a worker that dies fails its job with a message, and is replaced", () => {
+  const program = `import { inter } from "rasterbook";
+    process.once("worker", (worker) => worker.terminate());
+    const count = () => inter.ImageCollection("SAMPLE_DEM").process().stats().then(([{ count }]) => count, (error) => error.message);
+    console.log(JSON.stringify([await count(), await count()]));`;
+  const outcomes = JSON.parse(
+    execFileSync(process.execPath, ["--input-type=module", "-e", program], { timeout: 60_000 }),
+  );
+  expect(outcomes).toEqual([expect.stringMatching(/^A worker stopped: /), 403 * 344]);
+});

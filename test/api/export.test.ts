@@ -33,6 +33,19 @@ test.each([Uint8Array, Int8Array, Uint16Array, Int16Array, Uint32Array, Int32Arr
   },
 );
 
+test.each([
+  ["-3.40282e+38", -3.4028234663852886e38],
+  ["-3.4028226550889045e+38", -3.4028226550889045e38],
+  ["-inf", -Infinity],
+  ["0.1", 0.1],
+])("a float32's nodata stated as %s is invalid", async (nodata, stored) => {
+  expect(
+    await load({ width: 2, bands: [Float32Array.of(stored, 5)], nodata })
+      .math("<", 9)
+      .stats(),
+  ).toMatchObject([{ count: 1 }]);
+});
+
 describe("exportImage", () => {
   test("uses the Web Mercator grid of the zoom, with the box grown to whole pixels", async () => {
     const p = load(scene);

@@ -68,20 +68,30 @@ test("a refusal by CORS is explained", async () => {
   const { url } = await serveLogged(at(), (_, response) => void response.removeHeader("Access-Control-Allow-Origin"));
   const page = await openLibrary({ expected: /CORS|ERR_FAILED/ });
   await expect(show(page, `inter.loadLocalRaster("${url}ramp.jp2")`)).rejects.toThrow(
+    "out of reach, or does not let this page read it (CORS)",
+  );
+  // Telling which takes a request that offline mode does not allow. It goes to the same local server.
+  await page.evaluate("map.clear(); inter.configure({ offline: false })");
+  await expect(page.evaluate(`inter.loadLocalRaster("${url}ramp.jp2").stats()`)).rejects.toThrow(
     /does not let pages from .* read it \(CORS\)/,
   );
 });
 
 test("a dead scene is a note on the map, the rest shows, and Retry brings it in", async () => {
-  const scene = (id, x) => ({ id, assets: { red: { width: 300, bands: [values], corner: [x, 4830000] } } });
-  writeCatalog(at("two"), { "sentinel-2-l2a": [scene("west", 360000), scene("east", 363000)] });
   let down = true;
   const { url } = await serveLogged(
     at("two"),
     (request, response) => down && request.url.includes("east-red") && response.writeHead(403).end(),
   );
+  const scene = (id, x) => ({
+    id,
+    assets: {
+      red: { width: 300, bands: [values], corner: [x, 4830000], stac: { href: `${url}sentinel-2-l2a/${id}-red.tif` } },
+    },
+  });
+  writeCatalog(at("two"), { "sentinel-2-l2a": [scene("west", 360000), scene("east", 363000)] });
   const page = await openLibrary({ expected: /403/ });
-  await page.evaluate(`inter.configure({ catalog: "${url}catalog.json" })`);
+  await page.evaluate('inter.configure({ catalog: "data/two/catalog.json" })');
   await show(page, 'inter.ImageCollection("S2").process().labelcc()');
   await page.getByText(/lacks 1 file.*east-red.tif.*403/).waitFor();
   const drawn = async () => (await shownPixels(page)).pixels.filter(Boolean).length;

@@ -13,11 +13,12 @@ const FILES = readdirSync(data("formats"), { recursive: true }).filter((name) =>
 
 /** JPEG whose bands are stored as they are goes through another inverse transform than libjpeg's. */
 const LOSSY = { "cogeotiff/cog.tiff": 3, "rasterio/alpha.tif": 3 };
-/** Its 419 million pixels are past the limit for one write. */
+/** Comparing all its 419 million pixels takes minutes, so kinds.test.ts compares a part of each level. `EVERY_PIXEL=1` takes it here too. */
 const TOO_LARGE = "cogeotiff/sparse.tiff";
 
-test.each(FILES.filter((name) => name !== TOO_LARGE))("%s agrees with GDAL in values, mask and corners", (name) =>
-  expectAgreement(data("formats", name), at("copy.tif"), { lossy: LOSSY[name] }),
+test.each(FILES.filter((name) => process.env.EVERY_PIXEL || name !== TOO_LARGE))(
+  "%s agrees with GDAL in values, mask and corners",
+  (name) => expectAgreement(data("formats", name), at("copy.tif"), { lossy: LOSSY[name] }),
 );
 
 test.each(["otb/ROI_QB_MUL_4.tif", "otb/QB_Suburb.png", "elevation/srtm/N44E005.hgt"])("%s agrees with GDAL", (name) =>

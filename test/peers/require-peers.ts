@@ -6,6 +6,8 @@ export default function requirePeers() {
   const absent = (program) => spawnSync(program, ["--version"]).error;
   const missing = [
     ["gdalinfo", "gdalwarp", "gdaldem", "gdal_translate"].some(absent) && "GDAL (Debian's gdal-bin)",
+    spawnSync(process.env.GDAL_PYTHON ?? "/usr/bin/python3", ["-c", "import osgeo_utils"]).status !== 0 &&
+      "GDAL's Python bindings (Debian's python3-gdal)",
     absent("otbcli_ReadImageInfo") && "Orfeo ToolBox (Debian's otb-bin and libotb-apps)",
     spawnSync(process.env.PYTHON ?? "python3", ["-c", "import nbformat"]).status !== 0 &&
       "Python with nbformat (PYTHON names which)",

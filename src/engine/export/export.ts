@@ -56,7 +56,8 @@ export async function exportChain(
     const shown = (options.values ?? writesValues(chain)) ? { stage: await plan(chain) } : await preparePicture(chain);
     const { unplaced, warning } = sourceOf(shown.stage);
     const window = await windowFor(shown.stage, asked, options);
-    checkSize(window);
+    const onOwnGrid = !asked && !options.crs;
+    checkSize(window, { streamed: onOwnGrid && !shown.stage.global });
     const grid = asked && unplaced ? inImageCoordinates(window, unplaced) : window;
     const onProgress = (share: number): void => {
       advance(share);
@@ -67,7 +68,7 @@ export async function exportChain(
       chain,
       grid,
       options,
-      onOwnGrid: !asked && !options.crs,
+      onOwnGrid,
       evaluation: new Evaluation(window, { signal, onProgress }),
     };
     const draft = await host.create(name);

@@ -104,10 +104,11 @@ async function ask(first: URL, init: RequestInit, name: string): Promise<Reply> 
         `${first.host} does not let pages from ${globalThis.origin} read it (CORS). Its owner must send Access-Control-Allow-Origin, or you can download the file and drop it on the page`,
       );
     }
+    const doubt = isForeign(first) ? ". The server is out of reach, or does not let this page read it (CORS)" : "";
     const reason = messageOf((error as Error).cause ?? error);
     throw new HttpError(
       name,
-      response ? `the reply broke off (${reason})` : `the request failed (${reason})`,
+      response ? `the reply broke off (${reason})` : `the request failed (${reason})${doubt}`,
       undefined,
       0,
     );
@@ -150,9 +151,13 @@ function pauseAsked(headers: Headers): number {
   return (/^\d+$/.test(asked) ? 1000 * Number(asked) : Date.parse(asked) - Date.now()) || 0;
 }
 
+/** Whether a page is asking another origin. */
+const isForeign = (url: URL): boolean => globalThis.origin !== undefined && url.origin !== globalThis.origin;
+
 /** A browser does not say why a request failed. If the server answers one whose reply we do not ask to see, it was CORS. */
 async function refusesOurOrigin(url: URL, signal: AbortSignal): Promise<boolean> {
-  if (!globalThis.origin || url.origin === globalThis.origin) return false;
+  // That request must follow redirects unseen, which offline mode cannot allow.
+  if (!isForeign(url) || settings.offline) return false;
   const answers = (init: RequestInit): Promise<boolean> =>
     fetch(url, { method: "HEAD", cache: "no-store", signal, ...init }).then(
       () => true,
