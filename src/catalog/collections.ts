@@ -4,6 +4,7 @@ import { quote, RasterbookError } from "../errors.ts";
 import { readJson } from "../io/bytes.ts";
 import { Cache } from "../io/cache.ts";
 import { isUrl } from "../io/host.ts";
+import { HttpError } from "../io/http/request.ts";
 import { settings } from "../io/settings.ts";
 import type { Band } from "../operators/layout.ts";
 import { type Api, apiOf, searchPages } from "./api.ts";
@@ -108,17 +109,17 @@ async function findItems(url: string, ids: string[]): Promise<FoundItem[] | Api>
   const apis = (ids.length > 0 ? ids : [undefined]).flatMap((id) => apiOf(root, url, id) ?? []);
   if (apis.length === 0) return readCollection(url, root, ids.length > 0 ? ids : [root.id]);
   if (apis.length === 1) return apis[0];
-  for (const api of apis)
-    if (
-      !(
-        await searchPages(api, { name: "", filters: [], limit: 1 })
-          .next()
-          .catch(() => ({ done: true }))
-      ).done
-    )
-      return api;
+  for (const api of apis) {
+    // A server may answer for an unknown collection with an error, with nothing, or with other collections' items.
+    const first = await searchPages(api, { name: "", filters: [], limit: 1 }).next().catch(unlessRefused);
+    if (first?.value?.items.length) return api;
+  }
   throw new RasterbookError(
     "CatalogError",
     `The catalogue ${quote(url)} has no collection ${ids.map(quote).join(" or ")}.`,
   );
+}
+
+function unlessRefused(error: unknown): undefined {
+  if (!(error instanceof HttpError && (error.status === 400 || error.status === 404))) throw error;
 }

@@ -43,7 +43,7 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
   return options;
 }
 
-export function checkBounds(call: string, box: unknown[]): Bounds {
+function checkBounds(call: string, box: unknown[]): Bounds {
   const [west, south, east, north] = ["lonmin", "latmin", "lonmax", "latmax"].map((name, i) =>
     parseParam(call, number(name, "", i % 2 ? { min: -90, max: 90 } : {}), box[i]),
   );

@@ -25,7 +25,7 @@ export interface Blocks extends Size {
 }
 
 /** No block may decode to more bytes than this. A PNG or a JPEG is one block. */
-export const LARGEST_BLOCK = 2 ** 29;
+const LARGEST_BLOCK = 2 ** 29;
 /** How many bytes of blocks one read holds at once, if they are small. */
 const BYTES_AT_ONCE = 2 ** 24;
 

@@ -1,19 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { beforeEach, describe, expect, test } from "vitest";
-import { writeCatalog } from "../support/catalog.ts";
+import { band, writeCatalog } from "../support/catalog.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { serveLogged } from "../support/server.ts";
 import { differences } from "../support/tiff.ts";
 
 const { at, load, written, exported } = useFiles();
-const TOULOUSE = [374000, 4829500];
-const band = (values, more) => ({
-  width: values.length,
-  bands: [Uint16Array.from(values)],
-  nodata: 0,
-  corner: TOULOUSE,
-  ...more,
-});
 const scene = (id, datetime, cloud, red, more) => ({
   id,
   properties: { datetime, "eo:cloud_cover": cloud, platform: id[0] },

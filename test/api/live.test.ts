@@ -1,19 +1,11 @@
 import { writeFileSync } from "node:fs";
 import proj4 from "proj4";
 import { describe, expect, test, vi } from "vitest";
-import { writeCatalog, writeScene } from "../support/catalog.ts";
+import { band, writeCatalog, writeScene } from "../support/catalog.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { serveStac } from "../support/stac-api.ts";
 
 const { at, written, exported } = useFiles();
-const TOULOUSE = [374000, 4829500];
-const band = (values, more) => ({
-  width: values.length,
-  bands: [Uint16Array.from(values)],
-  nodata: 0,
-  corner: TOULOUSE,
-  ...more,
-});
 const item = (id, properties, assets, collection = "sentinel-2-l2a") =>
   writeScene(at(), { id, collection, properties, assets });
 

@@ -24,15 +24,6 @@ test("EPSG's CRSs put a point where GDAL puts it, or are refused", async () => {
   console.info(
     `${gaps.length} CRSs: ${refused.length} refused; ${[0.1, 5, 50].map((limit) => `${beyond(limit).length} beyond ${limit} m`).join(", ")}`,
   );
-  if (process.env.DUMP)
-    console.info(
-      beyond(5)
-        .map(
-          (g) => `${g.code} ${g.metres | 0} ${g.proj.replace(/ \+(x_0|y_0|lat_\d|lon_0|k|k_0|a|b|rf|units)=\S+/g, "")}`,
-        )
-        .join("\n"),
-      refused.map((g) => g.code).join(" "),
-    );
   // Where EPSG has several datum shifts, releases of PROJ differ in which they pick.
   expect(beyond(5).length / gaps.length).toBeLessThan(0.02);
   expect(beyond(1000)).toEqual([]);

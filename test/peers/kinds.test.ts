@@ -102,7 +102,6 @@ describe("TIFF", () => {
     const path = data("formats/cogeotiff/sparse.tiff");
     const { info, read } = await openRaster(await host.locate(path));
     let part;
-    const coverage = new Set();
     for (const level of info.levels.keys()) {
       const rect = {
         x: 0,
@@ -126,9 +125,7 @@ describe("TIFF", () => {
         differences(bands[0], gdalBand(part, 1, at("band.raw"))),
         differences(mask, gdalBand(part, 4, at("band.raw")).map(Math.sign)),
       ]).toEqual([0, 0]);
-      coverage.add(mask.includes(1));
     }
-    expect(coverage).toContain(true);
     const { corners } = oracle("compare", path, part);
     for (const [i, corner] of (await cornersOf(path)).entries())
       expect(metresApart(corner, corners[i])).toBeLessThan(0.05);

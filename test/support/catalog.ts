@@ -50,3 +50,12 @@ export function writeScene(folder, { id, properties, assets, ...rest }) {
     ...rest,
   };
 }
+
+/** An asset of one row, in Toulouse unless `more` says otherwise. */
+export const band = (values, more) => ({
+  width: values.length,
+  bands: [Uint16Array.from(values)],
+  nodata: 0,
+  corner: [374000, 4829500],
+  ...more,
+});
