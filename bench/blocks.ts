@@ -8,7 +8,7 @@ import { assemble, paste, type Raster } from "../src/raster/raster.ts";
 
 /** The product's `labelcc` on one thread, from a whole image to its whole labels. */
 export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Array {
-  const kernel = labelcc as GlobalKernel<AnyParams>;
+  const kernel = labelcc as Required<GlobalKernel<AnyParams>>;
   const window = image.grid;
   const tiling = tile(window, TILE_SIZE);
   const layout: Layout = { name: "the image", bands: [], style: { opacity: 255 } };
@@ -16,6 +16,7 @@ export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Ar
   const contexts = tiling.blocks.map((block) => ({
     params,
     input: layout,
+    operands: [],
     output: layout,
     window,
     block,
@@ -27,7 +28,7 @@ export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Ar
     const replies = pass.join(
       scans.map((scan) => scan.summary),
       tiling,
-      params,
+      { ...contexts[0], grid: window },
     );
     inputs = scans.map(({ held }, i) => ({ held, reply: replies[i] }));
   }

@@ -36,3 +36,8 @@ declare module "lerc" {
   };
   export default lerc;
 }
+
+declare module "sql.js/dist/sql-wasm-browser.js" {
+  const start: import("sql.js").InitSqlJsStatic;
+  export default start;
+}

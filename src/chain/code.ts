@@ -1,6 +1,7 @@
 /* Writes a chain as the JavaScript that builds it. Every value goes through JSON, so none can become code. */
 import { filterCall } from "../catalog/query.ts";
-import { type Chain, operandsOf, type Source, type Step } from "../engine/chain.ts";
+import type { Chain, Source, Step } from "../engine/chain.ts";
+import { isOperand, type Param } from "../operators/params.ts";
 import { operatorNamed } from "../operators/registry.ts";
 
 const WIDEST = 100;
@@ -23,17 +24,18 @@ function sourceCalls(source: Source): string[] {
   ];
 }
 
-function stepCall(step: Step): string {
-  const { params } = operatorNamed(step.op);
-  const given = params.slice(
-    0,
-    1 + params.findLastIndex((param) => !param.optional || step.params[param.name] !== param.default),
-  );
-  const args = given.map(({ name }) => {
-    const operand = operandsOf(step).find((chain) => chain === step.params[name]);
-    return operand ? callsOf(operand).join(".") : literal(step.params[name]);
-  });
-  return `${step.op}(${args.join(", ")})`;
+function stepCall({ op, params: values }: Step): string {
+  const { params } = operatorNamed(op);
+  const code = ({ name }: Param): string =>
+    isOperand(values[name]) ? callsOf(values[name] as Chain).join(".") : literal(values[name]);
+  const isSet = (param: Param): boolean => !param.optional || values[param.name] !== param.default;
+  const given = params.slice(0, 1 + params.findLastIndex(isSet));
+  const fitsInOrder = ({ name, domain }: Param): boolean => values[name] !== undefined && domain.kind !== "attributes";
+  if (given.every(fitsInOrder)) return `${op}(${given.map(code).join(", ")})`;
+  return `${op}({ ${given
+    .filter(isSet)
+    .map((param) => `${param.name}: ${code(param)}`)
+    .join(", ")} })`;
 }
 
 const callsOf = ({ source, resampling, steps }: Chain): string[] => [

@@ -50,14 +50,16 @@ function fileSource(file: string | URL | Blob | Iterable<File>): Source {
   };
 }
 
+export const fileChain = (file: string | URL | Blob | Iterable<File>): ImageProcess =>
+  new ImageProcess({ version: CHAIN_VERSION, source: fileSource(file), steps: [] });
+
 export const core = {
   /** "S2", "DEM", the built-in "SAMPLE" and "SAMPLE_DEM", a collection's id in the catalogue, or the address of a STAC document. */
   ImageCollection: (name: string): ImageCollection =>
     new ImageCollection({ name: checkText("ImageCollection", "the name", name), filters: [] }),
 
   /** Starts a chain on a raster: a stored file's name, a File, a Blob, a URL, a path in Node, or a list of a File and its sidecars. */
-  loadLocalRaster: (file: string | URL | Blob | Iterable<File>): ImageProcess =>
-    new ImageProcess({ version: CHAIN_VERSION, source: fileSource(file), steps: [] }),
+  loadLocalRaster: fileChain,
 
   /** Reads what `toJSON()` gave, as data or as text. */
   fromJSON: (json: unknown): ImageProcess => new ImageProcess(chainFromJson(json)),

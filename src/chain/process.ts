@@ -1,5 +1,6 @@
 import { type Chain, type ChainJson, chainToJson, type Mode, modeOf, type Step } from "../engine/chain.ts";
 import { type Exported, exportChain } from "../engine/export/export.ts";
+import { type FeatureCollection, featuresOf } from "../engine/export/features.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
 import { type Identified, identifyOnSource } from "../engine/identify.ts";
 import {
@@ -177,6 +178,12 @@ export class ImageProcess {
     const [zoom, name, options = {}] = args.slice(byExtent ? 1 : 4) as [number, string, ExportOptions?];
     const box = byExtent ? checkExtent("exportImage", await (args[0] as Extent)) : args.slice(0, 4);
     return exportChain(chain, exportGrid("exportImage", box, zoom), name, checkExportOptions("exportImage", options));
+  }
+
+  /** The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom. */
+  async toGeoJSON(extent?: Extent | PromiseLike<Extent>, zoom?: number): Promise<FeatureCollection> {
+    const chain = this.#chain;
+    return featuresOf(chain, extent && exportGrid("toGeoJSON", checkExtent("toGeoJSON", await extent), zoom));
   }
 
   /** Writes the result on the source's own grid. */

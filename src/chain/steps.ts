@@ -6,7 +6,7 @@ import { layoutsOf } from "../engine/plan.ts";
 import { sourceLayout } from "../engine/source.ts";
 import { RasterbookError } from "../errors.ts";
 import { type AnyParams, computes } from "../operators/operator.ts";
-import { checkParams, operatorNamed } from "../operators/registry.ts";
+import { checkParams, operatorNamed, publicOperator } from "../operators/registry.ts";
 
 const MOST_STEPS = 500;
 
@@ -27,7 +27,7 @@ export function withSteps(chain: Chain, steps: readonly Step[]): Chain {
 
 export const makeStep = (op: string, params: AnyParams): Step => ({
   op,
-  params: checkParams(operatorNamed(op), params),
+  params: checkParams(publicOperator(op), params),
 });
 
 export function withParams(chain: Chain, index: number, changes: AnyParams): Chain {

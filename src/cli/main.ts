@@ -1,42 +1,20 @@
 #!/usr/bin/env node
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
-import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { DEFAULT_PORT, serve } from "./serve.ts";
+import { applications } from "../applications/run.ts";
+import { messageOf } from "../errors.ts";
+import { runApplication } from "./application.ts";
+import { generalHelp } from "./help.ts";
+import { say } from "./terminal.ts";
 
-const USAGE = `Usage: rasterbook serve [folder] [--port N]
-
-Serves the page on this machine alone, on port ${DEFAULT_PORT} or else a free one.
-The folder is served under /data/, and its catalog.json becomes "S2" and "DEM".`;
-
-async function main(): Promise<void> {
-  const { values, positionals } = parseArgs({
-    allowPositionals: true,
-    options: { port: { type: "string" }, help: { type: "boolean", short: "h" } },
-  });
-  const [command, given, ...rest] = positionals;
-  if (values.help || command === undefined) return console.log(USAGE);
-  if (command !== "serve")
-    throw new RasterbookError("ArgumentError", `There is no command ${quote(command)}.\n${USAGE}`);
-  if (rest.length > 0)
-    throw new RasterbookError("ArgumentError", `serve takes one folder, but was also given ${quote(rest[0])}.`);
-  if (values.port !== undefined && !(/^\d+$/.test(values.port) && Number(values.port) <= 65535)) {
-    throw new RasterbookError(
-      "ArgumentError",
-      `--port must be a whole number from 0 to 65535, not ${quote(values.port)}.`,
-    );
-  }
-  // npm runs a script in the package's folder, not in the one where it was called.
-  const calledIn = process.env.npm_lifecycle_event === "start" ? (process.env.INIT_CWD ?? "") : "";
-  const folder = given === undefined ? undefined : resolve(calledIn, given);
-  const site = fileURLToPath(new URL(/* @vite-ignore */ "..", import.meta.url));
-  const { url } = await serve({ site, folder }, values.port === undefined ? undefined : Number(values.port));
-  console.log(`Rasterbook is at ${url}`);
-  if (folder) console.log(`Serving ${folder} under /data/`);
+async function main([command, ...words]: string[]): Promise<void> {
+  if (command === undefined || /^(--?help|-h|help)$/.test(command)) console.log(generalHelp(applications.values()));
+  else if (command === "serve") await (await import("./serve-command.ts")).runServer(words);
+  else await runApplication(command, words);
 }
 
-main().catch((error) => {
-  console.error(`rasterbook: ${messageOf(error)}`);
-  process.exitCode = 1;
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", () => process.exit());
+
+main(process.argv.slice(2)).catch((error) => {
+  say(`rasterbook: ${messageOf(error)}`);
+  process.exitCode = error?.name === "AbortError" ? 130 : 1;
 });

@@ -5,13 +5,21 @@ import type { Resampling } from "../kernels/resample.ts";
 import type { AnyParams } from "../operators/operator.ts";
 import { isOperand } from "../operators/params.ts";
 import { operatorNamed } from "../operators/registry.ts";
+import type { Grid } from "../raster/grid.ts";
 
 export const CHAIN_VERSION = 1;
 
 export type CollectionSource = Query & { type: "collection"; composite?: Composite; maskClouds?: boolean };
 
-/** `blobs` are the file and its sidecars. They are not JSON: in a chain that is saved, only the name remains. */
-export type FileSource = { type: "file"; name: string; blobs?: Blob[] };
+/** In a chain that is saved, only the type and the name remain. */
+export type FileSource = {
+  type: "file";
+  name: string;
+  /** The file and its sidecars. */
+  blobs?: Blob[];
+  /** A grid of the file's size, to take in place of its own. */
+  laidOn?: Grid;
+};
 
 export type Source = CollectionSource | FileSource;
 
@@ -51,4 +59,8 @@ export interface ChainJson {
 }
 
 export const chainToJson = (chain: Chain): ChainJson =>
-  JSON.parse(JSON.stringify(chain, (key, value) => (key === "blobs" ? undefined : value)));
+  JSON.parse(
+    JSON.stringify(chain, (_, value) =>
+      value?.type === "file" && value.name ? { type: "file", name: value.name } : value,
+    ),
+  );

@@ -5,7 +5,7 @@
 import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import { type Rect, type Tiling, tile } from "../kernels/tiling.ts";
-import type { Answered, AnyParams, BlockContext, Context } from "../operators/operator.ts";
+import type { Answered, AnyParams, BlockContext, Context, GlobalKernel } from "../operators/operator.ts";
 import { type Bounds, grow, overlaps } from "../raster/bounds.ts";
 import {
   blockGrid,
@@ -23,6 +23,7 @@ import { boundsOf } from "../raster/projection.ts";
 import { assemble, type Raster } from "../raster/raster.ts";
 import { inTurns } from "../turns.ts";
 import type { SceneAssets } from "./mosaic.ts";
+import { ownGrid } from "./own-grid.ts";
 import type { SourceStage, Stage, StepStage } from "./plan.ts";
 import { globalKernel, type Recipe } from "./recipe.ts";
 import { reportOf } from "./report.ts";
@@ -93,6 +94,23 @@ export class Evaluation {
     this.#checkReport();
   }
 
+  /** Hands `use` the pixels of some stages for each row of blocks, from top to bottom, one row at a time. */
+  async inOrder(stages: Stage[], use: (rows: Raster[][]) => Promise<void>): Promise<void> {
+    this.#expect(stages[0]);
+    const { blocks, columns } = this.tiling;
+    const prepare = (first: number): Promise<Raster[][]> => {
+      const row = blocks.slice(first, first + columns).map((block) => blockGrid(this.window, block));
+      return Promise.all(stages.map((stage) => inTurns(row, pool.capacity, (grid) => this.raster(stage, grid))));
+    };
+    // The other workers compute the next row meanwhile.
+    let row = await prepare(0);
+    for (let next = columns; next <= blocks.length; next += columns) {
+      [row] = await Promise.all([next < blocks.length ? prepare(next) : [], use(row)]);
+      this.#advance(columns);
+    }
+    this.#checkReport();
+  }
+
   /** The pixels of a part of the window, of one block at most. */
   async raster(stage: Stage, grid: Grid): Promise<Raster> {
     return pool.run("evaluate", await this.recipe(stage, grid), { signal: this.signal });
@@ -152,13 +170,15 @@ export class Evaluation {
     if (stage.kind === "source")
       return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: await scenesNear(stage, grid) }, grid };
     const { operator, step } = stage;
-    if (operator.trait === "global") return this.#finished(stage, grid);
+    if (operator.trait === "global")
+      return operator.passes(this.window).length > 0 ? this.#finished(stage, grid) : this.recipe(stage.inputs[0], grid);
     const reach = operator.trait === "neighbourhood" ? withHalo(grid, operator.halo(step.params)) : grid;
     // A run of local stages is one job, and only its end is kept.
     const inputs = stage.inputs.map((input) =>
       stage.global ? this.recipe(input, reach) : this.#freshRecipe(input, reach),
     );
-    return { kind: "local", op: step.op, context: contextOf(stage, grid), inputs: await Promise.all(inputs) };
+    const [own, ...recipes] = await Promise.all([operator.regrid && ownGrid(stage), ...inputs]);
+    return { kind: "local", op: step.op, context: { ...contextOf(stage, grid), own }, inputs: recipes };
   }
 
   /** A global stage's result. Outside the window it is invalid. */
@@ -194,7 +214,7 @@ export class Evaluation {
 
   async #runPasses(stage: StepStage): Promise<Answered<unknown, unknown>[]> {
     const { window, tiling, options } = this;
-    const { op, params } = stage.step;
+    const { op } = stage.step;
     const run = { signal: this.signal, give: !options.reuse };
     let answers: Answered<unknown, unknown>[] = [];
     for (const pass of globalKernel(op).passes(window).keys()) {
@@ -208,7 +228,7 @@ export class Evaluation {
             ),
       );
       const summaries = scans.map((scan) => scan.summary);
-      const replies = await pool.run("join", { op, pass, window, tiling, params, summaries }, run);
+      const replies = await pool.run("join", { op, pass, tiling, summaries, context: contextOf(stage, window) }, run);
       answers = scans.map(({ held }, i) => ({ held, reply: replies[i] }));
     }
     return answers;
@@ -217,13 +237,17 @@ export class Evaluation {
   async #firstScan(stage: StepStage, block: Rect): Promise<Scan> {
     const context = this.#blockContext(stage, block);
     const key = `${stage.key} ${gridKey(context.grid)}`;
-    const reusable = this.options.reuse && !stage.inputs.some((input) => input.global);
+    const { halo, portable } = stage.operator as GlobalKernel<AnyParams>;
+    const reusable = this.options.reuse && portable && !stage.inputs.some((input) => input.global);
     const kept = reusable && firstScans.get(key);
     if (kept) {
       reportOf(this.signal).read = true;
       return kept;
     }
-    const recipes = await Promise.all(stage.inputs.map((input) => this.recipe(input, context.grid)));
+    const reach = withHalo(context.grid, halo?.(stage.step.params) ?? 0);
+    const recipes = await Promise.all(
+      stage.inputs.map((input, i) => this.recipe(input, i === 0 ? reach : context.grid)),
+    );
     const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, { signal: this.signal });
     return reusable ? this.#keep(firstScans, key, scan) : scan;
   }
@@ -236,6 +260,7 @@ export class Evaluation {
 const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Context<AnyParams> => ({
   params: step.params,
   input: inputs[0].layout,
+  operands: inputs.slice(1).map((operand) => operand.layout),
   output: layout,
   grid,
 });

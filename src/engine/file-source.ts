@@ -34,7 +34,9 @@ async function addressOf({ name, blobs }: FileSource, trusting: boolean): Promis
 
 /** With `trusting`, a file on the web is taken as unchanged for as long as its server said that it may be. */
 export async function openFile(source: FileSource, trusting: boolean): Promise<OpenSource> {
-  const file = await addressOf(source, trusting);
+  const address = await addressOf(source, trusting);
+  const view = { grid: source.laidOn };
+  const file = { ...address, view, key: `${address.key} ${JSON.stringify(view)}` };
   const { type, nodata, colours, range, bounds, grid, warning, ...info } = await pool.run("describe", file);
   const picture = type === "uint8" && info.bands[0].role === "red";
   const bands = info.bands.map(

@@ -3,9 +3,9 @@ import type { FileAddress } from "../io/host.ts";
 import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
 import type { Tiling } from "../kernels/tiling.ts";
-import type { AnyParams, BlockContext } from "../operators/operator.ts";
-import type { Grid } from "../raster/grid.ts";
+import type { AnyParams, BlockContext, Context } from "../operators/operator.ts";
 import { measuringJobs } from "./measuring-jobs.ts";
+import { polygonJobs } from "./polygon-jobs.ts";
 import { follow, followAll, globalKernel, type Recipe } from "./recipe.ts";
 import { writingJobs } from "./writing-jobs.ts";
 
@@ -24,11 +24,12 @@ export const jobs = {
     return globalKernel(job.op).passes(job.context.window)[job.pass].scan(input, job.context);
   },
 
-  async join(job: { op: string; pass: number; window: Grid; summaries: unknown[]; tiling: Tiling; params: AnyParams }) {
-    return globalKernel(job.op).passes(job.window)[job.pass].join(job.summaries, job.tiling, job.params);
+  async join(job: { op: string; pass: number; summaries: unknown[]; tiling: Tiling; context: Context<AnyParams> }) {
+    return globalKernel(job.op).passes(job.context.grid)[job.pass].join(job.summaries, job.tiling, job.context);
   },
 
   ...measuringJobs,
+  ...polygonJobs,
   ...writingJobs,
 };
 

@@ -1,12 +1,13 @@
 /* The workers' jobs that turn blocks into numbers. */
+
+import { Tally } from "../kernels/objects/tally.ts";
+import { Tracer } from "../kernels/objects/tracer.ts";
 import type { Range } from "../kernels/paint.ts";
-import { traceRings } from "../kernels/rings.ts";
 import { intersectMasks } from "../kernels/samples.ts";
 import { countInBins, momentsOf, validValues } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, turnsTo } from "../raster/bounds.ts";
-import { groundScale } from "../raster/crs.ts";
-import { applyAffine, type Grid } from "../raster/grid.ts";
+import { type Grid, groundArea } from "../raster/grid.ts";
 import { findPositions } from "../raster/positions.ts";
 import { locator, type Mapping } from "../raster/projection.ts";
 import { paste, type Raster } from "../raster/raster.ts";
@@ -35,12 +36,6 @@ function centresIn(grid: Grid, [west, south, east, north]: Bounds): Uint8Array {
 function valuesIn({ grid, bands, mask }: Raster, box: Bounds | undefined): Float64Array[] {
   const wanted = intersectMasks(mask, box ? centresIn(grid, box) : null);
   return bands.map((band) => validValues(band, wanted));
-}
-
-/** In square metres. */
-function pixelArea({ crs, transform: t }: Grid, row: number): number {
-  const [east, north] = crs ? groundScale(crs, applyAffine(t, 0, row + 0.5)[1]) : [1, 1];
-  return Math.abs(t[1] * t[5] - t[2] * t[4]) * east * north;
 }
 
 export const measuringJobs = {
@@ -81,7 +76,7 @@ export const measuringJobs = {
         marked[p] = +(bands[0][p] === label && mask?.[p] !== 0);
         pixels += marked[p];
       }
-      area += (pixels - before) * pixelArea(grid, grid.y + y);
+      area += (pixels - before) * groundArea(grid, grid.y + y);
     }
     if (pixels === 0) return null;
     const moments = image?.bands.map((band) => momentsOf(validValues(band, intersectMasks(marked, image.mask)))) ?? [];
@@ -93,7 +88,13 @@ export const measuringJobs = {
     const all = new Uint8Array(window.width * window.height);
     for (const { rect, marked } of pieces) paste(all, window, marked, rect);
     const locate = locator(window);
-    const traced = traceRings(all, window.width, window.height);
+    const tracer = new Tracer(window.width, true, new Tally());
+    for (let y = 0; y < window.height; y++) tracer.addRow({ ...window, bands: [all], mask: all }, undefined, y);
+    tracer.endRow();
+    const traced = tracer
+      .take()
+      .polygons.flat(2)
+      .map((ring) => ring.slice(0, -2));
     const clipped = traced.some((ring) =>
       ring.some((at, i) => at === 0 || at === (i % 2 ? window.height : window.width)),
     );

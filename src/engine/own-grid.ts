@@ -8,17 +8,34 @@ import type { SceneAssets } from "./mosaic.ts";
 import { type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 
-/** A file's grid. For a mosaic, the lattice of the first scene's finest band, over all the scenes. */
-export async function ownGrid(stage: Stage): Promise<Grid> {
-  const { mosaic, search, layout } = sourceOf(stage);
-  if (search)
-    throw new RasterbookError("LimitError", `${layout.name} has no end. Filter it on a place, or give an extent.`);
-  return gridOfScenes(mosaic.scenes);
+const known = new WeakMap<Stage, Promise<Grid>>();
+
+/** A file's grid, or for a mosaic the lattice of the first scene's finest band over all the scenes; unless a step changes it. */
+export function ownGrid(stage: Stage): Promise<Grid> {
+  if (!known.has(stage)) known.set(stage, findOwnGrid(stage));
+  return known.get(stage) as Promise<Grid>;
 }
+
+async function findOwnGrid(stage: Stage): Promise<Grid> {
+  if (stage.kind === "step") {
+    const { operator, step, inputs, guides } = stage;
+    const grid = await ownGrid(inputs[0]);
+    return operator.regrid?.(grid, step.params, await Promise.all(guides.map(ownGrid))) ?? grid;
+  }
+  if (stage.search)
+    throw new RasterbookError(
+      "LimitError",
+      `${stage.layout.name} has no end. Filter it on a place, or give an extent.`,
+    );
+  return gridOfScenes(stage.mosaic.scenes);
+}
+
+export const isRegridded = (stage: Stage): boolean =>
+  stage.kind === "step" && (stage.operator.regrid !== undefined || isRegridded(stage.inputs[0]));
 
 /** The part over a box, going by the scenes that touch it. If none does, one pixel elsewhere. */
 export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
-  const grid = await gridOfScenes(await scenesOver(stage, box));
+  const grid = await (isRegridded(stage) ? ownGrid(stage) : gridOfScenes(await scenesOver(stage, box)));
   // Only the part of the box near the scenes is sure to lie within their projection.
   const near = clip(box, boundsOf(grid) ?? box);
   const part = near && intersect(grid, withHalo(withRect(grid, rectRound(boxGrid(near), grid)), 1));
@@ -26,6 +43,7 @@ export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
 }
 
 export async function ownGridAt(stage: Stage, longitude: number, latitude: number): Promise<Grid> {
+  if (isRegridded(stage)) return ownGrid(stage);
   return gridOfScenes(await scenesOver(stage, [longitude, latitude, longitude, latitude]));
 }
 

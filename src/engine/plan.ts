@@ -23,8 +23,8 @@ interface Common {
 }
 
 export type SourceStage = Common & Reading & { kind: "source" };
-/** The first input is the step before. The others are the step's operands. */
-export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[] };
+/** The first input is the step before. The others are the step's operands, unless it only takes their grids: those are its guides. */
+export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[]; guides: Stage[] };
 export type Stage = SourceStage | StepStage;
 
 const open = ({ source }: Chain, trusting: boolean): Promise<OpenSource> =>
@@ -94,6 +94,7 @@ function bandsRead(source: Layout, steps: readonly Step[]): number[] {
 }
 
 function stepsToShow(layout: Layout): Step[] {
+  if (layout.polygons) return [{ op: "#drawPolygons", params: {} }];
   const shown = shownBands(layout);
   if (shown.length === layout.bands.length && shown.every((index, i) => index === i)) return [];
   return [{ op: "bands", params: { bands: shown.map((index) => numberOf(layout.bands[index], index)) } }];
@@ -101,38 +102,31 @@ function stepsToShow(layout: Layout): Step[] {
 
 function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
   const operator = operatorNamed(step.op);
-  const operands =
-    given.length === 0 && operator.params.some(({ domain }) => domain.kind === "segmented")
-      ? [segmentedBy(input, step)]
-      : given;
-  const layout = operator.describe(
+  const takesImage = operator.params.some(({ domain }) => domain.kind === "segmented");
+  const image = takesImage ? (given[0] ?? input.segmented) : undefined;
+  const operands = !takesImage ? given : image && operator.usesImage?.(step.params) !== false ? [image] : [];
+  const described = operator.describe(
     input.layout,
     step.params,
     operands.map((operand) => operand.layout),
   );
-  if (!computes(operator)) return { ...input, layout };
-  const inputs = [input, ...operands];
-  const global = operator.trait === "global" || inputs.some((one) => one.global);
+  if (!computes(operator)) return { ...input, layout: described };
+  const isGlobal = operator.trait === "global";
+  const layout = isGlobal ? described : { ...described, connected: undefined, polygons: undefined };
+  const [inputs, guides] = operator.regrid ? [[input], operands] : [[input, ...operands], []];
   const isLabels = ({ bands }: Layout): boolean => bands[0].kind === "labels";
-  const segmented = !isLabels(layout) ? undefined : isLabels(input.layout) ? input.segmented : input;
-  return {
+  const stage: Stage = {
     kind: "step",
-    key: keyFor([inputs.map(({ key }) => key), step]),
+    key: keyFor([[input, ...operands].map(({ key }) => key), step]),
     layout,
-    global,
-    segmented,
+    global: isGlobal || inputs.some((one) => one.global),
+    segmented: !isLabels(layout) ? undefined : takesImage ? image : isLabels(input.layout) ? input.segmented : input,
     step,
     operator,
     inputs,
+    guides,
   };
-}
-
-function segmentedBy({ segmented, layout }: Stage, { op }: Step): Stage {
-  if (segmented) return segmented;
-  throw new RasterbookError(
-    "ArgumentError",
-    `${op} must follow a labelling such as labelcc, or be given an image. Here it follows ${layout.name}.`,
-  );
+  return (operator.followedBy?.(step.params) ?? []).reduce<Stage>((last, next) => applyStep(last, next, []), stage);
 }
 
 const MOST_KEYS = 1024;

@@ -16,6 +16,8 @@ export interface RunOptions {
   signal?: AbortSignal;
   /** Hands the input's arrays over without a copy. The caller's are then empty. */
   give?: boolean;
+  /** Jobs that share this object go to one worker, which may keep state for them. */
+  thread?: object;
 }
 
 interface Job extends RunOptions {
@@ -35,6 +37,7 @@ interface Member {
 export class Pool {
   readonly #members = new Set<Member>();
   readonly #waiting = new Set<Job>();
+  readonly #homes = new WeakMap<object, Member>();
   readonly size: number;
   #lastId = 0;
 
@@ -53,7 +56,10 @@ export class Pool {
       options.signal?.throwIfAborted();
       const job = { ...options, id: ++this.#lastId, name, input, resolve, reject };
       this.#watch(options.signal);
-      this.#waiting.add(job);
+      const home = job.thread && this.#homes.get(job.thread);
+      if (home && !this.#members.has(home)) throw new RasterbookError("WorkerError", "A worker stopped midway.");
+      if (home) void this.#send(home, job);
+      else this.#waiting.add(job);
       this.#dispatch();
     });
   }
@@ -96,6 +102,7 @@ export class Pool {
 
   async #send(member: Member, job: Job): Promise<void> {
     member.jobs.add(job);
+    if (job.thread) this.#homes.set(job.thread, member);
     try {
       const connections = Math.max(1, Math.floor(settings.connections / this.size));
       const order = { id: job.id, name: job.name, input: job.input, settings: { ...settings, connections } };

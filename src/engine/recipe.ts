@@ -11,7 +11,7 @@ export type Recipe =
   | { kind: "local"; op: string; context: Context<AnyParams>; inputs: Recipe[] }
   | { kind: "finish"; op: string; context: BlockContext<AnyParams>; input: unknown };
 
-export const globalKernel = (op: string): GlobalKernel<AnyParams> => operatorNamed(op) as GlobalKernel<AnyParams>;
+export const globalKernel = (op: string): Required<GlobalKernel<AnyParams>> => operatorNamed(op) as never;
 
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {
   if (recipe.kind === "ready") return recipe.raster;

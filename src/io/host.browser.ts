@@ -84,6 +84,7 @@ const sample = "../sample/catalog.json";
 export const host: Host = {
   sampleCatalog: import.meta.env.DEV ? "/sample/catalog.json" : new URL(sample, import.meta.url).href,
   startsOffline: !/^(0|false)$/.test(new URLSearchParams(location.search).get("offline") ?? "0"),
+  zips: true,
   toUrl: (address) => new URL(address, document.baseURI).href,
 
   async locate(name, folder) {

@@ -18,6 +18,7 @@ async function localAddress(name: string, path: string): Promise<FileAddress> {
 export const host: Host = {
   sampleCatalog: new URL(/* @vite-ignore */ "../sample/catalog.json", import.meta.url).href,
   startsOffline: /^(1|true|yes|on)$/i.test(process.env.RASTERBOOK_OFFLINE ?? ""),
+  zips: false,
   toUrl: (location) => (isUrl(location) ? location : pathToFileURL(location).href),
 
   async locate(name, folder) {

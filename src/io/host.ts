@@ -1,3 +1,4 @@
+import type { Grid } from "../raster/grid.ts";
 import type { SidecarKind } from "./sidecar-names.ts";
 
 /** What differs between the browser and Node in reading and writing. `#host` is the one in use. */
@@ -6,6 +7,8 @@ export interface Host {
   sampleCatalog: string;
   /** Whether the page's address or the environment asks for offline mode. */
   startsOffline: boolean;
+  /** Whether a format of several files is written as one archive. */
+  zips: boolean;
   /** The absolute URL of what a user wrote: a path in Node, an address relative to the page in the browser. */
   toUrl(location: string): string;
   /** Finds a file by the name a user gave. In the browser the store comes first, then `folder`. */
@@ -36,6 +39,13 @@ export interface FileAddress {
   sidecars?: [SidecarKind, FileAddress][];
   /** The address that gives a token for it. */
   tokens?: string;
+  /** How it is to be read, where that is not as the file itself says. */
+  view?: View;
+}
+
+export interface View {
+  /** In place of its own. */
+  grid?: Grid;
 }
 
 /** Bytes that a draft holds. */

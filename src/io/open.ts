@@ -3,6 +3,7 @@ import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { Pixels } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "../raster/bounds.ts";
+import { cornerTransform } from "../raster/grid.ts";
 import { boundsOf } from "../raster/projection.ts";
 import { pasteMask, simplifyMask } from "../raster/raster.ts";
 import { type Level, levelsOf } from "./blocks.ts";
@@ -54,7 +55,7 @@ export function openRaster(address: FileAddress): Promise<RasterFile> {
     throw new RasterbookError("FormatError", `Cannot read ${quote(address.name)}: ${reason}.`, { cause });
   };
   const open = async (): Promise<RasterFile> => {
-    const { info, read } = await assemble(await withSidecars(await readStored(address), address), address.name);
+    const { info, read } = await assemble(await withSidecars(await readStored(address), address), address);
     return { info, read: (...request) => read(...request).catch(explain) };
   };
   return files.load(address.key, () => open().catch(explain));
@@ -63,14 +64,19 @@ export function openRaster(address: FileAddress): Promise<RasterFile> {
 /** An image with no overviews gets stand-ins once it has this many pixels. */
 const LARGE = 2 ** 26;
 
-async function assemble({ levels: stored, claims, ...description }: Stored, name: string): Promise<RasterFile> {
+async function assemble(
+  { levels: stored, claims, ...description }: Stored,
+  { name, view }: FileAddress,
+): Promise<RasterFile> {
   const [{ image: full }] = stored;
   const steps =
     stored.length === 1 && full.width * full.height > LARGE ? Math.log2(Math.max(full.width, full.height) / 256) : 0;
   const factors = Array.from({ length: Math.max(0, steps - 1) }, (_, i) => 4 * 2 ** i);
   const images = stored.flatMap(({ image }) => levelsOf(image, factors));
   const masks: Level[] = stored.flatMap(({ mask }) => (mask ? levelsOf(mask, factors) : []));
-  const { grid, warning } = await settlePosition(claims, full);
+  const { grid, warning } = view?.grid
+    ? { grid: { ...view.grid, x: 0, y: 0, transform: cornerTransform(view.grid) } }
+    : await settlePosition(claims, full);
   const info: FileInfo = {
     ...description,
     // As in GDAL, a mask outranks nodata, which outranks alpha.

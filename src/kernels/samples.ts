@@ -38,7 +38,7 @@ const EXACT_RANGE: Record<PixelType, [number, number]> = {
 };
 
 /** From the narrowest to the widest. */
-const PIXEL_TYPES = Object.keys(ARRAY_OF) as PixelType[];
+export const PIXEL_TYPES = Object.keys(ARRAY_OF) as PixelType[];
 
 export const isFloat = (type: PixelType): boolean => type.startsWith("float");
 export const bytesOf = (type: PixelType): number => ARRAY_OF[type].BYTES_PER_ELEMENT;

@@ -39,6 +39,7 @@ export const HELP: Record<Kind, Help[]> = {
     ImageCollection(name) | collection | The scenes of "S2", "DEM", "SAMPLE" or "SAMPLE_DEM".
     loadLocalRaster(file) | chain | A chain on a stored file, a URL, a File or a Blob.
     fromJSON(json) | chain | The chain that toJSON() saved.
+    app(name, params) | | Runs an application of the command line, such as "BandMath".
     search(name) | | The promise of a place's extent.
     configure(settings) | | Sets the catalog, the folder, or offline mode.`),
   collection: read(`
@@ -75,7 +76,8 @@ export const HELP: Record<Kind, Help[]> = {
     exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
     exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
     exportPixelsY(lonmin, latmin, lonmax, latmax, zoom) | | The height of an export.
-    write(name, options?) | | Writes the result on the source's own grid.`),
+    toGeoJSON(extent?, zoom?) | | The promise of the objects as polygons in WGS 84.
+    write(name, options?) | | Writes the result on the source's own grid, as an image or as polygons.`),
   ],
   map: read(`
     addLayer(layer, options?) | | Puts a layer on top.

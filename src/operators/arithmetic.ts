@@ -1,13 +1,10 @@
 import { RasterbookError } from "../errors.ts";
 import { remainders } from "../kernels/modulo.ts";
-import { commonType, intersectMasks, isFloat, onlyFinite, type PixelType, typeHolding } from "../kernels/samples.ts";
-import { bandsIn, calculate } from "./formula.ts";
-import { type Band, type BandName, derive, findBand, indexOfBand, type Layout, listBands } from "./layout.ts";
+import { intersectMasks, isFloat, onlyFinite, typeHolding } from "../kernels/samples.ts";
+import { bandsIn, calculate, calculateBands } from "./formula.ts";
+import { type Band, type BandName, derive, findBand, floatFor, indexOfBand, type Layout, listBands } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import { band, choice, formula, number, optional, orChain } from "./params.ts";
-
-/** The narrowest float that holds these bands' values. */
-const floatFor = (bands: Band[]): PixelType => commonType(["float32", ...bands.map(({ type }) => type)]);
 
 export const expression = defineOperator({
   name: "expression",
@@ -17,10 +14,9 @@ export const expression = defineOperator({
   reads: (input, { expression }) => bandsIn(expression, input),
   describe: (input, { expression }) =>
     derive(input, "expression", [{ type: floatFor(bandsIn(expression, input).map((i) => input.bands[i])) }]),
-  run([{ bands, mask }], { input, output, params }) {
-    const inputs = bandsIn(params.expression, input).map((i) => bands[i]);
-    const values = [calculate(params.expression, inputs, output.bands[0].type, bands[0].length)];
-    return { bands: values, mask: onlyFinite(mask, values) };
+  run([raster], { input, output, params }) {
+    const values = [calculateBands(params.expression, input, raster, output.bands[0].type)];
+    return { bands: values, mask: onlyFinite(raster.mask, values) };
   },
 });
 

@@ -1,5 +1,9 @@
 /* Every export of these families is an operator. */
 export * from "./arithmetic.ts";
+export * from "./components.ts";
+export * from "./conversion.ts";
+export * from "./geometry.ts";
+export * from "./objects.ts";
 export * from "./segmentation.ts";
 export * from "./segments.ts";
 export * from "./selection.ts";

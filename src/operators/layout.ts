@@ -1,6 +1,6 @@
 import { quote, RasterbookError } from "../errors.ts";
 import type { Range } from "../kernels/paint.ts";
-import type { PixelType } from "../kernels/samples.ts";
+import { commonType, type PixelType } from "../kernels/samples.ts";
 import type { CustomScheme } from "./colours.ts";
 
 /** What is known of a band before any pixel is read. */
@@ -41,6 +41,10 @@ export interface Layout {
   style: Style;
   /** Set if the one band is a shade, and the raster's tint is what a scheme colours. */
   tint?: Band;
+  /** Set if the pixels of each label are known to hang together, by sides or corners. A local operator clears it. */
+  connected?: boolean;
+  /** Set if the labels stand for polygons. A local operator clears it. */
+  polygons?: boolean;
 }
 
 /** A band's name, or its number from 1. */
@@ -52,6 +56,12 @@ export const derive = (input: Layout, name: string, bands: Band[]): Layout => ({
   bands,
   style: { ...input.style, range: undefined },
 });
+
+/** The narrowest float that holds these bands' values. */
+export const floatFor = (bands: Band[]): PixelType => commonType(["float32", ...bands.map(({ type }) => type)]);
+
+/** What a band is called, without what is known of its values. */
+export const namesOf = ({ name, aliases, number, role }: Band): Partial<Band> => ({ name, aliases, number, role });
 
 export const numberOf = (band: Band, index: number): number => band.number ?? index + 1;
 

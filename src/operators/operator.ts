@@ -11,9 +11,12 @@ export type Values = Omit<Raster, "grid">;
 export interface Context<P> {
   params: P;
   input: Layout;
+  operands: Layout[];
   output: Layout;
   /** The grid to fill: a block of at most 256 × 256 pixels. */
   grid: Grid;
+  /** For an operator with `regrid`, what that returned. */
+  own?: Grid;
 }
 
 export interface BlockContext<P> extends Context<P> {
@@ -25,11 +28,11 @@ export interface BlockContext<P> extends Context<P> {
 /**
  * One round of a global operator: every block is scanned by itself, the summaries meet, and each block
  * gets a reply. The first pass scans the input `Raster[]`; what follows gets `{ held, reply }`.
- * The first scan must not depend on the window, because a pan reuses it.
  */
 export interface Pass<P> {
   scan(input: unknown, context: BlockContext<P>): { held: unknown; summary: unknown };
-  join(summaries: unknown[], tiling: Tiling, params: P): unknown[];
+  /** The context's grid is the whole window. */
+  join(summaries: unknown[], tiling: Tiling, context: Context<P>): unknown[];
 }
 
 export interface Answered<Held, Reply> {
@@ -53,8 +56,13 @@ export interface NeighbourhoodKernel<P> {
 /** An output pixel may depend on any pixel of the window. */
 export interface GlobalKernel<P> {
   trait: "global";
+  /** How far past its block the first scan sees the first input. That may be past the window too. */
+  halo?(params: P): number;
+  /** Set if the first scan does not depend on the window, so that a pan can reuse it. */
+  portable?: boolean;
+  /** With none, the input is handed on as it is. */
   passes(window: Grid): Pass<P>[];
-  finish(input: unknown, context: BlockContext<P>): Values;
+  finish?(input: unknown, context: BlockContext<P>): Values;
 }
 
 export type Kernel<P> = PixelKernel<P> | NeighbourhoodKernel<P> | GlobalKernel<P>;
@@ -74,6 +82,12 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   keepsBands?: boolean;
   /** How its source is best resampled, if the chain does not say. */
   resampling?: Resampling;
+  /** False if, with these parameters, it has no use for the image that was segmented. */
+  usesImage?(params: P): boolean;
+  /** The grid that the result has of its own, from that of the input and those of the operands. */
+  regrid?(input: Grid, params: P, operands: Grid[]): Grid | Promise<Grid>;
+  /** Further steps that complete it. */
+  followedBy?(params: P): { op: string; params: AnyParams }[];
 }
 
 export type AnyParams = Record<string, unknown>;

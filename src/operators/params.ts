@@ -7,7 +7,8 @@ import type { BandName } from "./layout.ts";
 export type Domain =
   | { kind: "number"; min: number; max: number; integer: boolean }
   | { kind: "choice"; choices: readonly (string | number)[] }
-  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" }
+  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" | "attributes" | "chain" }
+  | { kind: "text" | "texts" | "flag" | "image" | "images" | "output" }
   /** Another chain, which is the image that was segmented unless it is given. */
   | { kind: "segmented" };
 
@@ -41,7 +42,12 @@ export function withDefault<Name extends string, Value>(
 export function optional<Name extends string, Value>(
   param: Param<Name, Value, false>,
 ): Param<Name, Value | undefined, true> {
-  return { ...param, optional: true };
+  // A control gives an empty text for what is left out, and JSON may give null.
+  return {
+    ...param,
+    optional: true,
+    parse: (value, refuse) => (value === "" || value === null ? undefined : param.parse(value, refuse)),
+  };
 }
 
 export const isOperand = (value: unknown): value is Operand => isPlainObject(value) && Array.isArray(value.steps);
@@ -70,6 +76,36 @@ export function segmentedImage<const Name extends string>(
     takesChain: true,
     parse: (value, refuse) => (isOperand(value) ? value : refuse("a chain")),
   };
+}
+
+export function text<const Name extends string>(name: Name, doc: string): Param<Name, string, false> {
+  return {
+    name,
+    doc,
+    domain: { kind: "text" },
+    optional: false,
+    parse: (value, refuse) => (typeof value === "string" && value !== "" ? value : refuse("some text")),
+  };
+}
+
+/** How yes and no are written in text, in lower case. */
+export const BOOLEANS = new Map([
+  ...["true", "on", "yes", "1"].map((word) => [word, true] as const),
+  ...["false", "off", "no", "0"].map((word) => [word, false] as const),
+]);
+
+export function flag<const Name extends string>(name: Name, doc: string): Param<Name, boolean, false> {
+  return {
+    name,
+    doc,
+    domain: { kind: "flag" },
+    optional: false,
+    parse: (value, refuse) => (typeof value === "boolean" ? value : refuse("true or false")),
+  };
+}
+
+export function chain<const Name extends string>(name: Name, doc: string): Param<Name, Operand, false> {
+  return { ...segmentedImage(name, doc), domain: { kind: "chain" }, optional: false } as Param<Name, Operand, false>;
 }
 
 export function formula<const Name extends string>(name: Name, doc: string): Param<Name, string, false> {
@@ -116,6 +152,19 @@ export function choice<const Name extends string, const Choice extends string | 
     domain: { kind: "choice", choices },
     optional: false,
     parse: (value, refuse) => choices.find((one) => one === value) ?? refuse(`one of ${choices.map(quote).join(", ")}`),
+  };
+}
+
+export function numberList<const Name extends string>(name: Name, doc: string): Param<Name, number[], false> {
+  return {
+    name,
+    doc,
+    domain: { kind: "numbers" },
+    optional: false,
+    parse: (value, refuse) =>
+      Array.isArray(value) && value.length > 0 && value.every(Number.isFinite)
+        ? [...value]
+        : refuse("a list of numbers"),
   };
 }
 

@@ -1,13 +1,19 @@
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import * as builtIn from "./built-in.ts";
 import { parseParams } from "./calls.ts";
+import * as innerSteps from "./inner.ts";
 import type { AnyParams, Operator } from "./operator.ts";
 
 export type BuiltInOperator = (typeof builtIn)[keyof typeof builtIn];
 
 export const operators = new Map<string, Operator>(Object.values(builtIn).map((operator) => [operator.name, operator]));
 
-export function operatorNamed(name: string): Operator {
+/** Steps that only the planner adds. */
+const inner = new Map<string, Operator>(Object.values(innerSteps).map((operator) => [operator.name, operator]));
+
+export const operatorNamed = (name: string): Operator => inner.get(name) ?? publicOperator(name);
+
+export function publicOperator(name: string): Operator {
   const operator = operators.get(name);
   if (operator) return operator;
   const advice = didYouMean(nearest(name, operators.keys()));

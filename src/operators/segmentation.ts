@@ -4,20 +4,24 @@ import {
   countSegments,
   labelByPlace,
   labelInOrder,
-  lookUp,
   type Numbering,
   numberSegments,
 } from "../kernels/constrained/label.ts";
 import { type Constraints, type Parts, type RimGraph, scanBlock } from "../kernels/constrained/scan.ts";
-import { type Distinct, listDistinct, numberDistinct } from "../kernels/relabel.ts";
+import {
+  labelPieces,
+  numberObjects,
+  type Census as PieceCensus,
+  type Numbering as PieceNumbering,
+  takeCensus,
+} from "../kernels/objects/numbering.ts";
+import { listPieces, matchLabels, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import type { Mask } from "../kernels/samples.ts";
-import type { Grid } from "../raster/grid.ts";
 import { pixelsOf, type Raster } from "../raster/raster.ts";
-import { type Band, derive, onlyBand } from "./layout.ts";
+import { labelsOf, onMap } from "./labels.ts";
+import { onlyBand } from "./layout.ts";
 import { type Answered, defineOperator, type Pass } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
-
-const LABELS: Band = { type: "uint32", name: "label", kind: "labels", nodata: 0 };
 
 interface Scanned {
   parts: Parts;
@@ -29,7 +33,7 @@ const connect: Pass<Constraints> = {
     const { parts, graph } = scanBlock(pixelsOf(raster), params);
     return { held: { parts, mask: raster.mask }, summary: graph };
   },
-  join: (graphs: RimGraph[], tiling, params) => joinBlocks(graphs, tiling, params),
+  join: (graphs: RimGraph[], tiling, { params }) => joinBlocks(graphs, tiling, params),
 };
 
 const count: Pass<Constraints> = {
@@ -40,9 +44,6 @@ const count: Pass<Constraints> = {
   join: (censuses: Census[], tiling) => numberSegments(censuses, tiling),
 };
 
-/** On the map, labels come from places, so that a pan does not change them. */
-const onMap = (window: Grid): boolean => window.zoom !== undefined;
-
 export const labelcc = defineOperator({
   name: "labelcc",
   doc: "Labels the segments in which steps stay within alpha and values within a range of omega.",
@@ -52,7 +53,8 @@ export const labelcc = defineOperator({
     withDefault(choice("connectivity", "How many neighbours a pixel has.", [4, 8]), 4),
   ],
   trait: "global",
-  describe: (input) => derive(input, "labelcc", [LABELS]),
+  portable: true,
+  describe: (input) => labelsOf(input, "labelcc", true),
   passes: (window) => (onMap(window) ? [connect] : [connect, count]),
   finish({ held, reply }: Answered<Scanned & { verdict: Verdict }, Verdict & Numbering>, { block, window }) {
     const labels = onMap(window)
@@ -67,21 +69,30 @@ export const relabel = defineOperator({
   doc: "Numbers the labels from 1, in order of first pixel.",
   params: [],
   trait: "global",
+  portable: true,
   describe(input) {
     onlyBand(input, "relabel");
-    return derive(input, "relabel", [LABELS]);
+    return labelsOf(input, "relabel", input.connected);
   },
   passes: () => [
     {
-      scan([raster]: Raster[]) {
-        const { indices, distinct } = listDistinct(pixelsOf(raster));
-        return { held: { indices, mask: raster.mask }, summary: distinct };
+      scan([raster]: Raster[], { input, block }) {
+        const { labels, ...pieces } = listPieces(pixelsOf(raster), input.connected === true);
+        return { held: pieces, summary: { census: takeCensus(pieces, block), labels: ofOpen(pieces, labels) } };
       },
-      join: (blocks: Distinct[], tiling) => numberDistinct(blocks, tiling),
+      join(blocks: { census: PieceCensus; labels: Float64Array }[], tiling) {
+        const { objects, table } = matchLabels(blocks.map(({ labels }) => labels));
+        return numberObjects(
+          blocks.map(({ census }) => census),
+          objects,
+          table.count,
+          tiling,
+        );
+      },
     },
   ],
-  finish: ({ held, reply }: Answered<{ indices: Uint16Array; mask: Mask }, Uint32Array>) => ({
-    bands: [lookUp(held.indices, reply)],
+  finish: ({ held, reply }: Answered<Pieces, PieceNumbering>, { block }) => ({
+    bands: [spread(held, labelPieces(held, reply, block), "uint32")],
     mask: held.mask,
   }),
 });

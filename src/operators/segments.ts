@@ -1,11 +1,13 @@
 /* Ways to show the segments that a labelling has found. */
 import { markBorders } from "../kernels/borders.ts";
-import { allocate, commonType, type Mask, onlyFinite } from "../kernels/samples.ts";
-import { meansOfSegments, type Sums, sumSegments } from "../kernels/segment-means.ts";
-import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
+import { spread } from "../kernels/objects/pieces.ts";
+import { commonType, onlyFinite } from "../kernels/samples.ts";
+import { assemble, pixelsOf } from "../raster/raster.ts";
 import { colour, parseColour } from "./colours.ts";
-import { derive, onlyBand } from "./layout.ts";
-import { type Answered, defineOperator } from "./operator.ts";
+import { needImage } from "./labels.ts";
+import { derive, numberOf, onlyBand } from "./layout.ts";
+import { type Measured, measuring, resultsOf } from "./measuring.ts";
+import { defineOperator } from "./operator.ts";
 import { segmentedImage, withDefault } from "./params.ts";
 
 export const outlines = defineOperator({
@@ -30,7 +32,8 @@ export const segmentMean = defineOperator({
   doc: "Gives each segment the mean of an image over it, so that it shows in its mean colour.",
   params: [segmentedImage("image", "The chain to average. By default, the one that was segmented.")],
   trait: "global",
-  describe(input, _, [image]) {
+  describe(input, _, operands) {
+    const image = needImage("segmentMean", input, operands);
     onlyBand(input, "segmentMean");
     const bands = image.bands.map(({ type, name, aliases, number, role, range, scheme }) => ({
       type: commonType(["float32", type]),
@@ -44,23 +47,10 @@ export const segmentMean = defineOperator({
     return { name: "the result of segmentMean", bands, style: { ...image.style, opacity: input.style.opacity } };
   },
   passes: () => [
-    {
-      scan([labels, image]: Raster[]) {
-        const { indices, sums } = sumSegments(pixelsOf(labels), pixelsOf(image));
-        return { held: { indices, mask: labels.mask }, summary: sums };
-      },
-      join: (blocks: Sums[]) => meansOfSegments(blocks),
-    },
+    measuring(({ operands: [image] }) => image.bands.map((band, i) => `STATS_Band${numberOf(band, i)}_Mean`)),
   ],
-  finish(
-    { held: { indices, mask }, reply }: Answered<{ indices: Uint16Array; mask: Mask }, Float64Array[]>,
-    { output },
-  ) {
-    const bands = reply.map((means, band) => {
-      const values = allocate(output.bands[band].type, indices.length);
-      for (let p = 0; p < values.length; p++) values[p] = means[indices[p]];
-      return values;
-    });
-    return { bands, mask: onlyFinite(mask, bands) };
+  finish(measured: Measured, { output }) {
+    const bands = resultsOf(measured).map((means, band) => spread(measured.held, means, output.bands[band].type));
+    return { bands, mask: onlyFinite(measured.held.mask, bands) };
   },
 });

@@ -1,4 +1,5 @@
-import { type BandName, findBand, type Layout } from "./layout.ts";
+import { intersectMasks } from "../kernels/samples.ts";
+import { type BandName, derive, findBand, type Layout } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import * as param from "./params.ts";
 
@@ -21,6 +22,23 @@ export const band = defineOperator({
   reads: (input, { band }) => [findBand(input, band)],
   describe: (input, { band }) => select(input, [band]),
   run: ([raster], { input, params }) => ({ ...raster, bands: [raster.bands[findBand(input, params.band)]] }),
+});
+
+export const stack = defineOperator({
+  name: "stack",
+  doc: "Adds the bands of another chain after these.",
+  params: [param.chain("image", "The chain whose bands come last.")],
+  trait: "pixel",
+  describe: (input, _, [other]) =>
+    derive(
+      input,
+      "stack",
+      [...input.bands, ...other.bands].map((one) => ({ ...one, number: undefined, role: undefined })),
+    ),
+  run: ([first, second]) => ({
+    bands: [...first.bands, ...second.bands],
+    mask: intersectMasks(first.mask, second.mask),
+  }),
 });
 
 export const bands = defineOperator({

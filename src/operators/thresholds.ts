@@ -1,5 +1,5 @@
 import { intersectMasks } from "../kernels/samples.ts";
-import { bandsIn, calculate } from "./formula.ts";
+import { bandsIn, calculate, calculateBands } from "./formula.ts";
 import { derive, onlyBand } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import { formula, orChain, type Param } from "./params.ts";
@@ -18,14 +18,7 @@ export const mask = defineOperator({
   },
   run([raster, other], { input, params: { keep } }) {
     const { length } = raster.bands[0];
-    const test =
-      other?.bands[0] ??
-      calculate(
-        keep as string,
-        bandsIn(keep as string, input).map((i) => raster.bands[i]),
-        "float64",
-        length,
-      );
+    const test = other?.bands[0] ?? calculateBands(keep as string, input, raster, "float64");
     const kept = calculate("abs(test) > 0", [test], "uint8", length) as Uint8Array;
     return { ...raster, mask: intersectMasks(intersectMasks(kept, raster.mask), other?.mask ?? null) };
   },

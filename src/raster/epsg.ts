@@ -14,7 +14,7 @@ async function lineOf(pattern: string): Promise<string[] | undefined> {
 }
 
 /** proj4 does not know these methods, or gets them wrong. */
-const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam|R_A)\b/;
+const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam|R_A)\b|\+proj=cass .*\+pm=ferro/;
 
 /** Throws unless proj4 can work with the CRS. */
 export function usable(crs: Crs): Crs {

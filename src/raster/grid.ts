@@ -4,6 +4,7 @@ import {
   type Crs,
   EARTH_RADIUS,
   type GeoKeys,
+  groundScale,
   latitudeAt,
   longitudeAt,
   mercatorX,
@@ -43,6 +44,18 @@ export const applyAffine = (t: Affine, column: number, row: number): [number, nu
 export function invertAffine(t: Affine, x: number, y: number): [number, number] {
   const [dx, dy, determinant] = [x - t[0], y - t[3], t[1] * t[5] - t[2] * t[4]];
   return [(dx * t[5] - dy * t[2]) / determinant, (dy * t[1] - dx * t[4]) / determinant];
+}
+
+/** The square metres of a pixel in a row of the lattice. With no CRS, its area in the image's own units. */
+export function groundArea({ crs, transform: t }: Grid, row: number): number {
+  const [east, north] = crs ? groundScale(crs, applyAffine(t, 0, row + 0.5)[1]) : [1, 1];
+  return Math.abs(t[1] * t[5] - t[2] * t[4]) * east * north;
+}
+
+/** The transform whose origin is the grid's own corner. */
+export function cornerTransform({ transform: t, x, y }: Grid): Affine {
+  const [left, top] = applyAffine(t, x, y);
+  return [left, t[1], t[2], top, t[4], t[5]];
 }
 
 export function mapGrid(zoom: number, { x, y, width, height }: Rect): Grid {

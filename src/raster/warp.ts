@@ -1,11 +1,12 @@
 import { type Picks, REACH, type Resampling, resample } from "../kernels/resample.ts";
-import { allocate, type Pixels, type PixelType } from "../kernels/samples.ts";
+import { allocate, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
 import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
 import { findPositions, type Positions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
+import { pasteMask, simplifyMask } from "./raster.ts";
 
 export interface Size {
   width: number;
@@ -81,6 +82,21 @@ export class Warper {
     }
     return this.#last.positions;
   }
+}
+
+/** Marks the pixels of a grid whose centres lie on another. */
+export function coverage(grid: Grid, other: Grid): Mask {
+  const mask = new Uint8Array(grid.width * grid.height);
+  const [dx, dy] = latticeOffset(grid, other) ?? [];
+  if (dx !== undefined && dy !== undefined) {
+    pasteMask(mask, grid, null, { ...other, x: other.x - dx, y: other.y - dy });
+    return simplifyMask(mask);
+  }
+  const { columns, rows } = findPositions(grid, pixelMapping(grid, other), () => true);
+  const [right, bottom] = [other.x + other.width, other.y + other.height];
+  for (let p = 0; p < mask.length; p++)
+    mask[p] = +(columns[p] >= other.x && columns[p] < right && rows[p] >= other.y && rows[p] < bottom);
+  return simplifyMask(mask);
 }
 
 /** If two grids share a lattice but for a whole shift, what to add to a column and row of `from`. */

@@ -26,6 +26,7 @@ test("EPSG's CRSs put a point where GDAL puts it, or are refused", async () => {
   );
   // Where EPSG has several datum shifts, releases of PROJ differ in which they pick.
   expect(beyond(5).length / gaps.length).toBeLessThan(0.02);
-  expect(beyond(1000)).toEqual([]);
+  // The first EASE grids were withdrawn for a time, and a GDAL of that time takes them for the second.
+  expect(beyond(1000).filter(({ code }) => !/^34(08|09|10)$/.test(code))).toEqual([]);
   expect(refused.length / gaps.length).toBeLessThan(0.01);
 }, 900_000);

@@ -35,7 +35,7 @@ test("a browser reads each codec as Node does", async () => {
   const kinds = /re-encoded|sentinel2|be_cog|cog\.tiff|big\.endian|packbits|rgba8_strip/;
   for (const name of FILES.filter((file) => kinds.test(file))) {
     const { bytes } = await downloaded(page, () =>
-      page.evaluate((name) => inter.loadLocalRaster(name).write("copy.tif"), name),
+      page.evaluate(`inter.loadLocalRaster(${JSON.stringify(name)}).write("copy.tif")`),
     );
     const [ours, node] = [await readTiff(bytes), await written(inter.loadLocalRaster(data("formats", name)))];
     expect([ours.corner, ours.bands.map((band, i) => differences(band, node.bands[i]))], name).toEqual([

@@ -6,6 +6,13 @@ export interface ModuleOptions {
   quit(status: number, error: unknown): never;
 }
 
+export function fromBase64(text: string): Uint8Array {
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return bytes;
+}
+
 /**
  * Wraps a WebAssembly codec. It starts on first use, and again after a failure, which leaves its memory in doubt.
  * Such codecs report damage by printing a line and going on, so a line that matches `damage` is a failure too.
@@ -20,7 +27,7 @@ export function wasmCodec<Module>(
     const [factory, base64] = await load();
     const print = (line: string): void =>
       void (damage.test(line) && complaints.push(line.replace(/^\[\w+\] /, "").trim()));
-    const wasmBinary = Uint8Array.from(atob(base64.default), (letter) => letter.charCodeAt(0));
+    const wasmBinary = fromBase64(base64.default);
     const quit = (_: number, error: unknown): never => {
       throw error;
     };

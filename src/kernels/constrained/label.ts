@@ -9,25 +9,25 @@ export const PLACE_PERIOD = 0xffff;
 /** Labels each segment by where its first pixel lies in the world. `window` is in world pixels. */
 export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window: Rect): Uint32Array {
   const labels = new Uint32Array(parts.firsts.length);
-  const left = PLACE_PERIOD + (window.x % PLACE_PERIOD);
-  const top = PLACE_PERIOD + (window.y % PLACE_PERIOD);
   for (let part = 0; part < labels.length; part++) {
     const y = (parts.firsts[part] / block.width) | 0;
-    labels[part] = placeLabel(left + block.x + parts.firsts[part] - y * block.width, top + block.y + y);
+    labels[part] = placeLabel(window, block.x + parts.firsts[part] - y * block.width, block.y + y);
   }
   forEachJoined(parts, verdict, (part, anchor) => {
     const y = Math.floor(verdict.firsts[anchor] / window.width);
-    labels[part] = placeLabel(left + verdict.firsts[anchor] - y * window.width, top + y);
+    labels[part] = placeLabel(window, verdict.firsts[anchor] - y * window.width, y);
   });
   return lookUp(parts.partOf, labels);
 }
 
 /** Never 0. Each step of the mixing can be undone, so places keep distinct labels whose low bits vary. */
-function placeLabel(x: number, y: number): number {
+export function placeLabel(window: Rect, column: number, row: number): number {
+  const x = PLACE_PERIOD + (window.x % PLACE_PERIOD) + column;
+  const y = PLACE_PERIOD + (window.y % PLACE_PERIOD) + row;
   let label = ((y % PLACE_PERIOD) << 16) | ((x % PLACE_PERIOD) + 1);
   label = Math.imul(label ^ (label >>> 16), 0x85ebca6b);
   label = Math.imul(label ^ (label >>> 13), 0xc2b2ae35);
-  return label ^ (label >>> 16);
+  return (label ^ (label >>> 16)) >>> 0;
 }
 
 /** The segments that start in a block. */
@@ -107,7 +107,7 @@ function anchorsOfJoined(parts: Parts, verdict: Verdict): Int32Array {
   return anchorOf;
 }
 
-export function lookUp(indices: Uint16Array | Int32Array, table: Uint32Array): Uint32Array {
+function lookUp(indices: Uint16Array | Int32Array, table: Uint32Array): Uint32Array {
   const values = new Uint32Array(indices.length);
   if (table.length > 0) for (let i = 0; i < values.length; i++) values[i] = table[indices[i]];
   return values;

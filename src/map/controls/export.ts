@@ -1,12 +1,15 @@
 /* The export dialog. */
 import { exportGrid } from "../../chain/arguments.ts";
+import { type Chain, modeOf } from "../../engine/chain.ts";
 import { exportChain, writesValues } from "../../engine/export/export.ts";
 import { obstacleTo } from "../../engine/export/pictures.ts";
+import { planPolygons } from "../../engine/export/polygons.ts";
 import { storedBands } from "../../engine/export/target.ts";
 import { checkSize } from "../../engine/limits.ts";
 import { plan } from "../../engine/plan.ts";
-import { messageOf } from "../../errors.ts";
+import { messageOf, plural } from "../../errors.ts";
 import { freeName } from "../../io/store.ts";
+import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import { bytesOf } from "../../kernels/samples.ts";
 import { type Grid, MAX_ZOOM } from "../../raster/grid.ts";
 import { h } from "../dom.ts";
@@ -19,6 +22,15 @@ import type { Sheet } from "./sheet.ts";
 export function openExport(stack: Stack, sheet: Sheet): void {
   if (stack.layers.length === 0) sheet.open("Export", [h("p", {}, "There is no layer to export.")]);
   else new ExportForm(stack).openIn(sheet);
+}
+
+/** A layer that colours its segments by `modulo` still means the segments. */
+function withoutLook(chain: Chain): Chain {
+  const last = chain.steps.findLastIndex(
+    ({ op }) => !["modulo", "outlines", "colorScheme", "scale", "opacity"].includes(op),
+  );
+  const labelled = chain.steps.slice(0, last + 1);
+  return modeOf({ ...chain, steps: labelled }) === "window" ? { ...chain, steps: labelled } : chain;
 }
 
 class ExportForm {
@@ -47,6 +59,9 @@ class ExportForm {
       ["tif", "GeoTIFF"],
       ["png", "PNG"],
       ["jpg", "JPEG"],
+      ...[...VECTOR_FORMATS]
+        .filter(([ending]) => ending !== "shp")
+        .map(([ending, { title }]): [string, string] => [ending, title]),
     ],
     "tif",
     () => {},
@@ -119,6 +134,7 @@ class ExportForm {
 
   #suggestContent(): void {
     this.#content.value = writesValues(this.#chain) ? "values" : "colours";
+    this.#format.value = this.#chain.steps.some(({ op }) => op === "vectorize") ? "zip" : "tif";
   }
 
   #switchArea(): void {
@@ -133,6 +149,7 @@ class ExportForm {
   /** Shows the size, and what stands in the way. */
   #check(): void {
     const turn = ++this.#checks;
+    this.#content.disabled = VECTOR_FORMATS.has(this.#format.value);
     const show = (size: string, problem = ""): void => {
       if (turn !== this.#checks) return;
       this.#size.textContent = size;
@@ -142,9 +159,14 @@ class ExportForm {
     const measure = async (): Promise<void> => {
       const grid = this.#grid();
       checkSize(grid);
+      const [width, height] = [grid.width, grid.height].map((count) => count.toLocaleString("en"));
+      if (this.#content.disabled) {
+        const { layout } = await planPolygons(withoutLook(this.#chain));
+        const advice = "Polygons need labels or classes. Segment or classify this layer first.";
+        return show(`The polygons of ${width} × ${height} pixels`, layout.bands[0].kind ? "" : advice);
+      }
       const values = this.#content.value === "values" && { stage: await plan(this.#chain) };
       const { bands, type } = values ? storedBands(values) : { bands: Array(4), type: "uint8" as const };
-      const [width, height] = [grid.width, grid.height].map((count) => count.toLocaleString("en"));
       const bytes = formatBytes(grid.width * grid.height * bands.length * bytesOf(type));
       show(
         `${width} × ${height} pixels, ${bytes} before compression`,
@@ -159,13 +181,17 @@ class ExportForm {
     const { signal } = this.#running;
     this.#setRunning(true);
     try {
-      const [chain, grid, values] = [this.#chain, this.#grid(), this.#content.value === "values"];
+      const [chain, grid, values] = [
+        this.#content.disabled ? withoutLook(this.#chain) : this.#chain,
+        this.#grid(),
+        this.#content.value === "values",
+      ];
       const name = await freeName(
-        `${this.#name.value.trim().replace(/\.(tiff?|png|jpe?g)$/i, "")}.${this.#format.value}`,
+        `${this.#name.value.trim().replace(/\.(tiff?|png|jpe?g|shp|zip|gpkg|geojson|kml|csv)$/i, "")}.${this.#format.value}`,
       );
       const onProgress = (share: number): void => this.#progress.setAttribute("value", String(share));
-      const { bytes } = await exportChain(chain, grid, name, { values, signal, onProgress });
-      this.#outcome.textContent = `Saved ${name}, ${formatBytes(bytes)}.`;
+      const { bytes, features } = await exportChain(chain, grid, name, { values, signal, onProgress });
+      this.#outcome.textContent = `Saved ${name}, ${features === undefined ? "" : `${plural(features, "object")}, `}${formatBytes(bytes)}.`;
     } catch (error) {
       if ((error as Error).name === "AbortError") this.#outcome.textContent = "Cancelled.";
       else this.#problem.textContent = messageOf(error);

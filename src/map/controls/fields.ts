@@ -106,10 +106,12 @@ function schemeControl(value: string, change: (value: unknown) => void): HTMLEle
 /** Text goes as it is, a list of numbers with commas, and anything else as JSON. */
 function textControl({ param, value, change }: Field): HTMLElement {
   const isList = param.domain.kind === "numbers";
-  const text = typeof value === "string" ? value : isList ? (value as number[]).join(", ") : JSON.stringify(value);
+  const text =
+    typeof value === "string" ? value : isList ? (value as number[] | undefined)?.join(", ") : JSON.stringify(value);
   const input = h("input", { type: "text", value: text ?? "", spellcheck: false });
   input.onchange = () => {
-    if (typeof value === "string") return change(input.value);
+    if (typeof value === "string" || param.domain.kind === "expression" || input.value === "")
+      return change(input.value);
     try {
       change(JSON.parse(isList ? `[${input.value}]` : input.value));
     } catch {

@@ -1,0 +1,38 @@
+/* Orfeo ToolBox pairs the pixels of several images by their columns and rows. A chain pairs them by their places. */
+import { ImageProcess } from "../chain/process.ts";
+import { isRegridded, ownGrid } from "../engine/own-grid.ts";
+import { plan, sourceOf } from "../engine/plan.ts";
+import { RasterbookError } from "../errors.ts";
+import { latticeOffset } from "../raster/warp.ts";
+import type { Run } from "./application.ts";
+
+/** The images, each laid pixel for pixel on the first that has a position. */
+export async function paired(images: ImageProcess[], run: Run): Promise<ImageProcess[]> {
+  const chains = images.map((image) => image.toLayer().chain);
+  const stages = await Promise.all(chains.map((chain) => plan(chain)));
+  const grids = await Promise.all(stages.map((stage) => ownGrid(stage)));
+  const first = Math.max(
+    0,
+    grids.findIndex(({ crs }) => crs),
+  );
+  const [grid, names] = [grids[first], stages.map((stage) => sourceOf(stage).layout.name)];
+  return chains.map((chain, i) => {
+    const own = grids[i];
+    if (own.width !== grid.width || own.height !== grid.height) {
+      throw new RasterbookError(
+        "ArgumentError",
+        `${names[i]} has ${own.width} × ${own.height} pixels, but ${names[first]} has ${grid.width} × ${grid.height}. Superimpose puts one on the other's grid.`,
+      );
+    }
+    const [x, y] = latticeOffset(own, grid) ?? [Number.NaN, Number.NaN];
+    if (!own.crs === !grid.crs && own.x + x === grid.x && own.y + y === grid.y) return images[i];
+    if (chain.source.type !== "file" || isRegridded(stages[i]))
+      throw new RasterbookError(
+        "ArgumentError",
+        `${names[i]} and ${names[first]} lie on different grids. Superimpose puts one on the other's.`,
+      );
+    if (own.crs)
+      run.warn(`${names[i]} and ${names[first]} lie in different places. Their pixels are paired by column and row.`);
+    return new ImageProcess({ ...chain, source: { ...chain.source, laidOn: grid } });
+  });
+}

@@ -1,0 +1,76 @@
+/* The kinds of parameter that only applications take. */
+import { fileChain } from "../chain/inter.ts";
+import { ImageProcess } from "../chain/process.ts";
+import { PIXEL_TYPES, type PixelType } from "../kernels/samples.ts";
+import { number, optional, type Param } from "../operators/params.ts";
+
+export function image<const Name extends string>(name: Name, doc: string): Param<Name, ImageProcess, false> {
+  const isFile = (value: unknown): boolean =>
+    (typeof value === "string" && value !== "") || value instanceof URL || value instanceof Blob;
+  return {
+    name,
+    doc,
+    domain: { kind: "image" },
+    optional: false,
+    parse: (value, refuse) =>
+      value instanceof ImageProcess
+        ? value.copy()
+        : isFile(value)
+          ? fileChain(value as string)
+          : refuse("an image's name, a File or a chain"),
+  };
+}
+
+export function images<const Name extends string>(name: Name, doc: string): Param<Name, ImageProcess[], false> {
+  const one = image(name, doc);
+  return {
+    ...one,
+    domain: { kind: "images" },
+    default: undefined,
+    parse: (value, refuse) =>
+      [value].flat().length > 0 ? [value].flat().map((each) => one.parse(each, refuse)) : refuse("a list of images"),
+  };
+}
+
+export interface Output {
+  name: string;
+  /** As the user gave it. */
+  type?: PixelType;
+  /** The application's own. With neither, the chain's type stays. */
+  usualType?: PixelType;
+}
+
+/** With Orfeo ToolBox's names for the floats. */
+export const TYPE_NAMES = new Map<string, PixelType>([
+  ...PIXEL_TYPES.map((type) => [type, type] as const),
+  ["float", "float32"],
+  ["double", "float64"],
+]);
+
+export function output<const Name extends string>(
+  name: Name,
+  doc: string,
+  usualType?: PixelType,
+): Param<Name, Output, false> {
+  return {
+    name,
+    doc: `${doc} Its type is ${usualType ?? "kept"} unless one follows the name.`,
+    domain: { kind: "output" },
+    optional: false,
+    parse(value, refuse) {
+      const [file, type, ...rest] = [value].flat();
+      if (
+        typeof file === "string" &&
+        file !== "" &&
+        rest.length === 0 &&
+        (type === undefined || TYPE_NAMES.has(type as string))
+      )
+        return { name: file, type: TYPE_NAMES.get(type as string), usualType };
+      return refuse(`a file's name, and then perhaps one of ${[...TYPE_NAMES.keys()].join(", ")}`);
+    },
+  };
+}
+
+export const ram = optional(
+  number("ram", "The memory to work in, in MiB. By default OTB_MAX_RAM_HINT, or else 256.", { min: 1, integer: true }),
+);

@@ -1,0 +1,109 @@
+/* Applications that write no file. Their results have Orfeo ToolBox's names. */
+import { ownGrid } from "../engine/own-grid.ts";
+import { plan, sourceOf } from "../engine/plan.ts";
+import { RasterbookError } from "../errors.ts";
+import { commonType } from "../kernels/samples.ts";
+import { nameOfBand } from "../operators/layout.ts";
+import { flag, number, type Param, withDefault } from "../operators/params.ts";
+import { groundScale } from "../raster/crs.ts";
+import { applyAffine, cornerTransform } from "../raster/grid.ts";
+import { locator } from "../raster/projection.ts";
+import { wktOf } from "../raster/wkt.ts";
+import { defineApplication } from "./application.ts";
+import { paired } from "./pairing.ts";
+import { image, ram } from "./params.ts";
+
+export const ReadImageInfo = defineApplication({
+  name: "ReadImageInfo",
+  doc: "Tells an image's size, type and position.",
+  params: [image("in", "The image."), withDefault(flag("imagemetadata", "Adds what is known of each band."), false)],
+  positional: "in",
+  example: "-in scene.tif",
+  async run({ in: scene, imagemetadata }, { warn }) {
+    const stage = await plan(scene.toLayer().chain);
+    const [{ bands }, { warning }, grid] = [stage.layout, sourceOf(stage), await ownGrid(stage)];
+    if (warning) warn(warning);
+    const { crs, x, y, width, height } = grid;
+    const t = cornerTransform(grid);
+    const [originx, originy] = applyAffine(t, 0.5, 0.5);
+    const [east, north] = crs ? groundScale(crs, applyAffine(t, width / 2, height / 2)[1]) : [1, 1];
+    const corners = Object.entries({ ul: [0, 0], ur: [width, 0], lr: [width, height], ll: [0, height] }).flatMap(
+      ([name, [column, row]]) =>
+        locator(grid)(x + column, y + row).map((degrees, i) => [name + ["lon", "lat"][i], degrees]),
+    );
+    const place = crs && {
+      estimatedgroundspacingx: Math.hypot(t[1] * east, t[4] * north),
+      estimatedgroundspacingy: Math.hypot(t[2] * east, t[5] * north),
+      ...Object.fromEntries(corners),
+      epsg: crs.epsg,
+      projectionref: crs.control ? undefined : await wktOf(crs),
+      "gcp.count": crs.control?.points.length,
+    };
+    const described = bands.map(({ type, nodata, scale, offset, role, kind, ...band }, i) => [
+      `band${i + 1}`,
+      JSON.stringify({ name: nameOfBand({ ...band, type }, i), role, kind, nodata: nodata?.toString(), scale, offset }),
+    ]);
+    return {
+      sizex: width,
+      sizey: height,
+      numberbands: bands.length,
+      datatype: commonType(bands.map(({ type }) => type)),
+      nodata: bands[0].nodata,
+      originx,
+      originy,
+      spacingx: t[1],
+      spacingy: t[5],
+      geotransform: t,
+      ...place,
+      ...(imagemetadata && Object.fromEntries(described)),
+    };
+  },
+});
+
+const channel = <const Name extends string>(name: Name): Param<Name, number, true> =>
+  withDefault(number(name, "Its band, from 1.", { min: 1, integer: true }), 1);
+const pixels = <const Name extends string>(name: Name, doc: string): Param<Name, number, true> =>
+  withDefault(number(name, doc, { min: 0, integer: true }), 0);
+
+export const CompareImages = defineApplication({
+  name: "CompareImages",
+  doc: "Measures how two bands differ: mse, mae, psnr, and the count of unequal pixels.",
+  params: [
+    image("ref.in", "The reference."),
+    channel("ref.channel"),
+    image("meas.in", "The image to measure."),
+    channel("meas.channel"),
+    pixels("roi.startx", "The first column to compare, from 0."),
+    pixels("roi.starty", "The first row."),
+    pixels("roi.sizex", "How many columns. 0 runs to the edge."),
+    pixels("roi.sizey", "How many rows."),
+    ram,
+  ],
+  example: "-ref.in before.tif -meas.in after.tif -meas.channel 2",
+  async run(params, run) {
+    const bands = await paired(
+      [params["ref.in"].band(params["ref.channel"]), params["meas.in"].band(params["meas.channel"])],
+      run,
+    );
+    const [reference, measured] = bands.map((band) =>
+      band.extractROI(params["roi.startx"], params["roi.starty"], params["roi.sizex"], params["roi.sizey"]),
+    );
+    const both = reference.copy().stack(measured).cast("float64");
+    const terms = ["b1", "(b1 - b2)^2", "abs(b1 - b2)", "b1 != b2"].map((term) => both.copy().expression(term));
+    const [[own, squares, gaps, unequal], [first], [second]] = await Promise.all(
+      [terms.reduce((all, term) => all.stack(term)), reference, measured].map((chain) =>
+        chain.stats(undefined, { signal: run.signal }),
+      ),
+    );
+    if (own.count === 0) throw new RasterbookError("ArgumentError", "CompareImages: no pixel is valid in both images.");
+    const range = own.max - own.min;
+    return {
+      mse: squares.mean,
+      mae: gaps.mean,
+      psnr: squares.mean === 0 ? Infinity : 10 * Math.log10(range ** 2 / squares.mean),
+      count: Math.round(unequal.sum),
+      // These have no difference to measure, but must not pass for equal.
+      validinone: first.count + second.count - 2 * own.count,
+    };
+  },
+});

@@ -1,0 +1,44 @@
+/* `rasterbook <Application> -key value …` */
+import { app, applicationNamed } from "../applications/run.ts";
+import { core } from "../chain/inter.ts";
+import type { Exported } from "../engine/export/export.ts";
+import { plural } from "../errors.ts";
+import { parseParam } from "../operators/calls.ts";
+import { flag, optional, text } from "../operators/params.ts";
+import { applicationHelp } from "./help.ts";
+import { clearProgress, printable, say, showProgress } from "./terminal.ts";
+import { readWords } from "./words.ts";
+
+const PROGRESS = optional(flag("progress", "Shows a progress bar. By default, only on a terminal."));
+const CATALOG = optional(text("catalog", 'The STAC catalogue that "S2" and "DEM" mean.'));
+
+export async function runApplication(name: string, words: string[]): Promise<void> {
+  const application = applicationNamed(name);
+  const extras = name === "run" ? [CATALOG, PROGRESS] : [PROGRESS];
+  const helpAt = words.findIndex((word) => /^(--?help|-h)$/.test(word));
+  if (helpAt >= 0 || words.length === 0) {
+    const all = [...application.params, ...extras];
+    const asked = all.filter((param) => words.slice(helpAt + 1).includes(param.name));
+    const help = applicationHelp(application, asked.length > 0 ? asked : all);
+    if (helpAt >= 0) return console.log(help);
+    process.exitCode = 1;
+    return say(help);
+  }
+  const { progress, catalog, ...params } = readWords(application, words, extras);
+  if (catalog) core.configure({ catalog: catalog as string });
+  const shows = parseParam(name, PROGRESS, progress) ?? process.stderr.isTTY;
+  const stop = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"])
+    process.once(signal, () => stop.abort(new DOMException("Interrupted.", "AbortError")));
+  const { out, ...results } = await app(name, params, {
+    signal: stop.signal,
+    onProgress: shows ? (share) => showProgress(name, share) : undefined,
+    onWarning: (message) => say(`Warning: ${message}`),
+  }).finally(clearProgress);
+  if (out) say(describe(out as Exported));
+  for (const [key, value] of Object.entries(results))
+    if (value !== undefined) console.log(printable(`${key}: ${[value].flat().join(" ")}`));
+}
+
+const describe = ({ name, width, height, features }: Exported): string =>
+  `Wrote ${name}: ${features === undefined ? `${width} × ${height} pixels` : plural(features, "object")}.`;

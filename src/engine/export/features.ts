@@ -1,0 +1,45 @@
+/* A chain's objects as GeoJSON, in memory. */
+import type { Grid } from "../../raster/grid.ts";
+import { asTask } from "../activity.ts";
+import type { Chain } from "../chain.ts";
+import { Evaluation } from "../evaluation.ts";
+import { checkSize } from "../limits.ts";
+import { ownGrid } from "../own-grid.ts";
+import { sourceOf } from "../plan.ts";
+import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
+import { inImageCoordinates } from "./reproject.ts";
+
+export interface FeatureCollection {
+  type: "FeatureCollection";
+  features: {
+    type: "Feature";
+    properties: Record<string, number | string | null>;
+    geometry: { type: "Polygon"; coordinates: number[][][] } | { type: "MultiPolygon"; coordinates: number[][][][] };
+  }[];
+}
+
+/** With no grid, the objects are found on the source's own. */
+export function featuresOf(chain: Chain, asked: Grid | undefined): Promise<FeatureCollection> {
+  return asTask("Tracing polygons", undefined, async (signal, onProgress) => {
+    const stage = await planPolygons(chain);
+    const { unplaced } = sourceOf(stage);
+    const window = asked ?? (await ownGrid(stage));
+    checkSize(window, { what: "A window" });
+    const plan = await polygonPlan(
+      stage,
+      asked && unplaced ? inImageCoordinates(window, unplaced) : window,
+      "objects",
+      "geojson",
+    );
+    const body: Uint8Array[] = [];
+    const { heads, tails } = await encodePolygons(
+      stage,
+      new Evaluation(window, { signal, onProgress }),
+      plan,
+      async (parts) => {
+        body.push(parts.geojson);
+      },
+    );
+    return JSON.parse(await new Blob([heads.geojson, ...body, tails?.geojson] as Uint8Array<ArrayBuffer>[]).text());
+  });
+}

@@ -1,0 +1,101 @@
+/* Writes a chain's objects in a vector format. */
+import { host } from "#host";
+import { RasterbookError } from "../../errors.ts";
+import type { Draft, Piece } from "../../io/host.ts";
+import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
+import type { Ends, Parts } from "../../io/vector/table.ts";
+import { type Attributes, fieldsOf } from "../../operators/fields.ts";
+import { type Crs, WGS84 } from "../../raster/crs.ts";
+import { parseCrs } from "../../raster/epsg.ts";
+import type { Grid } from "../../raster/grid.ts";
+import type { Chain } from "../chain.ts";
+import type { Evaluation } from "../evaluation.ts";
+import { plan, type StepStage } from "../plan.ts";
+import type { PolygonPlan } from "../polygon-jobs.ts";
+import { pool } from "../workers.ts";
+
+/** A chain that does not end in `vectorize` gets the default one. */
+export async function planPolygons(chain: Chain): Promise<StepStage> {
+  const stage = await plan(chain);
+  if (stage.layout.polygons) return stage as StepStage;
+  return (await plan({ ...chain, steps: [...chain.steps, { op: "vectorize", params: {} }] })) as StepStage;
+}
+
+/** `grid` is where the window lies. Coordinates that are only an image's own go through its model to WGS 84. */
+export async function polygonPlan(
+  stage: StepStage,
+  grid: Grid,
+  name: string,
+  format: string,
+  asked?: string | number,
+): Promise<PolygonPlan> {
+  const { wgs84, title } = VECTOR_FORMATS.get(format) as VectorFormat;
+  const own = grid.crs && (wgs84 || grid.crs.control ? WGS84 : grid.crs);
+  const crs: Crs | null = asked === undefined ? own : await parseCrs(String(asked));
+  if (wgs84 === "always" && crs && crs.proj !== WGS84.proj)
+    throw new RasterbookError("ArgumentError", `${title} is always in WGS 84, and cannot be written in ${asked}.`);
+  const image = stage.inputs[1]?.layout;
+  const fields = fieldsOf(stage.step.params.attributes as Attributes | undefined, image);
+  return { name, format, grid, crs, band: stage.layout.bands[0], image, fields };
+}
+
+let lastId = 0;
+
+/** Hands over the files' bodies as they are made, and returns what goes before and after them. */
+export async function encodePolygons(
+  stage: StepStage,
+  evaluation: Evaluation,
+  plan: PolygonPlan,
+  take: (parts: Parts) => Promise<void>,
+): Promise<Ends & { count: number }> {
+  const id = ++lastId;
+  const run = { signal: evaluation.signal, thread: {} };
+  try {
+    await pool.run("startPolygons", { id, plan }, run);
+    await evaluation.inOrder(stage.inputs, async (inputs) => {
+      for (const parts of await pool.run("tracePolygons", { id, inputs }, run)) await take(parts);
+    });
+    const { last, ...ends } = await pool.run("finishPolygons", id, run);
+    await take(last);
+    return ends;
+  } finally {
+    pool.run("dropPolygons", id, { thread: run.thread }).catch(() => {});
+  }
+}
+
+/** No file is touched until all are complete, and the main one appears last. */
+export async function writePolygons(
+  name: string,
+  stage: StepStage,
+  evaluation: Evaluation,
+  plan: PolygonPlan,
+): Promise<{ bytes: number; features: number }> {
+  const [, stem, ending] = /^(.*)\.(\w+)$/s.exec(name) as RegExpExecArray;
+  const nameFor = (other: string): string =>
+    other === plan.format ? name : `${stem}.${ending === ending.toUpperCase() ? other.toUpperCase() : other}`;
+  const files = new Map<string, { draft: Draft; body: Piece[] }>();
+  const fileFor = async (other: string): Promise<{ draft: Draft; body: Piece[] }> => {
+    const file = files.get(other) ?? { draft: await host.create(nameFor(other)), body: [] };
+    files.set(other, file);
+    return file;
+  };
+  try {
+    await fileFor(plan.format);
+    const { heads, tails, count } = await encodePolygons(stage, evaluation, plan, async (parts) => {
+      for (const [other, bytes] of Object.entries(parts)) {
+        const { draft, body } = await fileFor(other);
+        if (bytes.length > 0) body.push(await draft.hold(bytes));
+      }
+    });
+    for (const other of Object.keys(heads)) await fileFor(other);
+    let bytes = 0;
+    for (const [other, { draft, body }] of [...files].reverse())
+      bytes += await draft.commit([heads[other], ...body, tails?.[other] ?? new Uint8Array()]);
+    for (const other of VECTOR_FORMATS.get(plan.format)?.companions ?? [])
+      if (!heads[other]) await host.remove(nameFor(other));
+    return { bytes, features: count };
+  } catch (error) {
+    await Promise.all([...files.values()].map(({ draft }) => draft.discard()));
+    throw error;
+  }
+}

@@ -1,0 +1,130 @@
+/* A GeoPackage of one table. SQLite builds it in memory. */
+import type { InitSqlJsStatic } from "sql.js";
+import { RasterbookError } from "../../errors.ts";
+import type { Polygon } from "../../kernels/objects/rings.ts";
+import { WGS84 } from "../../raster/crs.ts";
+import { wktOf } from "../../raster/wkt.ts";
+import { viewOf } from "../bytes.ts";
+import { fromBase64 } from "../codecs/wasm.ts";
+import { type Box, boxOf, distinctNames, type Encoder, emptyBox, type Table } from "./table.ts";
+
+const LARGEST = 2 ** 30;
+const NO_CRS = -1;
+/** For a CRS that has no EPSG code. */
+const OWN_CRS = 100_000;
+const SQL_TYPES = { integer: "INTEGER", real: "REAL", text: "TEXT" };
+
+/** The tables that version 1.2 of the standard requires. */
+const SCHEMA = `
+PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10200; PRAGMA journal_mode = OFF;
+CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, organization TEXT NOT NULL,
+  organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL, description TEXT);
+CREATE TABLE gpkg_contents (table_name TEXT NOT NULL PRIMARY KEY, data_type TEXT NOT NULL, identifier TEXT UNIQUE,
+  description TEXT DEFAULT '', last_change DATETIME NOT NULL DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')),
+  min_x DOUBLE, min_y DOUBLE, max_x DOUBLE, max_y DOUBLE, srs_id INTEGER REFERENCES gpkg_spatial_ref_sys(srs_id));
+CREATE TABLE gpkg_geometry_columns (table_name TEXT NOT NULL UNIQUE REFERENCES gpkg_contents(table_name), column_name TEXT NOT NULL,
+  geometry_type_name TEXT NOT NULL, srs_id INTEGER NOT NULL REFERENCES gpkg_spatial_ref_sys(srs_id),
+  z TINYINT NOT NULL, m TINYINT NOT NULL, PRIMARY KEY (table_name, column_name));
+INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
+  ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);`;
+
+const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+/** GeoPackage's header with the box, and then a MultiPolygon as well-known binary. */
+function geometryBlob(polygons: Polygon[], [left, bottom, right, top]: Box, srs: number): Uint8Array {
+  const bytes = new Uint8Array(
+    polygons.flat().reduce((size, ring) => size + 4 + 8 * ring.length, 49 + 9 * polygons.length),
+  );
+  const view = viewOf(bytes);
+  let at = 4;
+  const whole = (value: number): void => {
+    view.setInt32(at, value, true);
+    at += 4;
+  };
+  const reals = (values: number[]): void => {
+    for (let i = 0; i < values.length; i++, at += 8) view.setFloat64(at, values[i], true);
+  };
+  const open = (type: number, count: number): void => {
+    bytes[at++] = 1;
+    whole(type);
+    whole(count);
+  };
+  bytes.set([0x47, 0x50, 0, 3]);
+  whole(srs);
+  reals([left, right, bottom, top]);
+  open(6, polygons.length);
+  for (const rings of polygons) {
+    open(3, rings.length);
+    for (const ring of rings) {
+      whole(ring.length / 2);
+      reals(ring);
+    }
+  }
+  return bytes;
+}
+
+let starting: ReturnType<InitSqlJsStatic> | undefined;
+
+async function startSqlite(): ReturnType<InitSqlJsStatic> {
+  const [script, wasm] = await Promise.all([
+    import("sql.js/dist/sql-wasm-browser.js"),
+    import("base64:sql.js/dist/sql-wasm-browser.wasm"),
+  ]);
+  return script.default({ wasmBinary: fromBase64(wasm.default).buffer as ArrayBuffer });
+}
+
+export async function geoPackageEncoder({ name: given, fields, crs }: Table): Promise<Encoder> {
+  starting ??= startSqlite();
+  const [{ Database }, wgs84] = await Promise.all([starting, wktOf(WGS84)]);
+  const database = new Database();
+  // SQLite and GeoPackage keep these beginnings for their own tables.
+  const name = given.replace(/^(?=sqlite_|gpkg|rtree_)/i, "layer_");
+  const srs = crs ? (crs.epsg ?? OWN_CRS) : NO_CRS;
+  const names = distinctNames(["fid", "geom", ...fields.map((field) => field.name.replaceAll("\0", ""))]).slice(2);
+  const columns = fields.map(({ type }, i) => `${identifier(names[i])} ${SQL_TYPES[type]}`);
+  const addCrs = (id: number, wkt: string): unknown =>
+    database.run("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", [
+      /"([^"]*)"/.exec(wkt)?.[1] ?? "unknown",
+      id,
+      id === OWN_CRS ? "NONE" : "EPSG",
+      id,
+      wkt,
+    ]);
+  database.run(SCHEMA);
+  addCrs(4326, wgs84);
+  if (crs) addCrs(srs, crs.wkt);
+  database.run(
+    `BEGIN; CREATE TABLE ${identifier(name)} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom MULTIPOLYGON, ${columns})`,
+  );
+  const insert = database.prepare(`INSERT INTO ${identifier(name)} VALUES (NULL, ?, ${fields.map(() => "?")})`);
+  const extent = emptyBox();
+  let size = 0;
+  return {
+    add(features) {
+      for (const { polygons, values } of features) {
+        const box = boxOf(polygons);
+        const blob = geometryBlob(polygons, box, srs);
+        boxOf([[box]], extent);
+        size += blob.length + 9 * values.length;
+        if (size > LARGEST)
+          throw new RasterbookError(
+            "LimitError",
+            "A GeoPackage is built in memory, and limited to 1 GiB. Write a Shapefile or GeoJSON.",
+          );
+        insert.run([blob, ...values]);
+      }
+      return {};
+    },
+    finish() {
+      const box = extent.map((edge) => (Number.isFinite(edge) ? edge : null));
+      database.run(
+        "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?, 'features', ?, ?, ?, ?, ?, ?)",
+        [name, name, ...box, srs],
+      );
+      database.run("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 'MULTIPOLYGON', ?, 0, 0)", [name, srs]);
+      database.run("COMMIT");
+      return { heads: { gpkg: database.export() } };
+    },
+    close: () => database.close(),
+  };
+}

@@ -1,0 +1,68 @@
+/* What every vector format is given. */
+import type { Polygon } from "../../kernels/objects/rings.ts";
+
+export interface Field {
+  name: string;
+  type: "integer" | "real" | "text";
+}
+
+export interface Table {
+  name: string;
+  fields: Field[];
+  /** Absent for an image's own coordinates. */
+  crs?: { epsg?: number; wkt: string };
+}
+
+/** Outer rings run anticlockwise, and holes clockwise. A value that is not finite is null. */
+export interface Feature {
+  polygons: Polygon[];
+  values: (number | string | null)[];
+}
+
+/** Bytes for each of a format's files, by the ending of its name. */
+export type Parts = Record<string, Uint8Array>;
+
+export interface Ends {
+  heads: Parts;
+  tails?: Parts;
+}
+
+/** A file is its head, then what each `add` gave, then its tail. */
+export interface Encoder {
+  add(features: Feature[]): Parts;
+  finish(): Ends | Promise<Ends>;
+  /** Frees what the collector cannot. */
+  close?(): void;
+}
+
+export type Box = [left: number, bottom: number, right: number, top: number];
+
+export const emptyBox = (): Box => [Infinity, Infinity, -Infinity, -Infinity];
+
+export function boxOf(polygons: Polygon[], box = emptyBox()): Box {
+  for (const [outer] of polygons) {
+    for (let i = 0; i < outer.length; i += 2) {
+      box[0] = Math.min(box[0], outer[i]);
+      box[1] = Math.min(box[1], outer[i + 1]);
+      box[2] = Math.max(box[2], outer[i]);
+      box[3] = Math.max(box[3], outer[i + 1]);
+    }
+  }
+  return box;
+}
+
+export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);
+
+/** Numbers the names that would repeat, whatever their letter case. `join` puts a name and a suffix together. */
+export function distinctNames(
+  names: string[],
+  join = (name: string, suffix: string): string => name + suffix,
+): string[] {
+  const taken = new Set<string>();
+  return names.map((name) => {
+    let own = join(name, "");
+    for (let count = 2; taken.has(own.toLowerCase()); count++) own = join(name, `_${count}`);
+    taken.add(own.toLowerCase());
+    return own;
+  });
+}

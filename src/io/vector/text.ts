@@ -1,0 +1,83 @@
+/* GeoJSON, KML and CSV. */
+import type { Polygon, Ring } from "../../kernels/objects/rings.ts";
+import { escapeXml } from "../tiff/metadata.ts";
+import { type Encoder, type Feature, type Table, utf8 } from "./table.ts";
+
+function textEncoder(
+  ending: string,
+  head: string,
+  line: (feature: Feature, index: number) => string,
+  tail = "",
+): Encoder {
+  let count = 0;
+  return {
+    add: (features) => ({ [ending]: utf8(features.map((feature) => line(feature, count++)).join("")) }),
+    finish: () => ({ heads: { [ending]: utf8(head) }, tails: { [ending]: utf8(tail) } }),
+  };
+}
+
+function points(ring: Ring, between: string): string {
+  const pairs = new Array<string>(ring.length / 2);
+  for (let i = 0; i < ring.length; i += 2) pairs[i / 2] = `${ring[i]},${ring[i + 1]}`;
+  return pairs.join(between);
+}
+
+export function geoJsonEncoder({ name, fields, crs }: Table): Encoder {
+  const keys = fields.map((field) => JSON.stringify(field.name));
+  const rings = (polygon: Polygon): string => `[${polygon.map((ring) => `[[${points(ring, "],[")}]]`)}]`;
+  // RFC 7946 knows only WGS 84. Another CRS is named as the format's first version did, which GDAL still reads.
+  const other = crs && crs.epsg !== 4326 && (crs.epsg ? `urn:ogc:def:crs:EPSG::${crs.epsg}` : crs.wkt);
+  const about = {
+    type: "FeatureCollection",
+    name,
+    crs: other ? { type: "name", properties: { name: other } } : undefined,
+  };
+  const line = ({ polygons, values }: Feature, index: number): string => {
+    const [type, coordinates] =
+      polygons.length > 1 ? ["MultiPolygon", `[${polygons.map(rings)}]`] : ["Polygon", rings(polygons[0])];
+    const properties = values.map((value, i) => `${keys[i]}:${JSON.stringify(value)}`);
+    return `${index > 0 ? "," : ""}\n{"type":"Feature","properties":{${properties}},"geometry":{"type":"${type}","coordinates":${coordinates}}}`;
+  };
+  return textEncoder("geojson", `${JSON.stringify(about).slice(0, -1)},"features":[`, line, "\n]}\n");
+}
+
+/** XML cannot hold control characters, not even escaped. */
+const xml = (value: number | string): string => escapeXml(String(value).replace(/[\p{Cc}\uFFFE\uFFFF]/gu, " "));
+
+export function kmlEncoder({ name, fields }: Table): Encoder {
+  const names = fields.map((field) => xml(field.name));
+  const boundary = (ring: Ring, i: number): string => {
+    const side = i === 0 ? "outerBoundaryIs" : "innerBoundaryIs";
+    return `<${side}><LinearRing><coordinates>${points(ring, " ")}</coordinates></LinearRing></${side}>`;
+  };
+  const line = ({ polygons, values }: Feature): string => {
+    const data = values.map((value, i) =>
+      value === null ? "" : `<SimpleData name="${names[i]}">${xml(value)}</SimpleData>`,
+    );
+    const shapes = polygons.map((polygon) => `<Polygon>${polygon.map(boundary).join("")}</Polygon>`).join("");
+    const geometry = polygons.length > 1 ? `<MultiGeometry>${shapes}</MultiGeometry>` : shapes;
+    return `<Placemark><styleUrl>#outline</styleUrl><ExtendedData><SchemaData schemaUrl="#attributes">${data.join("")}</SchemaData></ExtendedData>${geometry}</Placemark>\n`;
+  };
+  // Readers take KML's whole types as 32 bits with a sign, which a label may not fit.
+  const schema = fields.map(
+    ({ type }, i) => `<SimpleField name="${names[i]}" type="${type === "text" ? "string" : "double"}"/>`,
+  );
+  const head = `<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+<Style id="outline"><LineStyle><color>ff00ffff</color></LineStyle><PolyStyle><color>2000ffff</color></PolyStyle></Style>
+<Schema name="${xml(name)}" id="attributes">${schema.join("")}</Schema>
+<Folder><name>${xml(name)}</name>
+`;
+  return textEncoder("kml", head, line, "</Folder></Document></kml>\n");
+}
+
+/** A spreadsheet would run a text that starts as a formula does, so an apostrophe goes before it. */
+function cell(value: number | string | null): string {
+  if (typeof value !== "string") return String(value ?? "");
+  const text = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;
+  return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+export function csvEncoder({ fields }: Table): Encoder {
+  return textEncoder("csv", `${fields.map(({ name }) => cell(name))}\r\n`, ({ values }) => `${values.map(cell)}\r\n`);
+}

@@ -1,0 +1,119 @@
+/*
+ * A piece is what one block holds of an object. It is closed if it is the whole object, and open if the object may go
+ * on in other blocks. Closed pieces are settled in their block, so what the blocks share goes with the length of
+ * their seams, and not with their area.
+ */
+import { LabelTable } from "../label-table.ts";
+import { allocate, type Mask, type Pixels, type PixelType, type Samples } from "../samples.ts";
+import type { Rect } from "../tiling.ts";
+import type { Run, Tally } from "./tally.ts";
+
+export const DROPPED = 0;
+export const CLOSED = 1;
+export const OPEN = 2;
+
+/** In order of first pixel. */
+export interface Pieces {
+  /** Per valid pixel, its piece. */
+  indices: Uint16Array;
+  mask: Mask;
+  firsts: Uint16Array;
+  states: Uint8Array;
+}
+
+/** The pieces of equal values. Unless each label is known to be `connected`, it may come up again anywhere. */
+export function listPieces(
+  { width, height, bands, mask }: Pixels,
+  connected: boolean,
+): Pieces & { labels: Float64Array } {
+  const [values] = bands;
+  const table = new LabelTable(values.length);
+  const indices = new Uint16Array(values.length);
+  const firsts = new Uint16Array(values.length);
+  for (let p = 0, last = Number.NaN, index = 0, count = 0; p < values.length; p++) {
+    if (mask && mask[p] === 0) continue;
+    if (values[p] !== last) {
+      last = values[p];
+      index = table.indexOf(last);
+      if (index === count) firsts[count++] = p;
+    }
+    indices[p] = index;
+  }
+  const states = new Uint8Array(table.count).fill(connected ? CLOSED : OPEN);
+  for (let y = 0; y < height; y++) {
+    const step = y === 0 || y === height - 1 ? 1 : Math.max(width - 1, 1);
+    for (let p = y * width; p < (y + 1) * width; p += step) if (!mask || mask[p]) states[indices[p]] = OPEN;
+  }
+  return { indices, mask, firsts: firsts.slice(0, table.count), states, labels: table.values.slice(0, table.count) };
+}
+
+/** Of `width` values per piece, those of the open pieces. */
+export function ofOpen({ states }: Pieces, values: ArrayLike<number>, width = 1): Float64Array {
+  let count = 0;
+  for (let piece = 0; piece < states.length; piece++) count += +(states[piece] === OPEN);
+  const picked = new Float64Array(count * width);
+  for (let piece = 0, at = 0; piece < states.length; piece++)
+    if (states[piece] === OPEN) for (let k = 0; k < width; k++) picked[at++] = values[piece * width + k];
+  return picked;
+}
+
+/** Per piece: the next of `open` if the piece is open, and else its own value. */
+export function withOpen({ states }: Pieces, own: Samples, open: Samples): Float64Array {
+  const values = new Float64Array(own);
+  for (let piece = 0, k = 0; piece < states.length; piece++) if (states[piece] === OPEN) values[piece] = open[k++];
+  return values;
+}
+
+/** Numbers the distinct labels of all the blocks from 0. */
+export function matchLabels(blocks: Float64Array[]): { objects: Int32Array[]; table: LabelTable } {
+  const table = new LabelTable(blocks.reduce((sum, labels) => sum + labels.length, 0));
+  const objects = blocks.map((labels) => {
+    const own = new Int32Array(labels.length);
+    for (let k = 0; k < own.length; k++) own[k] = table.indexOf(labels[k]);
+    return own;
+  });
+  return { objects, table };
+}
+
+/** Gives each pixel the value of its piece. */
+export function spread({ indices }: Pick<Pieces, "indices">, table: Samples, type: PixelType): Samples {
+  const values = allocate(type, indices.length);
+  if (table.length > 0) for (let p = 0; p < values.length; p++) values[p] = table[indices[p]];
+  return values;
+}
+
+/** The valid pixels of the pieces whose value is not 0. */
+export function maskOfKept({ indices, mask }: Pieces, kept: Samples): Uint8Array {
+  const result = new Uint8Array(indices.length);
+  for (let p = 0; p < result.length; p++) if (!mask || mask[p]) result[p] = +(kept[indices[p]] !== 0);
+  return result;
+}
+
+/** A row for each piece. Outlines need `around`: the labels with a halo of one pixel. */
+export function tallyPieces(tally: Tally, pieces: Pieces, block: Rect, around?: Pixels, image?: Pixels): Float64Array {
+  const { indices, mask } = pieces;
+  const rows = tally.rows(pieces.firsts.length);
+  const run: Run = { x: 0, y: 0, length: 0, continued: false, covered: 0, image, start: 0 };
+  const stride = block.width + 2;
+  const same = (q: number, other: number): boolean =>
+    around?.bands[0][q] === around?.bands[0][other] && around?.mask?.[other] !== 0;
+  for (let y = 0, p = 0; y < block.height; y++) {
+    for (const end = p + block.width; p < end; ) {
+      const start = p++;
+      if (mask && mask[start] === 0) continue;
+      while (p < end && indices[p] === indices[start] && (!mask || mask[p])) p++;
+      run.x = block.x + start - y * block.width;
+      run.y = block.y + y;
+      run.length = p - start;
+      run.start = start;
+      if (around) {
+        const q = start + 2 * y + stride + 1;
+        run.continued = run.x > 0 && same(q, q - 1);
+        run.covered = 0;
+        for (let n = q; run.y > 0 && n < q + run.length; n++) run.covered += +same(n, n - stride);
+      }
+      tally.add(rows, indices[start] * tally.width, run);
+    }
+  }
+  return rows;
+}

@@ -1,0 +1,81 @@
+import { plural, RasterbookError } from "../errors.ts";
+import { connectBlock, joinSides, type Sides } from "../kernels/objects/connect.ts";
+import { type Census, labelPieces, type Numbering, numberObjects, takeCensus } from "../kernels/objects/numbering.ts";
+import { CLOSED, DROPPED, maskOfKept, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
+import { intersectMasks } from "../kernels/samples.ts";
+import { type Raster, simplifyMask } from "../raster/raster.ts";
+import { maskVariables, pairVariables, testPairs, testPixels } from "./criteria.ts";
+import { labelsOf, onMap } from "./labels.ts";
+import { type Answered, defineOperator } from "./operator.ts";
+import { formula, number, numberList, optional, withDefault } from "./params.ts";
+
+export const connectedComponents = defineOperator({
+  name: "connectedComponents",
+  doc: "Labels the objects in which neighbours pass a test, and keeps those that are large enough and pass another.",
+  params: [
+    formula("expr", 'Joins a pixel p1 to its left or upper neighbour p2, such as "distance < 10".'),
+    optional(formula("mask", 'Which pixels take part, such as "b1 > 80 and intensity > 95".')),
+    withDefault(number("minsize", "Objects of fewer pixels are dropped.", { min: 0, integer: true }), 2),
+    optional(formula("obia", 'Which objects are kept, such as "SHAPE_Elongation > 8".')),
+    optional(
+      numberList("reference", "The spectrum that the mask's spectralAngle is taken to. By default, a flat one."),
+    ),
+  ],
+  trait: "global",
+  halo: () => 1,
+  portable: true,
+  describe(input, { expr, mask, reference }) {
+    pairVariables(expr, input);
+    if (mask) maskVariables(mask, input);
+    if (reference && reference.length !== input.bands.length) {
+      throw new RasterbookError(
+        "BandError",
+        `connectedComponents: reference has ${plural(reference.length, "value")}, but ${input.name} has ${plural(input.bands.length, "band")}.`,
+      );
+    }
+    return labelsOf(input, "connectedComponents", true);
+  },
+  followedBy: ({ obia }) =>
+    obia
+      ? [
+          { op: "filterObjects", params: { expr: obia } },
+          { op: "#closeGaps", params: {} },
+        ]
+      : [],
+  passes: () => [
+    {
+      scan([{ bands, mask, grid }]: Raster[], { params, input, block }) {
+        const chosen = params.mask ? testPixels(params.mask, input, bands, params.reference) : null;
+        const { pieces, sizes, sides } = connectBlock({
+          width: block.width,
+          height: block.height,
+          valid: intersectMasks(mask, chosen) ?? new Uint8Array(bands[0].length).fill(1),
+          right: testPairs(params.expr, input, bands, 1),
+          below: testPairs(params.expr, input, bands, grid.width),
+        });
+        const { states } = pieces;
+        for (let i = 0; i < states.length; i++)
+          if (states[i] === CLOSED && sizes[i] < params.minsize) states[i] = DROPPED;
+        return {
+          held: { ...pieces, mask: simplifyMask(pieces.mask) },
+          summary: { sides, weights: ofOpen(pieces, sizes), census: takeCensus(pieces, block) },
+        };
+      },
+      join(blocks: { sides: Sides; weights: Float64Array; census: Census }[], tiling, { params, grid }) {
+        const { objects, totals } = joinSides(blocks, tiling);
+        const kept = objects.map((own) => own.map((object) => (totals[object] < params.minsize ? -1 : object)));
+        return numberObjects(
+          blocks.map(({ census }) => census),
+          kept,
+          totals.length,
+          tiling,
+          onMap(grid) ? grid : undefined,
+        );
+      },
+    },
+  ],
+  finish({ held, reply }: Answered<Pieces, Numbering>, { block, window }) {
+    const labels = labelPieces(held, reply, block, onMap(window) ? window : undefined);
+    return { bands: [spread(held, labels, "uint32")], mask: simplifyMask(maskOfKept(held, labels)) };
+  },
+});

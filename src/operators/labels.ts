@@ -1,0 +1,28 @@
+/* What the operators that make and take labels share. */
+import { RasterbookError } from "../errors.ts";
+import type { Grid } from "../raster/grid.ts";
+import { type Band, derive, type Layout, onlyBand } from "./layout.ts";
+
+const LABELS: Band = { type: "uint32", name: "label", kind: "labels", nodata: 0 };
+
+export const labelsOf = (input: Layout, operator: string, connected = false): Layout => ({
+  ...derive(input, operator, [LABELS]),
+  connected,
+});
+
+/** The layout of some of the input's own labels. */
+export function sameLabels(input: Layout, operator: string): Layout {
+  const band = onlyBand(input, operator);
+  return { ...derive(input, operator, [{ ...band, kind: band.kind ?? "labels" }]), connected: input.connected };
+}
+
+/** On the map, labels come from places, so that a pan does not change them. */
+export const onMap = (window: Grid): boolean => window.zoom !== undefined;
+
+export function needImage(operator: string, input: Layout, [image]: Layout[]): Layout {
+  if (image) return image;
+  throw new RasterbookError(
+    "ArgumentError",
+    `${operator} must follow a labelling such as labelcc, or be given an image. Here it follows ${input.name}.`,
+  );
+}
