@@ -19,6 +19,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
     outDir: "dist/node",
     copyPublicDir: false,
     ssr: true,
+    // Each command parses it in every thread.
+    minify: true,
     rolldownOptions: {
       input: { index: "src/index.node.ts", worker: "workers/node.ts", cli: "src/cli/main.ts" },
       output: flat,

@@ -60,5 +60,7 @@ export function didYouMean(names: string[]): string {
   return names.length === 0 ? "" : ` Did you mean ${names.map(quote).join(" or ")}?`;
 }
 
-export const plural = (count: number, noun: string): string =>
-  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+/** `toLocaleString` would do, but its first call takes tens of milliseconds. */
+const withCommas = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+
+export const plural = (count: number, noun: string): string => `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,11 +1,11 @@
 /* `rasterbook <Application> -key value …` */
-import { app, applicationNamed } from "../applications/run.ts";
+import { app, applicationNamed, applications } from "../applications/run.ts";
 import { core } from "../chain/inter.ts";
 import type { Exported } from "../engine/export/export.ts";
 import { plural } from "../errors.ts";
 import { parseParam } from "../operators/calls.ts";
 import { flag, optional, text } from "../operators/params.ts";
-import { applicationHelp } from "./help.ts";
+import { applicationHelp, generalHelp } from "./help.ts";
 import { clearProgress, printable, say, showProgress } from "./terminal.ts";
 import { readWords } from "./words.ts";
 
@@ -13,6 +13,7 @@ const PROGRESS = optional(flag("progress", "Shows a progress bar. By default, on
 const CATALOG = optional(text("catalog", 'The STAC catalogue that "S2" and "DEM" mean.'));
 
 export async function runApplication(name: string, words: string[]): Promise<void> {
+  if (/^(--?help|-h|help)$/.test(name)) return console.log(generalHelp(applications.values()));
   const application = applicationNamed(name);
   const extras = name === "run" ? [CATALOG, PROGRESS] : [PROGRESS];
   const helpAt = words.findIndex((word) => /^(--?help|-h)$/.test(word));

@@ -1,14 +1,13 @@
 #!/usr/bin/env node
-import { applications } from "../applications/run.ts";
+import { pool } from "../engine/workers.ts";
 import { messageOf } from "../errors.ts";
-import { runApplication } from "./application.ts";
-import { generalHelp } from "./help.ts";
 import { say } from "./terminal.ts";
 
-async function main([command, ...words]: string[]): Promise<void> {
-  if (command === undefined || /^(--?help|-h|help)$/.test(command)) console.log(generalHelp(applications.values()));
-  else if (command === "serve") await (await import("./serve-command.ts")).runServer(words);
-  else await runApplication(command, words);
+async function main([command = "help", ...words]: string[]): Promise<void> {
+  if (command === "serve") return (await import("./serve-command.ts")).runServer(words);
+  // The workers load while this thread does.
+  if (words.length > 1) pool.warm();
+  await (await import("./application.ts")).runApplication(command, words);
 }
 
 // A reader such as `head` may close the pipe early.

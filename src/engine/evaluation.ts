@@ -6,6 +6,7 @@ import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import { type Rect, type Tiling, tile } from "../kernels/tiling.ts";
 import type { Answered, AnyParams, BlockContext, Context, GlobalKernel } from "../operators/operator.ts";
+import { globalKernel } from "../operators/registry.ts";
 import { type Bounds, grow, overlaps } from "../raster/bounds.ts";
 import {
   blockGrid,
@@ -25,7 +26,7 @@ import { inTurns } from "../turns.ts";
 import type { SceneAssets } from "./mosaic.ts";
 import { ownGrid } from "./own-grid.ts";
 import type { SourceStage, Stage, StepStage } from "./plan.ts";
-import { globalKernel, type Recipe } from "./recipe.ts";
+import type { Recipe } from "./recipe.ts";
 import { reportOf } from "./report.ts";
 import { pool } from "./workers.ts";
 

@@ -4,9 +4,10 @@ import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
 import type { Tiling } from "../kernels/tiling.ts";
 import type { AnyParams, BlockContext, Context } from "../operators/operator.ts";
+import { globalKernel } from "../operators/registry.ts";
 import { measuringJobs } from "./measuring-jobs.ts";
 import { polygonJobs } from "./polygon-jobs.ts";
-import { follow, followAll, globalKernel, type Recipe } from "./recipe.ts";
+import { follow, followAll, type Recipe } from "./recipe.ts";
 import { writingJobs } from "./writing-jobs.ts";
 
 export const jobs = {

@@ -4,6 +4,7 @@ import { RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { settings } from "../io/settings.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
+import { prepareCrss } from "./prepare.ts";
 import { addReport } from "./report.ts";
 import type { Thread, Threads } from "./threads.ts";
 import type { workerApi } from "./worker.ts";
@@ -43,6 +44,11 @@ export class Pool {
 
   constructor(readonly threads: Threads) {
     this.size = Math.min(threads.count, MOST_WORKERS);
+  }
+
+  /** Starts every worker now, for a program that is sure to need them. */
+  warm(): void {
+    while (this.#members.size < this.size) this.#start().thread.setBusy(false);
   }
 
   /** How many jobs keep every worker busy. */
@@ -109,6 +115,7 @@ export class Pool {
       const outcome = await member.remote.run(job.give ? transfer(order, [...buffersIn(job.input)]) : order);
       if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
       if (job.signal && outcome.report) addReport(job.signal, outcome.report);
+      if (job.name === "describe") await prepareCrss(outcome.output);
       job.resolve(outcome.output as never);
     } catch (error) {
       job.reject(error);

@@ -1,6 +1,6 @@
 /* A recipe is all that a worker needs to compute one block, so workers hold no state between jobs. */
-import type { AnyParams, BlockContext, Context, GlobalKernel, NeighbourhoodKernel } from "../operators/operator.ts";
-import { operatorNamed } from "../operators/registry.ts";
+import type { AnyParams, BlockContext, Context, NeighbourhoodKernel } from "../operators/operator.ts";
+import { globalKernel, operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
@@ -10,8 +10,6 @@ export type Recipe =
   | { kind: "mosaic"; mosaic: Mosaic; grid: Grid }
   | { kind: "local"; op: string; context: Context<AnyParams>; inputs: Recipe[] }
   | { kind: "finish"; op: string; context: BlockContext<AnyParams>; input: unknown };
-
-export const globalKernel = (op: string): Required<GlobalKernel<AnyParams>> => operatorNamed(op) as never;
 
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {
   if (recipe.kind === "ready") return recipe.raster;

@@ -4,6 +4,7 @@ import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type Settings, settings } from "../io/settings.ts";
 import { type JobName, jobs } from "./jobs.ts";
+import { prepareCrss } from "./prepare.ts";
 import { type Report, reportOf } from "./report.ts";
 
 export interface Order {
@@ -24,6 +25,7 @@ export const workerApi = {
     running.set(order.id, controller);
     Object.assign(settings, order.settings);
     try {
+      await prepareCrss(order.input);
       const output = await jobs[order.name](order.input as never, controller.signal);
       return transfer({ output, report: reportOf(controller.signal) }, [...buffersIn(output)]);
     } catch (error) {

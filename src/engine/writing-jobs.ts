@@ -67,7 +67,8 @@ export const writingJobs = {
     return encodeTile(layOutTile(values, mask, raster.grid.width, format), format, mask?.includes(0) ?? false);
   },
 
-  encodeOverview: ({ tile, format }: { tile: Tile; format: TileFormat }) => encodeTile(tile, format, true),
+  encodeOverview: ({ tile, format, hasGaps }: { tile: Tile; format: TileFormat; hasGaps: boolean }) =>
+    encodeTile(tile, format, hasGaps),
 
   /** A row of blocks as RGBA, over black. */
   async opaqueStrip({ recipes, look, width }: { recipes: Recipe[]; look?: Look; width: number }, signal: AbortSignal) {

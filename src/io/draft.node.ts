@@ -1,5 +1,4 @@
 /* A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind. */
-import { randomUUID } from "node:crypto";
 import { open, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
@@ -24,7 +23,10 @@ const COPY_SIZE = 2 ** 22;
 
 export async function createDraft(name: string): Promise<Draft> {
   const path = resolve(name);
-  const temporary = join(dirname(path), `.${basename(path).slice(0, 50)}.${randomUUID()}.part`);
+  const temporary = join(
+    dirname(path),
+    `.${basename(path).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.part`,
+  );
   const fail = (cause: unknown): never => {
     throw fileFailure("WriteError", name, cause);
   };

@@ -1,5 +1,5 @@
-import type { Stats } from "node:fs";
-import { open, readdir, rm, stat } from "node:fs/promises";
+import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { readdir, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { deflateSync, inflateSync } from "node:zlib";
@@ -41,15 +41,15 @@ export const host: Host = {
   async readLocal(url, offset, length, version) {
     const path = fileURLToPath(url);
     try {
-      const file = await open(path);
+      // A worker has nothing else to do meanwhile, and each wait for the thread pool costs more than a cached read.
+      const file = openSync(path, "r");
       try {
-        const stats = await file.stat();
+        const stats = fstatSync(file);
         if (version && version !== versionOf(stats)) throw new Error("it changed while it was being read. Try again");
         const bytes = new Uint8Array(Math.max(0, Math.min(length, stats.size - offset)));
-        const { bytesRead } = await file.read(bytes, 0, bytes.length, offset);
-        return bytes.subarray(0, bytesRead);
+        return bytes.subarray(0, readSync(file, bytes, 0, bytes.length, offset));
       } finally {
-        await file.close();
+        closeSync(file);
       }
     } catch (cause) {
       throw fileFailure("ReadError", path, cause);

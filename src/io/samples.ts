@@ -18,11 +18,14 @@ export function unpack(bytes: Uint8Array, bits: number, rowLength: number, rows:
 
 export function deinterleave(samples: Samples, count: number, type: PixelType): Samples[] {
   if (count === 1) return [samples];
-  return Array.from({ length: count }, (_, band) => {
-    const plane = allocate(type, samples.length / count);
-    for (let p = 0, i = band; p < plane.length; p++, i += count) plane[p] = samples[i];
-    return plane;
-  });
+  return Array.from({ length: count }, (_, band) =>
+    takeEvery(allocate(type, samples.length / count), samples, band, count),
+  );
+}
+
+function takeEvery(plane: Samples, samples: Samples, first: number, step: number): Samples {
+  for (let p = 0, i = first; p < plane.length; p++, i += step) plane[p] = samples[i];
+  return plane;
 }
 
 /** IEEE 754 half precision. */

@@ -21,9 +21,15 @@ export function maskNodata(mask: Uint8Array, bands: Samples[], nodata: number | 
     return;
   }
   for (const band of bands) {
-    for (let p = 0; p < mask.length; p++)
-      if (band[p] === value || band[p] === twin || Number.isNaN(band[p])) mask[p] = 0;
+    // The built-in search is quick from its first call, and most blocks hold no gap.
+    for (const gap of new Set([value, twin, Number.NaN]))
+      if ((isFloat(type) || gap === value) && band.includes(gap)) maskEqual(mask, band, gap);
   }
+}
+
+function maskEqual(mask: Uint8Array, band: Samples, gap: number): void {
+  if (Number.isNaN(gap)) for (let p = 0; p < mask.length; p++) mask[p] &= +!Number.isNaN(band[p]);
+  else for (let p = 0; p < mask.length; p++) if (band[p] === gap) mask[p] = 0;
 }
 
 const FLOAT32_MAX = 3.4028234663852886e38;

@@ -17,8 +17,10 @@ export class LabelTable {
   indexOf(value: number): number {
     const slots = this.#slots;
     const whole = value | 0;
-    let slot = Math.imul(whole === value || whole >>> 0 === value ? whole : bitsOf(value), 0x9e3779b1) >>> this.#shift;
-    for (; slots[slot] !== 0; slot = (slot + 1) & (slots.length - 1)) {
+    const key = whole === value || whole >>> 0 === value ? whole : bitsOf(value);
+    // Labels that follow one another get slots that do, and so stay in the cache.
+    let slot = ((Math.imul(key >>> 5, 0x9e3779b1) >>> this.#shift) + (key & 31)) & (slots.length - 1);
+    for (; slots[slot] !== 0; slot = (slot + 33) & (slots.length - 1)) {
       if (this.values[slots[slot] - 1] === value) return slots[slot] - 1;
     }
     this.values[this.count] = value;

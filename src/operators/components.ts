@@ -1,7 +1,7 @@
 import { plural, RasterbookError } from "../errors.ts";
 import { connectBlock, joinSides, type Sides } from "../kernels/objects/connect.ts";
 import { type Census, labelPieces, type Numbering, numberObjects, takeCensus } from "../kernels/objects/numbering.ts";
-import { CLOSED, DROPPED, maskOfKept, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
+import { dropSmall, maskOfKept, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import { intersectMasks } from "../kernels/samples.ts";
 import { type Raster, simplifyMask } from "../raster/raster.ts";
 import { maskVariables, pairVariables, testPairs, testPixels } from "./criteria.ts";
@@ -53,9 +53,7 @@ export const connectedComponents = defineOperator({
           right: testPairs(params.expr, input, bands, 1),
           below: testPairs(params.expr, input, bands, grid.width),
         });
-        const { states } = pieces;
-        for (let i = 0; i < states.length; i++)
-          if (states[i] === CLOSED && sizes[i] < params.minsize) states[i] = DROPPED;
+        dropSmall(pieces, sizes, params.minsize);
         return {
           held: { ...pieces, mask: simplifyMask(pieces.mask) },
           summary: { sides, weights: ofOpen(pieces, sizes), census: takeCensus(pieces, block) },

@@ -24,7 +24,8 @@ export const cast = defineOperator({
   describe: (input, { type }) => ({ ...input, bands: input.bands.map((band) => castBand(band, type)) }),
   run([{ bands, mask, tint }], { input, params: { type } }) {
     for (const [i, values] of bands.entries()) {
-      const label = input.bands[i].kind === "labels" ? firstOutside(values, mask, rangeOf(type)) : undefined;
+      const narrows = commonType([input.bands[i].type, type]) !== type;
+      const label = narrows && input.bands[i].kind === "labels" ? firstOutside(values, mask, rangeOf(type)) : undefined;
       if (label !== undefined)
         throw new RasterbookError(
           "ArgumentError",

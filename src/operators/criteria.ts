@@ -1,60 +1,82 @@
-/* The variables of the expressions that choose pixels for connected components, and that join neighbours. */
+/*
+ * The expressions that choose pixels for connected components, and that join neighbours. Each derived variable is
+ * written out in terms of the bands, so that a whole test compiles to one loop.
+ */
 import { didYouMean, nearest } from "../errors.ts";
 import type { Samples } from "../kernels/samples.ts";
-import { distances, intensities, spectralAngles } from "../kernels/spectra.ts";
-import { bandCalled, bind, calculate } from "./formula.ts";
+import { bandCalled, bind, calculate, type Definitions } from "./formula.ts";
 import { indexOfBand, type Layout, numberOf } from "./layout.ts";
 
-/** From the bands of some pixels, and those of the pixels that they are compared with. */
-type Variable = (own: Samples[], other: () => Samples[]) => Samples;
+const intensity = (pixel: string[]): string => `avg(${pixel})`;
+const dot = (one: string[], other: string[]): string => `sum(${one.map((term, i) => `${term} * ${other[i]}`)})`;
 
-const OF_A_PIXEL = new Map<string, Variable>([
-  ["intensity", intensities],
-  ["spectralAngle", (own, reference) => spectralAngles(own, reference())],
-]);
-
-const OF_A_PAIR = new Map<string, Variable>([
-  ["intensity_p1", intensities],
-  ["intensity_p2", (_, other) => intensities(other())],
-  ["distance", (own, other) => distances(own, other())],
-  ["spectralAngle", (own, other) => spectralAngles(own, other())],
-]);
-
-function listing(layout: Layout, prefixes: string[], others: Iterable<string>): (name: string) => string {
-  const bands = prefixes.map((prefix) => layout.bands.map((band, i) => `${prefix}b${numberOf(band, i)}`));
-  const names = [...others];
-  const spans = bands.map((all) => (all.length > 3 ? `${all[0]} … ${all.at(-1)}` : all.join(", ")));
-  return (name) => `${didYouMean(nearest(name, names))} The names are ${[...spans, ...names].join(", ")}.`;
+/** In radians. 0 where either pixel is 0 in every band. */
+function spectralAngle(one: string[], other: string[]): string {
+  const squares = `${dot(one, one)} * ${dot(other, other)}`;
+  return `${squares} == 0 ? 0 : acos(max(-1, min(1, ${dot(one, other)} / sqrt(${squares}))))`;
 }
 
-export function maskVariables(text: string, layout: Layout): Variable[] {
-  const resolve = (name: string): Variable | undefined => {
-    const band = bandCalled(name, layout);
-    return OF_A_PIXEL.get(name) ?? (band < 0 ? undefined : (own) => own[band]);
+/** `x0` is the first input. */
+const terms = ({ bands }: Layout, from = 0): string[] => bands.map((_, i) => `x${from + i}`);
+
+function define(
+  text: string,
+  noun: string,
+  layout: Layout,
+  prefixes: string[],
+  derived: Record<string, string>,
+  band: (name: string) => string | undefined,
+): Definitions {
+  const numbered = prefixes.map((prefix) => layout.bands.map((one, i) => `${prefix}b${numberOf(one, i)}`));
+  const spans = numbered.map((all) => (all.length > 3 ? `${all[0]} … ${all.at(-1)}` : all.join(", ")));
+  const names = Object.keys(derived);
+  const resolve = (name: string): [string, string] | undefined => {
+    const definition = names.includes(name) ? derived[name] : band(name);
+    return definition ? [name, definition] : undefined;
   };
-  return bind(text, resolve, "mask variable", listing(layout, [""], OF_A_PIXEL.keys()));
+  return Object.fromEntries(
+    bind(
+      text,
+      resolve,
+      noun,
+      (name) => `${didYouMean(nearest(name, names))} The names are ${[...spans, ...names].join(", ")}.`,
+    ),
+  );
 }
 
-export function pairVariables(text: string, layout: Layout): Variable[] {
-  const resolve = (name: string): Variable | undefined => {
+/** `reference` is the spectrum that angles are taken to. */
+export function maskVariables(text: string, layout: Layout, reference?: number[]): Definitions {
+  const pixel = terms(layout);
+  const spectrum = pixel.map((_, i) => `(${reference?.[i] ?? 1})`);
+  const derived = { intensity: intensity(pixel), spectralAngle: spectralAngle(pixel, spectrum) };
+  return define(text, "mask variable", layout, [""], derived, (name) => pixel[bandCalled(name, layout)]);
+}
+
+export function pairVariables(text: string, layout: Layout): Definitions {
+  const pixels = [terms(layout), terms(layout, layout.bands.length)];
+  const [one, other] = pixels;
+  const derived = {
+    intensity_p1: intensity(one),
+    intensity_p2: intensity(other),
+    distance: `sqrt(sum(${one.map((term, i) => `(${term} - ${other[i]})^2`)}))`,
+    spectralAngle: spectralAngle(one, other),
+  };
+  return define(text, "connection variable", layout, ["p1", "p2"], derived, (name) => {
     const [, pixel, number] = /^p([12])b(\d+)$/.exec(name) ?? [];
-    const band = indexOfBand(layout, Number(number));
-    return OF_A_PAIR.get(name) ?? (band < 0 ? undefined : (own, other) => (pixel === "1" ? own : other())[band]);
-  };
-  return bind(text, resolve, "connection variable", listing(layout, ["p1", "p2"], OF_A_PAIR.keys()));
+    return pixels[Number(pixel) - 1]?.[indexOfBand(layout, Number(number))];
+  });
 }
 
-/** 1 where the expression is true. `reference` is the spectrum that angles are taken to. */
-export function testPixels(text: string, layout: Layout, bands: Samples[], reference?: number[]): Uint8Array {
-  const { length } = bands[0];
-  const spectrum = (): Samples[] => bands.map((_, i) => new Float64Array(length).fill(reference?.[i] ?? 1));
-  const inputs = maskVariables(text, layout).map((variable) => variable(bands, spectrum));
-  return calculate("test != 0", [calculate(text, inputs, "float64", length)], "uint8", length) as Uint8Array;
-}
+const test = (text: string, definitions: Definitions, inputs: Samples[]): Uint8Array =>
+  calculate(`(${text}) != 0`, inputs, "uint8", inputs[0].length, definitions) as Uint8Array;
 
-/** At each index, the expression with p2 there and p1 `step` further on. */
-export function testPairs(text: string, layout: Layout, bands: Samples[], step: number): Samples {
-  const [later, earlier] = [bands.map((band) => band.subarray(step)), bands.map((band) => band.subarray(0, -step))];
-  const inputs = pairVariables(text, layout).map((variable) => variable(later, () => earlier));
-  return calculate(text, inputs, "float64", later[0].length);
-}
+/** 1 where the expression is true. */
+export const testPixels = (text: string, layout: Layout, bands: Samples[], reference?: number[]): Uint8Array =>
+  test(text, maskVariables(text, layout, reference), bands);
+
+/** At each index, the test with p2 there and p1 `step` further on. */
+export const testPairs = (text: string, layout: Layout, bands: Samples[], step: number): Uint8Array =>
+  test(text, pairVariables(text, layout), [
+    ...bands.map((band) => band.subarray(step)),
+    ...bands.map((band) => band.subarray(0, -step)),
+  ]);

@@ -1,6 +1,6 @@
 /* An expression, bound to the bands of a layout. */
 import { quote } from "../errors.ts";
-import { compile, type Loop } from "../kernels/expression/compile.ts";
+import { compile, type Loop, substitute } from "../kernels/expression/compile.ts";
 import { expressionError, parse, variablesOf } from "../kernels/expression/parse.ts";
 import { allocate, type PixelType, type Samples } from "../kernels/samples.ts";
 import { applyAffine, type Grid } from "../raster/grid.ts";
@@ -63,12 +63,31 @@ export function calculateBands(text: string, layout: Layout, { bands, grid }: Ra
 const MOST_LOOPS = 64;
 const loops = new Map<string, Loop>();
 
-/** `inputs` are in the order in which the variables first appear. */
-export function calculate(text: string, inputs: Samples[], type: PixelType, length: number): Samples {
+/** Per variable, an expression over `x0`, `x1` and so on, which are the inputs. */
+export type Definitions = Record<string, string>;
+
+function loopFor(text: string, count: number, definitions?: Definitions): Loop {
+  const tree = parse(text, Infinity);
+  if (!definitions) return compile(tree);
+  const names = Array.from({ length: count }, (_, i) => `x${i}`);
+  return compile(
+    substitute(tree, (name) => parse(definitions[name], Infinity)),
+    names,
+  );
+}
+
+/** With no definitions, `inputs` are the variables, in the order in which they first appear. */
+export function calculate(
+  text: string,
+  inputs: Samples[],
+  type: PixelType,
+  length: number,
+  definitions?: Definitions,
+): Samples {
   // A loop that meets one set of array types stays fast.
-  const key = `${type} ${inputs.map((input) => input.constructor.name)} ${text}`;
+  const key = `${type} ${inputs.map((input) => input.constructor.name)} ${text} ${JSON.stringify(definitions)}`;
   if (loops.size > MOST_LOOPS) loops.clear();
-  if (!loops.has(key)) loops.set(key, compile(parse(text)));
+  if (!loops.has(key)) loops.set(key, loopFor(text, inputs.length, definitions));
   const output = allocate(type, length);
   loops.get(key)?.(inputs, output);
   return output;

@@ -2,7 +2,7 @@ import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import * as builtIn from "./built-in.ts";
 import { parseParams } from "./calls.ts";
 import * as innerSteps from "./inner.ts";
-import type { AnyParams, Operator } from "./operator.ts";
+import type { AnyParams, GlobalKernel, Operator } from "./operator.ts";
 
 export type BuiltInOperator = (typeof builtIn)[keyof typeof builtIn];
 
@@ -27,3 +27,5 @@ export function checkParams(operator: Operator, given: AnyParams): AnyParams {
   if (fault) throw new RasterbookError("ArgumentError", `${operator.name}: ${fault}.`);
   return params;
 }
+
+export const globalKernel = (name: string): Required<GlobalKernel<AnyParams>> => operatorNamed(name) as never;

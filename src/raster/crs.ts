@@ -20,7 +20,7 @@ export interface Crs {
 }
 
 export const EARTH_RADIUS = 6378137;
-const FLATTENING = 1 / 298.257223563;
+export const FLATTENING = 1 / 298.257223563;
 export const RADIANS = Math.PI / 180;
 
 export const WGS84: Crs = { proj: "+proj=longlat +datum=WGS84", epsg: 4326, geographic: true, unit: 1 };

@@ -1,7 +1,7 @@
 /* CRSs by EPSG code or WKT, with the datum shift that PROJ would pick where it has no grid. The table loads on first use. */
 import { quote, RasterbookError } from "../errors.ts";
 import { type Crs, commonCrs } from "./crs.ts";
-import { projectionOf } from "./projection.ts";
+import { loadProjection, projectionOf } from "./projection.ts";
 
 /** A point in the CRS, near which it is to be used. */
 export type Near = [x: number, y: number];
@@ -17,7 +17,8 @@ async function lineOf(pattern: string): Promise<string[] | undefined> {
 const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam|R_A)\b|\+proj=cass .*\+pm=ferro/;
 
 /** Throws unless proj4 can work with the CRS. */
-export function usable(crs: Crs): Crs {
+export async function usable(crs: Crs): Promise<Crs> {
+  await loadProjection(crs);
   try {
     if (!UNSUPPORTED.test(crs.proj) && projectionOf(crs)) return crs;
   } catch {
@@ -66,7 +67,7 @@ export async function epsgCrs(epsg: number, near?: Near): Promise<Crs> {
   let proj = text.replace("+datum=NAD27", "+ellps=clrk66");
   // PROJ's plate carrée takes the ellipsoid for a sphere, and proj4's does not.
   if (proj.includes("+proj=eqc ")) proj = proj.replace("+datum=WGS84", "+a=6378137 +b=6378137");
-  const crs = usable({ proj, epsg, geographic: proj.includes("+proj=longlat"), unit: Number(unit) });
+  const crs = await usable({ proj, epsg, geographic: proj.includes("+proj=longlat"), unit: Number(unit) });
   return withDatumShift(crs, { geographic: Number(geographic) }, near);
 }
 
@@ -95,5 +96,9 @@ export async function parseCrs(given: string, near?: Near): Promise<Crs> {
   const geographic = !/PROJC(R?)S\[/.test(text);
   const size = Number([...text.matchAll(/UNIT\["[^"]*",\s*([^,\]]+)/g)].at(-1)?.[1] ?? 1);
   const unit = geographic ? Number(((size * 180) / Math.PI).toPrecision(10)) : size;
-  return withDatumShift(usable({ proj: text, geographic, unit }), { name: /DATUM\["([^"]*)"/.exec(text)?.[1] }, near);
+  return withDatumShift(
+    await usable({ proj: text, geographic, unit }),
+    { name: /DATUM\["([^"]*)"/.exec(text)?.[1] },
+    near,
+  );
 }

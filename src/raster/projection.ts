@@ -1,9 +1,9 @@
-import proj4 from "proj4";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, turnsTo } from "./bounds.ts";
 import { fitControlPoints } from "./control-points.ts";
 import { type Crs, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
 import { applyAffine, type Grid, invertAffine, onEarth } from "./grid.ts";
+import { utmProjection } from "./utm.ts";
 
 /** Maps a point to a point. Where the mapping has no answer, the result is not finite. */
 export type Mapping = (x: number, y: number) => [number, number];
@@ -23,13 +23,28 @@ const projections = new Map<string, Projection>([
   ],
 ]);
 
+const UTM = /^\+proj=utm \+zone=(\d+)( \+south)? \+datum=WGS84 \+units=m$/;
+let proj4: typeof import("proj4") | undefined;
+
+/** A thread must have done this once before it takes `projectionOf` any CRS but the common ones. */
+export async function loadProjection(crs: Crs): Promise<void> {
+  if (crs.control) return loadProjection(crs.control.base);
+  if (!projections.has(crs.proj) && !UTM.test(crs.proj)) proj4 ??= (await import("proj4")).default;
+}
+
 export function projectionOf(crs: Crs): Projection {
-  if (!projections.has(crs.proj))
-    projections.set(crs.proj, crs.control ? throughPoints(crs.control) : throughProj4(crs));
+  if (!projections.has(crs.proj)) {
+    const [, zone, south] = UTM.exec(crs.proj) ?? [];
+    projections.set(
+      crs.proj,
+      crs.control ? throughPoints(crs.control) : zone ? utmProjection(Number(zone), !!south) : throughProj4(crs),
+    );
+  }
   return projections.get(crs.proj) as Projection;
 }
 
 function throughProj4({ proj, geographic, unit }: Crs): Projection {
+  if (!proj4) throw new Error(`The projection ${proj} has not been loaded.`);
   const converter = proj4(WGS84.proj, proj);
   const scale = geographic ? unit : 1;
   // Only a CRS whose axes run west and south says +axis, and its files use them so.

@@ -4,7 +4,7 @@ import json
 import sys
 
 import numpy as np
-from osgeo import gdal, osr
+from osgeo import gdal, ogr, osr
 
 gdal.PushErrorHandler("CPLQuietErrorHandler")
 LONLAT = "+proj=longlat +datum=WGS84"
@@ -81,6 +81,38 @@ def cog_faults(path):
 
     warnings, errors, _ = validate(path, full_check=True)
     return warnings + errors
+
+
+def layer(path, labels=None):
+    """What OGR finds in a vector file and, given its labels, how it differs from them once it is burnt on their grid."""
+    source = ogr.Open(path)
+    own = source.GetLayer() if source.GetLayerCount() else []
+    features = list(own)
+    shapes = [feature.GetGeometryRef() for feature in features if feature.GetGeometryRef()]
+    crs = own.GetSpatialRef() if features else None
+    result = {
+        "title": own.GetName() if features else None,
+        "epsg": crs.GetAuthorityCode(None) if crs else None,
+        "boxes": [shape.GetEnvelope() for shape in shapes],
+        "invalid": sum(not shape.IsValid() for shape in shapes),
+        "rows": [feature.items() for feature in features[:500]],
+    }
+    if labels:
+        image = gdal.Open(labels)
+        burnt = gdal.GetDriverByName("MEM").CreateCopy("", image)
+        burnt.GetRasterBand(1).Fill(0)
+        gdal.RasterizeLayer(burnt, [1], own, options=["ATTRIBUTE=label", "MERGE_ALG=ADD"])
+        sizes = dict(zip(*np.unique(image.ReadAsArray(), return_counts=True), strict=True))
+        result["labels"] = len(sizes.keys() - {0})
+        result["wrongPixels"] = int((burnt.ReadAsArray() != image.ReadAsArray()).sum())
+        result["wrongSizes"] = sum(int(sizes[feature["label"]] != feature["pixels"]) for feature in features)
+    return result
+
+
+def gpkg_faults(path):
+    from osgeo_utils.samples.validate_gpkg import check
+
+    return check(path, abort_at_first_error=False, extra_checks=True, warning_as_error=True)
 
 
 if __name__ == "__main__":

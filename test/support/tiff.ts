@@ -82,7 +82,7 @@ export async function readTiff(file) {
     mask: stencil && (await stencil.readRasters())[0],
     nodata: image.getGDALNoData(),
     corner: keys && image.getOrigin().slice(0, 2),
-    size: keys && image.getResolution()[0],
+    size: keys && image.fileDirectory.hasTag("ModelPixelScale") && image.getResolution()[0],
     epsg: keys?.ProjectedCSTypeGeoKey ?? keys?.GeographicTypeGeoKey,
   };
 }

@@ -34,7 +34,7 @@ export const writeGeoTiff: Writer = async (draft, content) => {
   const across = writer.levels.map(({ width }) => Math.ceil(width / TILE_SIZE));
   const down = writer.levels.map(({ height }) => Math.ceil(height / TILE_SIZE));
   /** Overview tiles that still wait for some of their quarters: about one row of each level. */
-  const filling = new Map<string, Tile & { missing: number }>();
+  const filling = new Map<string, Tile & { missing: number; hasGaps: boolean }>();
 
   async function store(level: number, column: number, row: number, { tile, half }: Encoded): Promise<void> {
     await writer.add(level, row * across[level] + column, tile);
@@ -44,9 +44,11 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     const parent = filling.get(key) ?? {
       samples: allocate(type, TILE_SIZE ** 2 * bands.length).fill(blankOf(format)),
       mask: new Uint8Array(TILE_SIZE ** 2),
+      hasGaps: false,
       missing: Math.min(2, across[level] - 2 * x) * Math.min(2, down[level] - 2 * y),
     };
     filling.set(key, parent);
+    parent.hasGaps ||= tile.mask !== undefined;
     for (const [name, size] of [
       ["samples", bands.length],
       ["mask", 1],
@@ -56,7 +58,12 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     }
     if (--parent.missing > 0) return;
     filling.delete(key);
-    await store(level + 1, x, y, await pool.run("encodeOverview", { tile: parent, format }, { signal, give: true }));
+    await store(
+      level + 1,
+      x,
+      y,
+      await pool.run("encodeOverview", { tile: parent, format, hasGaps: parent.hasGaps }, { signal, give: true }),
+    );
   }
 
   await evaluation.each(stage, async (recipe, { x, y }) =>

@@ -53,7 +53,7 @@ export async function encodePolygons(
   try {
     await pool.run("startPolygons", { id, plan }, run);
     await evaluation.inOrder(stage.inputs, async (inputs) => {
-      for (const parts of await pool.run("tracePolygons", { id, inputs }, run)) await take(parts);
+      for (const parts of await pool.run("tracePolygons", { id, inputs }, { ...run, give: true })) await take(parts);
     });
     const { last, ...ends } = await pool.run("finishPolygons", id, run);
     await take(last);

@@ -10,7 +10,7 @@ import { PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "./tags.ts";
 
 const MOST_BANDS = 2048;
 const LONGEST_SIDE = 2 ** 30;
-/** An uncompressed strip is read in pieces of about this many bytes. */
+/** Strips are read in pieces of about this many bytes. */
 const PIECE = 2 ** 18;
 const OTHER_COLOURS: Record<number, string> = { 5: "CMYK", 6: "YCbCr without JPEG", 8: "CIE Lab" };
 
@@ -24,7 +24,7 @@ export class TiffImage implements Blocks {
   readonly type: PixelType;
   readonly interleaved: number;
   readonly bits: number;
-  /** The rows of a stored block, which an uncompressed strip may have more of than a block that is read. */
+  /** The rows of a stored block, which differ from those of a block that is read if strips are very large or very small. */
   readonly #storedHeight: number;
   readonly #rowBytes: number;
   readonly #format: number;
@@ -82,7 +82,10 @@ export class TiffImage implements Blocks {
       this.#compression === UNCOMPRESSED &&
       !directory.hasTag(TAG.tileHeight) &&
       this.#storedHeight * this.#rowBytes > 4 * PIECE;
-    this.blockHeight = divisible ? pieceHeight(this.#storedHeight, this.height, this.#rowBytes) : this.#storedHeight;
+    const together = directory.hasTag(TAG.tileHeight) ? 1 : stripsTogether(this.#storedHeight * this.#rowBytes);
+    this.blockHeight = divisible
+      ? pieceHeight(this.#storedHeight, this.height, this.#rowBytes)
+      : together * this.#storedHeight;
     checkBlockSize(this.blockWidth, this.blockHeight, this.interleaved * bytesOf(this.type));
     this.#offsets = either(TAG.tileOffsets, TAG.stripOffsets);
     this.#lengths = either(TAG.tileByteCounts, TAG.stripByteCounts);
@@ -107,35 +110,57 @@ export class TiffImage implements Blocks {
   async decode(x: number, y: number, band: number): Promise<{ width: number; bands: Samples[] }> {
     const { blockWidth: width, interleaved, type } = this;
     const rows = Math.min(this.blockHeight, this.height - y);
-    const index = this.#index(x, y, band);
-    if (this.#lengths[index] === 0) {
-      return { width, bands: Array(interleaved).fill(allocate(type, rows * width).fill(this.blank)) };
-    }
-    const bytes = await this.#bytesOf(index, y % this.#storedHeight, rows);
-    if (bytes.length < this.#rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
-    // The copy is ours to change, and starts where samples of any size may.
-    return {
-      width,
-      bands: deinterleave(
-        this.#samples(new Uint8Array(bytes.subarray(0, this.#rowBytes * rows)), rows),
-        interleaved,
-        type,
+    const first = this.#index(x, y, band);
+    const count = Math.ceil(rows / this.#storedHeight);
+    const read = count > 1 ? await this.#readTogether(first, count) : this.read;
+    const pieces = await Promise.all(
+      Array.from({ length: count }, (_, i) =>
+        this.#decodeStored(
+          read,
+          first + i,
+          y % this.#storedHeight,
+          Math.min(this.#storedHeight, rows - i * this.#storedHeight),
+        ),
       ),
-    };
+    );
+    const samples = count === 1 ? pieces[0] : allocate(type, rows * width * interleaved);
+    if (count > 1) for (const [i, piece] of pieces.entries()) samples.set(piece, i * pieces[0].length);
+    return { width, bands: deinterleave(samples, interleaved, type) };
   }
 
-  async #bytesOf(index: number, skipped: number, rows: number): Promise<Uint8Array> {
-    const size = this.#rowBytes * this.blockHeight;
+  /** Strips mostly follow one another, and one read then serves them all. */
+  async #readTogether(first: number, count: number): Promise<ReadBytes> {
+    const start = this.#offsets[first];
+    const span = this.#offsets[first + count - 1] + this.#lengths[first + count - 1] - start;
+    const bytes = span > 0 && span <= 4 * PIECE ? await this.read(start, span) : new Uint8Array();
+    return async (offset, length) =>
+      offset >= start && offset + length <= start + bytes.length
+        ? bytes.subarray(offset - start, offset - start + length)
+        : this.read(offset, length);
+  }
+
+  async #decodeStored(read: ReadBytes, index: number, skipped: number, rows: number): Promise<Samples> {
+    if (this.#lengths[index] === 0)
+      return allocate(this.type, rows * this.blockWidth * this.interleaved).fill(this.blank);
+    const bytes = await this.#bytesOf(read, index, skipped, rows);
+    if (bytes.length < this.#rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
+    // The copy is ours to change, and starts where samples of any size may.
+    return this.#samples(new Uint8Array(bytes.subarray(0, this.#rowBytes * rows)), rows);
+  }
+
+  async #bytesOf(read: ReadBytes, index: number, skipped: number, rows: number): Promise<Uint8Array> {
+    const height = Math.min(this.blockHeight, this.#storedHeight);
+    const size = this.#rowBytes * height;
     const length = this.#compression === UNCOMPRESSED ? this.#rowBytes * rows : this.#lengths[index];
     if (length > 2 * size + 2 ** 16)
       throw new Error(`block ${index} claims ${length} bytes, far more than its pixels need`);
-    const stored = await this.read(this.#offsets[index] + skipped * this.#rowBytes, length);
+    const stored = await read(this.#offsets[index] + skipped * this.#rowBytes, length);
     if (stored.length < length) throw new Error(`the file is cut short, inside block ${index}`);
     try {
       return await this.#codec.decode(stored, {
         directory: this.directory,
         width: this.blockWidth,
-        height: this.blockHeight,
+        height,
         channels: this.interleaved,
         size,
       });
@@ -169,6 +194,9 @@ export class TiffImage implements Blocks {
     );
   }
 }
+
+const stripsTogether = (stripBytes: number): number =>
+  2 ** Math.max(0, Math.min(6, Math.floor(Math.log2(PIECE / stripBytes))));
 
 /** Pieces may not straddle strips, so where there are several, a piece's rows divide a strip's. */
 function pieceHeight(stripHeight: number, height: number, rowBytes: number): number {

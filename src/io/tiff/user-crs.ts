@@ -92,7 +92,7 @@ export async function userCrs(keys: Keys, geographic: boolean, near: Near): Prom
     : figure;
   const proj = [projection, ...body, ...(geographic ? [] : [`+to_meter=${unit}`])].join(" ");
   return withDatumShift(
-    usable({ proj, geographic, unit }),
+    await usable({ proj, geographic, unit }),
     { geographic: Number(keys.GeographicTypeGeoKey), code: Number(keys.GeogGeodeticDatumGeoKey) },
     near,
   );

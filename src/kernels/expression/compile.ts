@@ -6,11 +6,10 @@ import type { Samples } from "../samples.ts";
 import { type Tree, variablesOf } from "./parse.ts";
 import { BINARY, FUNCTIONS, PRELUDE, truth } from "./vocabulary.ts";
 
-/** `inputs` are in the order of `variablesOf`. */
+/** `inputs` are in the order of the names that it was compiled with. */
 export type Loop = (inputs: Samples[], output: Samples) => void;
 
-export function compile(tree: Tree): Loop {
-  const names = [...variablesOf(tree).keys()];
+export function compile(tree: Tree, names = [...variablesOf(tree).keys()]): Loop {
   const emit = (node: Tree): string => {
     if (node.kind === "number") return `(${node.value})`;
     if (node.kind === "variable") return `v${names.indexOf(node.name)}[p]`;
@@ -21,8 +20,17 @@ export function compile(tree: Tree): Loop {
   };
   return new Function(
     `${PRELUDE}
-    return ([${names.map((_, i) => `v${i}`)}], output) => {
+    return (inputs, output) => {
+      ${names.map((_, i) => `const v${i} = inputs[${i}];`).join("")}
       for (let p = 0; p < output.length; p++) output[p] = ${emit(tree)};
     };`,
   )();
+}
+
+/** Puts a tree in the place of each variable. */
+export function substitute(tree: Tree, treeFor: (name: string) => Tree): Tree {
+  if (tree.kind === "variable") return treeFor(tree.name);
+  return "operands" in tree
+    ? ({ ...tree, operands: tree.operands.map((operand) => substitute(operand, treeFor)) } as Tree)
+    : tree;
 }

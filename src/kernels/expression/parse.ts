@@ -35,8 +35,8 @@ export function expressionError(text: string, at: number, reason: string, advice
   return new RasterbookError("ArgumentError", `${reason} at column ${at + 1}.${advice}\n${excerpt}\n${pointer}`);
 }
 
-export function parse(text: string): Tree {
-  if (text.length > LONGEST) {
+export function parse(text: string, longest = LONGEST): Tree {
+  if (text.length > longest) {
     throw new RasterbookError("LimitError", `An expression is limited to ${LONGEST.toLocaleString("en")} characters.`);
   }
   const tokens = Array.from(text.matchAll(TOKEN), (match) => ({ word: match[0], at: match.index }));

@@ -36,13 +36,14 @@ export const BINARY = {
   "-": infix(5, "-"),
   "*": infix(6, "*"),
   "/": infix(6, "/"),
-  "^": infix(8, "**"),
+  "^": { power: 8, emit: ((a, b) => (b === "(2)" ? `square(${a})` : `${a} ** ${b}`)) as Emit },
 };
 export type BinaryOperator = keyof typeof BINARY;
 export const UNARY_POWER = 7;
 
 /** What the emitted code may call. */
-export const PRELUDE = "const ndvi = (red, nir) => (Math.abs(nir + red) < 1e-6 ? 0 : (nir - red) / (nir + red));";
+export const PRELUDE = `const square = (x) => x * x;
+  const ndvi = (red, nir) => (Math.abs(nir + red) < 1e-6 ? 0 : (nir - red) / (nir + red));`;
 
 const call =
   (name: string): Emit =>

@@ -8,7 +8,7 @@ import { allocate, type Mask, type Pixels, type PixelType, type Samples } from "
 import type { Rect } from "../tiling.ts";
 import type { Run, Tally } from "./tally.ts";
 
-export const DROPPED = 0;
+const DROPPED = 0;
 export const CLOSED = 1;
 export const OPEN = 2;
 
@@ -30,15 +30,7 @@ export function listPieces(
   const table = new LabelTable(values.length);
   const indices = new Uint16Array(values.length);
   const firsts = new Uint16Array(values.length);
-  for (let p = 0, last = Number.NaN, index = 0, count = 0; p < values.length; p++) {
-    if (mask && mask[p] === 0) continue;
-    if (values[p] !== last) {
-      last = values[p];
-      index = table.indexOf(last);
-      if (index === count) firsts[count++] = p;
-    }
-    indices[p] = index;
-  }
+  for (let p = 0; p < values.length; p += width) indexRow(values, mask, p, p + width, table, indices, firsts);
   const states = new Uint8Array(table.count).fill(connected ? CLOSED : OPEN);
   for (let y = 0; y < height; y++) {
     const step = y === 0 || y === height - 1 ? 1 : Math.max(width - 1, 1);
@@ -47,21 +39,51 @@ export function listPieces(
   return { indices, mask, firsts: firsts.slice(0, table.count), states, labels: table.values.slice(0, table.count) };
 }
 
+function indexRow(
+  values: Samples,
+  mask: Mask,
+  start: number,
+  end: number,
+  table: LabelTable,
+  indices: Uint16Array,
+  firsts: Uint16Array,
+): void {
+  for (let p = start, index = -1; p < end; p++) {
+    if (mask !== null && mask[p] === 0) continue;
+    if (index < 0 || values[p] !== table.values[index]) {
+      const { count } = table;
+      index = table.indexOf(values[p]);
+      if (index === count) firsts[index] = p;
+    }
+    indices[p] = index;
+  }
+}
+
+/** The numbers of the open pieces. */
+export function openOf(states: Uint8Array): number[] {
+  const open = [];
+  for (let piece = states.indexOf(OPEN); piece >= 0; piece = states.indexOf(OPEN, piece + 1)) open.push(piece);
+  return open;
+}
+
 /** Of `width` values per piece, those of the open pieces. */
 export function ofOpen({ states }: Pieces, values: ArrayLike<number>, width = 1): Float64Array {
-  let count = 0;
-  for (let piece = 0; piece < states.length; piece++) count += +(states[piece] === OPEN);
-  const picked = new Float64Array(count * width);
-  for (let piece = 0, at = 0; piece < states.length; piece++)
-    if (states[piece] === OPEN) for (let k = 0; k < width; k++) picked[at++] = values[piece * width + k];
+  const open = openOf(states);
+  const picked = new Float64Array(open.length * width);
+  for (let at = 0; at < picked.length; at++) picked[at] = values[open[(at / width) | 0] * width + (at % width)];
   return picked;
 }
 
 /** Per piece: the next of `open` if the piece is open, and else its own value. */
 export function withOpen({ states }: Pieces, own: Samples, open: Samples): Float64Array {
   const values = new Float64Array(own);
-  for (let piece = 0, k = 0; piece < states.length; piece++) if (states[piece] === OPEN) values[piece] = open[k++];
+  for (const [k, piece] of openOf(states).entries()) values[piece] = open[k];
   return values;
+}
+
+export function dropSmall({ states }: Pieces, sizes: Uint32Array, minsize: number): void {
+  for (let piece = 0; piece < states.length; piece++)
+    if (sizes[piece] < minsize && states[piece] === CLOSED) states[piece] = DROPPED;
 }
 
 /** Numbers the distinct labels of all the blocks from 0. */

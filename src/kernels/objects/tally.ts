@@ -2,7 +2,7 @@
  * Running measures of objects, one row of numbers for each. A tally holds only the measures that were asked of it.
  * Pixels come in runs, in any order, and the rows of an object's pieces merge into its own.
  */
-import type { Pixels } from "../samples.ts";
+import type { Pixels, Samples } from "../samples.ts";
 import { lostInProduct, lostInSum, type Wide, wide } from "./wide.ts";
 
 /** Pixels of one object that follow one another in a row. Positions count from the window's corner. */
@@ -31,6 +31,12 @@ function addWide(rows: Float64Array, at: number, high: number, low: number): voi
   const sum = rows[at] + high;
   rows[at + 1] += lostInSum(rows[at], high, sum) + low;
   rows[at] = sum;
+}
+
+function sumOf(values: Samples, start: number, end: number): number {
+  let sum = 0;
+  for (let p = start; p < end; p++) sum += values[p];
+  return sum;
 }
 
 /** Of equal values, the first in row order stays. */
@@ -110,22 +116,31 @@ export class Tally {
 
   /** The sum of xⁱ·yʲ·valueᵏ, for i + j up to 2. With a band, only the pixels that are valid in the image count. */
   moment(i: number, j: number, band?: number, k = 0): Reader<Wide> {
-    return this.#sum(`moment ${i} ${j} ${band} ${k}`, (rows, at, { x, y, length, image, start }) => {
-      const values = band === undefined ? undefined : image?.bands[band];
-      const mask = values && image?.mask;
-      const down = j === 0 ? 1 : j === 1 ? y : y * y;
-      for (let n = 0; n < length; n++) {
-        if (mask && mask[start + n] === 0) continue;
-        const value = values ? values[start + n] : 1;
-        let high = down * (i === 0 ? 1 : i === 1 ? x + n : (x + n) * (x + n));
-        let low = 0;
-        for (let power = 0; power < k; power++) {
-          if (high !== 1 || low !== 0) low = low * value + lostInProduct(high, value, high * value);
-          high *= value;
+    // Which pixels are valid does not depend on the band.
+    return this.#sum(
+      `moment ${i} ${j} ${k === 0 ? band === undefined : band} ${k}`,
+      (rows, at, { x, y, length, image, start }) => {
+        const values = band === undefined ? undefined : image?.bands[band];
+        const mask = values && image?.mask;
+        // Sums of short whole numbers are exact as they are, and the commonest by far.
+        if (i + j === 0 && !mask && (k === 0 || (k === 1 && values !== undefined && values.BYTES_PER_ELEMENT <= 2))) {
+          addWide(rows, at, k === 0 ? length : sumOf(values as Samples, start, start + length), 0);
+          return;
         }
-        addWide(rows, at, high, low);
-      }
-    });
+        const down = j === 0 ? 1 : j === 1 ? y : y * y;
+        for (let n = 0; n < length; n++) {
+          if (mask && mask[start + n] === 0) continue;
+          const value = values ? values[start + n] : 1;
+          let high = down * (i === 0 ? 1 : i === 1 ? x + n : (x + n) * (x + n));
+          let low = 0;
+          for (let power = 0; power < k; power++) {
+            if (high !== 1 || low !== 0) low = low * value + lostInProduct(high, value, high * value);
+            high *= value;
+          }
+          addWide(rows, at, high, low);
+        }
+      },
+    );
   }
 
   /** A band's least value (`sign` 1) or greatest (−1), and the first column and row where it lies. NaN if none is valid. */

@@ -2,7 +2,7 @@
  * Turns rows of labels into polygons, from top to bottom. It keeps only the runs of the objects that reach the last
  * row, and hands each object over as soon as a row goes by without it, so objects come in order of last pixel.
  */
-import type { Pixels } from "../samples.ts";
+import type { Mask, Pixels, Samples } from "../samples.ts";
 import { type Polygon, tracePolygon } from "./rings.ts";
 import type { Run, Tally } from "./tally.ts";
 
@@ -47,6 +47,21 @@ interface Row {
   count: number;
 }
 
+/** Returns their count. */
+function findRuns(values: Samples, mask: Mask, offset: number, width: number, { starts, ends, labels }: Row): number {
+  let count = 0;
+  for (let x = 0; x < width; ) {
+    const start = x++;
+    if (mask !== null && mask[offset + start] === 0) continue;
+    const label = values[offset + start];
+    while (x < width && values[offset + x] === label && (mask === null || mask[offset + x] !== 0)) x++;
+    starts[count] = start;
+    ends[count] = x;
+    labels[count++] = label;
+  }
+  return count;
+}
+
 export class Tracer {
   #above: Row;
   #row: Row;
@@ -72,19 +87,14 @@ export class Tracer {
 
   /** Takes row `y` of a strip as wide as the window. */
   addRow({ bands: [labels], mask }: Pixels, image: Pixels | undefined, y: number): void {
-    const [row, offset] = [this.#row, y * this.width];
+    const [row, above, offset] = [this.#row, this.#above, y * this.width];
     this.#run.image = image;
-    for (let x = 0, first = 0; x < this.width; ) {
-      const start = x++;
-      if (mask && mask[offset + start] === 0) continue;
-      const label = labels[offset + start];
-      while (x < this.width && labels[offset + x] === label && (!mask || mask[offset + x])) x++;
-      while (first < this.#above.count && this.#above.ends[first] < start) first++;
+    row.count = findRuns(labels, mask, offset, this.width, row);
+    for (let i = 0, first = 0; i < row.count; i++) {
+      const start = row.starts[i];
+      while (first < above.count && above.ends[first] < start) first++;
       this.#run.start = offset + start;
-      row.starts[row.count] = start;
-      row.ends[row.count] = x;
-      row.labels[row.count] = label;
-      row.parts[row.count++] = this.#addRun(start, x, label, first);
+      row.parts[i] = this.#addRun(start, row.ends[i], row.labels[i], first);
     }
     this.endRow();
   }
