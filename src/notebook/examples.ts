@@ -5,6 +5,7 @@ import { fromIpynb, type Notebook } from "./ipynb.ts";
 export const EXAMPLES = new Map([
   ["tour", "Tour"],
   ["toulouse", "Toulouse on Sentinel-2"],
+  ["fields", "Outlining fields"],
   ["ndvi", "NDVI"],
   ["terrain", "Terrain"],
 ]);

@@ -90,7 +90,10 @@ test.each([...FORMATS, "csv"])("names and text stay text in %s", async (format) 
   const row = rows.find((one) => Number(one.value) === 1);
   const [short, guard] = [/shp|zip/.test(format), format === "csv" ? "'" : ""];
   expect(row.class).toBe(`${guard}-2 to -1`);
-  expect(Number(row[short ? "_é_____b_" : guard + field]), Object.keys(row).join("|")).toBeGreaterThan(0);
+  // OGR drops a doubled quote from a CSV's header, though not from its rows.
+  const shown = format === "csv" ? `'${field.replace('"', "")}` : field;
+  expect(Number(row[short ? "_é_____b_" : shown]), Object.keys(row).join("|")).toBeGreaterThan(0);
+  if (format === "csv") expect(readFileSync(name, "utf8")).toContain(`,"'=é""); <b>&'",`);
   expect(Object.values(row).slice(-3).map(Number)).toEqual([expect.closeTo(-1e-7 / 3, 20), 1, 2]);
   expect(row.LABEL || null).toBe(null);
 });

@@ -84,7 +84,7 @@ def cog_faults(path):
 
 
 def layer(path, labels=None):
-    """What OGR finds in a vector file and, given its labels, how it differs from them once it is burnt on their grid."""
+    """What OGR finds in a vector file and, given its labels, how it differs from them when burnt on their grid."""
     source = ogr.Open(path)
     own = source.GetLayer() if source.GetLayerCount() else []
     features = list(own)
