@@ -1,4 +1,6 @@
+import { bytesIn } from "../src/io/cache.ts";
 import type { Constraints } from "../src/kernels/constrained/scan.ts";
+import { deskOf } from "../src/kernels/desk.ts";
 import { tile } from "../src/kernels/tiling.ts";
 import type { Layout } from "../src/operators/layout.ts";
 import type { AnyParams, GlobalKernel } from "../src/operators/operator.ts";
@@ -7,10 +9,15 @@ import { blockGrid, TILE_SIZE } from "../src/raster/grid.ts";
 import { assemble, paste, type Raster } from "../src/raster/raster.ts";
 
 /** The product's `labelcc` on one thread, from a whole image to its whole labels. */
-export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Array {
+export async function labelInBlocks(
+  image: Raster,
+  constraints: Constraints,
+  size = TILE_SIZE,
+  room = Infinity,
+): Promise<Uint32Array> {
   const kernel = labelcc as Required<GlobalKernel<AnyParams>>;
   const window = image.grid;
-  const tiling = tile(window, TILE_SIZE);
+  const tiling = tile(window, size);
   const layout: Layout = { name: "the image", bands: [], style: { opacity: 255 } };
   const params = { ...constraints };
   const contexts = tiling.blocks.map((block) => ({
@@ -23,17 +30,17 @@ export function labelInBlocks(image: Raster, constraints: Constraints): Uint32Ar
     grid: blockGrid(window, block),
   }));
   let inputs: unknown[] = contexts.map(({ grid }) => [assemble(grid, [image])]);
+  let kept: unknown[] | undefined;
   for (const pass of kernel.passes(window)) {
     const scans = contexts.map((context, i) => pass.scan(inputs[i], context));
-    const replies = pass.join(
-      scans.map((scan) => scan.summary),
-      tiling,
-      { ...contexts[0], grid: window },
-    );
-    inputs = scans.map(({ held }, i) => ({ held, reply: replies[i] }));
+    const summaries = scans.map((scan) => scan.summary);
+    const [desk, replies] = deskOf(summaries, { tiling, room, sizes: summaries.map(bytesIn) });
+    await pass.join(desk, { ...contexts[0], grid: window });
+    kept ??= scans.map((scan) => scan.kept);
+    inputs = scans.map(({ held }, i) => ({ held, reply: replies[i], kept: kept?.[i] }));
   }
   const labels = new Uint32Array(window.width * window.height);
   for (const [i, context] of contexts.entries())
-    paste(labels, window, kernel.finish(inputs[i], context).bands[0], context.grid);
+    paste(labels, window, kernel.finish(inputs[i], context, []).bands[0], context.grid);
   return labels;
 }

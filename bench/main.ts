@@ -22,9 +22,9 @@ const { grid } = file.info;
 const image = { grid, ...(await file.read(0, grid, [0])) };
 const contenders = [
   (): Uint32Array => baselineLabelcc(image.bands[0] as Uint16Array, grid.width, 256, 1024),
-  (): Uint32Array => labelInBlocks(image, { alpha: 256, omega: 1024, connectivity: 4 }),
+  (): Promise<Uint32Array> => labelInBlocks(image, { alpha: 256, omega: 1024, connectivity: 4 }),
 ];
-const [expected, actual] = contenders.map((run) => run());
+const [expected, actual] = await Promise.all(contenders.map((run) => run()));
 if (expected.some((label, p) => label !== actual[p])) throw new Error("The two methods give different labels.");
 
 const [baseline, ours] = await race(contenders, ROUNDS);

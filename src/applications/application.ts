@@ -1,13 +1,14 @@
 import type { ImageProcess } from "../chain/process.ts";
 import type { Exported } from "../engine/export/export.ts";
+import type { ExportOptions } from "../engine/export/target.ts";
 import type { Param, ParamValues } from "../operators/params.ts";
 import type { Output } from "./params.ts";
 
 /** What an application's run can call on. */
 export interface Run {
   signal?: AbortSignal;
-  /** Writes a chain's values, or its polygons. With `asShown`, a chain with a colour scheme writes its colours. */
-  write(chain: ImageProcess, output: Output, asShown?: boolean): Promise<Exported>;
+  /** Writes a chain's values, or its polygons. With `values: undefined`, a chain with a colour scheme writes its colours. */
+  write(chain: ImageProcess, output: Output, options?: ExportOptions): Promise<Exported>;
   warn(message: string): void;
 }
 

@@ -65,6 +65,6 @@ export const runChain = defineApplication({
   example: "chain.json -out result.tif",
   async run({ chain, out }, { write }) {
     const json = parseJson(await readWhole(openBytes(await host.locate(chain, settings.folder))), chain);
-    return { out: await write(new ImageProcess(chainFromJson(json)), out, !out.type) };
+    return { out: await write(new ImageProcess(chainFromJson(json)), out, out.type ? {} : { values: undefined }) };
   },
 });

@@ -3,8 +3,26 @@ import { ImageProcess } from "../chain/process.ts";
 import { isRegridded, ownGrid } from "../engine/own-grid.ts";
 import { plan, sourceOf } from "../engine/plan.ts";
 import { RasterbookError } from "../errors.ts";
+import { isImageCrs } from "../raster/crs.ts";
+import type { Grid } from "../raster/grid.ts";
+import { pixelMapping } from "../raster/projection.ts";
 import { latticeOffset } from "../raster/warp.ts";
 import type { Run } from "./application.ts";
+
+export const gridOf = async (image: ImageProcess): Promise<Grid> => ownGrid(await plan(image.toLayer().chain));
+
+/** Whether two grids of one size have the same corners, to a hundredth of a pixel. */
+function coincide(one: Grid, other: Grid): boolean {
+  const map = pixelMapping(one, other);
+  return [
+    [0, 0],
+    [one.width, 0],
+    [0, one.height],
+  ].every(([column, row]) => {
+    const [x, y] = map(one.x + column, one.y + row);
+    return Math.hypot(x - other.x - column, y - other.y - row) < 0.01;
+  });
+}
 
 /** The images, each laid pixel for pixel on the first that has a position. */
 export async function paired(images: ImageProcess[], run: Run): Promise<ImageProcess[]> {
@@ -31,7 +49,7 @@ export async function paired(images: ImageProcess[], run: Run): Promise<ImagePro
         "ArgumentError",
         `${names[i]} and ${names[first]} lie on different grids. Superimpose puts one on the other's.`,
       );
-    if (own.crs)
+    if (own.crs && !(isImageCrs(own.crs) && isImageCrs(grid.crs)) && !coincide(own, grid))
       run.warn(`${names[i]} and ${names[first]} lie in different places. Their pixels are paired by column and row.`);
     return new ImageProcess({ ...chain, source: { ...chain.source, laidOn: grid } });
   });

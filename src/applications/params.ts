@@ -2,7 +2,7 @@
 import { fileChain } from "../chain/inter.ts";
 import { ImageProcess } from "../chain/process.ts";
 import { PIXEL_TYPES, type PixelType } from "../kernels/samples.ts";
-import { number, optional, type Param } from "../operators/params.ts";
+import { number, optional, type Param, type ParamValues, withDefault } from "../operators/params.ts";
 
 export function image<const Name extends string>(name: Name, doc: string): Param<Name, ImageProcess, false> {
   const isFile = (value: unknown): boolean =>
@@ -74,3 +74,15 @@ export function output<const Name extends string>(
 export const ram = optional(
   number("ram", "The memory to work in, in MiB. By default OTB_MAX_RAM_HINT, or else 256.", { min: 1, integer: true }),
 );
+
+export const channel = <const Name extends string>(name: Name): Param<Name, number, true> =>
+  withDefault(number(name, "The band, from 1.", { min: 1, integer: true }), 1);
+
+/** An operator's parameter under another key. */
+export function renamed<const Name extends string, Params extends readonly Param[], Own extends Params[number]["name"]>(
+  name: Name,
+  { params }: { params: Params },
+  own: Own,
+): Param<Name, ParamValues<Params>[Own], true> {
+  return { ...params.find((param) => param.name === own), name } as never;
+}

@@ -1,17 +1,17 @@
 /* Applications that write no file. Their results have Orfeo ToolBox's names. */
 import { ownGrid } from "../engine/own-grid.ts";
-import { plan, sourceOf } from "../engine/plan.ts";
+import { plan, warningsOf } from "../engine/plan.ts";
 import { RasterbookError } from "../errors.ts";
 import { commonType } from "../kernels/samples.ts";
 import { nameOfBand } from "../operators/layout.ts";
 import { flag, number, type Param, withDefault } from "../operators/params.ts";
-import { groundScale } from "../raster/crs.ts";
+import { groundScale, isImageCrs } from "../raster/crs.ts";
 import { applyAffine, cornerTransform } from "../raster/grid.ts";
 import { locator } from "../raster/projection.ts";
 import { wktOf } from "../raster/wkt.ts";
 import { defineApplication } from "./application.ts";
 import { paired } from "./pairing.ts";
-import { image, ram } from "./params.ts";
+import { channel, image, ram } from "./params.ts";
 
 export const ReadImageInfo = defineApplication({
   name: "ReadImageInfo",
@@ -21,8 +21,8 @@ export const ReadImageInfo = defineApplication({
   example: "-in scene.tif",
   async run({ in: scene, imagemetadata }, { warn }) {
     const stage = await plan(scene.toLayer().chain);
-    const [{ bands }, { warning }, grid] = [stage.layout, sourceOf(stage), await ownGrid(stage)];
-    if (warning) warn(warning);
+    const [{ bands }, grid] = [stage.layout, await ownGrid(stage)];
+    for (const warning of warningsOf(stage)) warn(warning);
     const { crs, x, y, width, height } = grid;
     const t = cornerTransform(grid);
     const [originx, originy] = applyAffine(t, 0.5, 0.5);
@@ -36,7 +36,8 @@ export const ReadImageInfo = defineApplication({
       estimatedgroundspacingy: Math.hypot(t[2] * east, t[5] * north),
       ...Object.fromEntries(corners),
       epsg: crs.epsg,
-      projectionref: crs.control ? undefined : await wktOf(crs),
+      projectionref: isImageCrs(crs) ? undefined : await wktOf(crs),
+      sensormodel: crs.sensor && "RPC",
       "gcp.count": crs.control?.points.length,
     };
     const described = bands.map(({ type, nodata, scale, offset, role, kind, ...band }, i) => [
@@ -60,8 +61,6 @@ export const ReadImageInfo = defineApplication({
   },
 });
 
-const channel = <const Name extends string>(name: Name): Param<Name, number, true> =>
-  withDefault(number(name, "Its band, from 1.", { min: 1, integer: true }), 1);
 const pixels = <const Name extends string>(name: Name, doc: string): Param<Name, number, true> =>
   withDefault(number(name, doc, { min: 0, integer: true }), 0);
 

@@ -1,24 +1,26 @@
 /* Runs an application by its name. */
 import { checkKeys, refuse } from "../chain/arguments.ts";
 import type { ImageProcess } from "../chain/process.ts";
-import { type Exported, formatOf } from "../engine/export/export.ts";
+import type { Exported } from "../engine/export/export.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import { VECTOR_FORMATS } from "../io/vector/formats.ts";
-import type { PixelType } from "../kernels/samples.ts";
+import { log } from "../io/log.ts";
 import { parseParams } from "../operators/calls.ts";
 import { isPlainObject } from "../operators/params.ts";
 import type { Application, Run } from "./application.ts";
 import * as builtIn from "./built-in.ts";
+import { typeFor } from "./output.ts";
 import type { Output } from "./params.ts";
 
 export const applications = new Map<string, Application>(Object.values(builtIn).map((one) => [one.name, one]));
 
-export function applicationNamed(name: string): Application {
+/** `others` are further names that may have been meant. */
+export function applicationNamed(name: string, others: string[] = []): Application {
   const application = applications.get(name);
   if (application) return application;
   const advice =
-    didYouMean(nearest(String(name), applications.keys())) || ` They are ${[...applications.keys()].join(", ")}.`;
+    didYouMean(nearest(String(name), [...applications.keys(), ...others])) ||
+    ` They are ${[...applications.keys()].join(", ")}.`;
   throw new RasterbookError("ArgumentError", `There is no application ${quote(name)}.${advice}`);
 }
 
@@ -30,18 +32,6 @@ export interface AppOptions {
   onWarning?(message: string): void;
 }
 
-/** A picture cannot hold most types, so there the application's own gives way. */
-function typeFor({ name, type, usualType }: Output): PixelType | undefined {
-  const format = formatOf(name);
-  if (type && VECTOR_FORMATS.has(format))
-    throw new RasterbookError(
-      "ArgumentError",
-      `${quote(name)} is a vector file, which has no pixel type such as ${type}.`,
-    );
-  if (type || !usualType || format.startsWith("tif")) return type ?? usualType;
-  return VECTOR_FORMATS.has(format) ? undefined : format === "png" && usualType === "uint32" ? "uint16" : "uint8";
-}
-
 export async function app(
   name: string,
   given: Record<string, unknown> = {},
@@ -51,12 +41,13 @@ export async function app(
   if (!isPlainObject(given)) refuse(name, "the parameters", "an object", given);
   checkKeys("app", options, ["signal", "onProgress", "onWarning"]);
   const params = parseParams(name, application.params, given);
-  const { signal, onProgress, onWarning: warn = console.warn } = options;
-  async function write(chain: ImageProcess, output: Output, asShown = false): Promise<Exported> {
+  const { signal, onProgress, onWarning: warn = (message) => log("WARNING", message) } = options;
+  const ram = (params.ram ?? params["opt.ram"]) as number | undefined;
+  async function write(chain: ImageProcess, output: Output, own: ExportOptions = {}): Promise<Exported> {
     const type = typeFor(output);
     if (type === "uint8" && type !== (output.type ?? output.usualType))
       warn(`${quote(output.name)} cannot hold ${output.usualType}, so its values are clamped to uint8.`);
-    const settings: ExportOptions = { signal, onProgress, values: asShown ? undefined : true };
+    const settings: ExportOptions = { signal, onProgress, ram, values: true, ...own };
     const exported = await (type ? chain.copy().cast(type) : chain).write(output.name, settings);
     for (const warning of exported.warnings ?? []) warn(warning);
     return exported;

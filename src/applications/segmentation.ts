@@ -2,6 +2,7 @@ import { connectedComponents } from "../operators/components.ts";
 import { mergeSmallRegions } from "../operators/objects.ts";
 import { labelcc } from "../operators/segmentation.ts";
 import { defineApplication } from "./application.ts";
+import { ELEVATION, onGround } from "./elevation.ts";
 import { paired } from "./pairing.ts";
 import { image, output, ram } from "./params.ts";
 
@@ -11,10 +12,12 @@ const OUT = output("out", "Polygons if the name ends as a vector format does, an
 export const ConnectedComponentSegmentation = defineApplication({
   name: "ConnectedComponentSegmentation",
   doc: connectedComponents.doc,
-  params: [IN, OUT, ...connectedComponents.params, ram],
+  params: [IN, OUT, ...connectedComponents.params, ...ELEVATION, ram],
   example: '-in scene.tif -mask "b1>80" -expr "distance<10" -minsize 15 -obia "SHAPE_Elongation>8" -out roads.shp',
-  async run({ in: scene, out, expr, mask, minsize, obia, reference }, { write }) {
-    return { out: await write(scene.connectedComponents({ expr, mask, minsize, obia, reference }), out) };
+  async run({ in: scene, out, expr, mask, minsize, obia, reference, ...keys }, { write }) {
+    return {
+      out: await write(onGround(scene, keys).connectedComponents({ expr, mask, minsize, obia, reference }), out),
+    };
   },
 });
 

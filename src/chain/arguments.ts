@@ -22,6 +22,8 @@ export function checkKeys(call: string, given: unknown, known: string[]): void {
     throw new RasterbookError("ArgumentError", `${call} has no option ${quote(stray)}. It takes ${known.join(", ")}.`);
 }
 
+export const RAM = number("ram", "", { min: 1 });
+
 export function checkExportOptions(call: string, options: ExportOptions): ExportOptions {
   checkKeys(call, options, [
     "values",
@@ -33,6 +35,8 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
     "overviews",
     "bigtiff",
     "quality",
+    "nodata",
+    "ram",
   ]);
   const { crs = "EPSG:3857", resolution = 1, overviews = "none", quality = 90 } = options;
   if (typeof crs !== "number") checkText(call, "crs", crs);
@@ -40,6 +44,8 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
   parseParam(call, number("resolution", "", { min: 0, above: true }), resolution);
   parseParam(call, choice("overviews", "", ["average", "nearest", "none"]), overviews);
   parseParam(call, number("quality", "", { min: 1, max: 100, integer: true }), quality);
+  if (typeof (options.nodata ?? 0) !== "number") refuse(call, "nodata", "a number", options.nodata);
+  parseParam(call, RAM, options.ram ?? 1);
   return options;
 }
 

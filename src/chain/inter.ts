@@ -3,12 +3,14 @@ import { host } from "#host";
 import { forgetCatalogs } from "../catalog/collections.ts";
 import { findPlace } from "../catalog/places.ts";
 import { CHAIN_VERSION, type Source } from "../engine/chain.ts";
-import { settings } from "../io/settings.ts";
+import { MOST_WORKERS } from "../engine/pool.ts";
+import { parseReaderName } from "../io/extended-name.ts";
+import { LOG_LEVELS, type LogLevel, settings } from "../io/settings.ts";
 import { isSidecarName } from "../io/sidecar-names.ts";
 import { parseParam } from "../operators/calls.ts";
-import { number } from "../operators/params.ts";
+import { choice, flag, number, optional, type Param, text } from "../operators/params.ts";
 import type { Extent } from "../raster/bounds.ts";
-import { checkKeys, checkText, refuse } from "./arguments.ts";
+import { checkKeys, checkText, RAM, refuse } from "./arguments.ts";
 import { ImageCollection } from "./collection.ts";
 import { chainFromJson } from "./json.ts";
 import { ImageProcess } from "./process.ts";
@@ -24,14 +26,37 @@ export interface Configuration {
   timeout?: number;
   /** How many bytes of fetched blocks a browser keeps between visits. 256 MiB at first; 0 keeps none. */
   cacheSize?: number;
+  /** The memory that an export or a measurement works in, in MiB. 256 at first. */
+  ram?: number;
+  /** How many workers compute. At first one for each core, up to 8. */
+  workers?: number | null;
+  /** The MiB of decoded blocks that all workers keep. At first 128 each, or for an export a quarter of `ram` in all. */
+  blockCache?: number | null;
+  /** What raw images are laid on, unless `elevation()` says otherwise. */
+  dem?: string | null;
+  geoid?: string | null;
+  /** The least important messages that show. "INFO" at first. */
+  logLevel?: LogLevel;
 }
+
+const PLAIN_SETTINGS = [
+  number("timeout", "", { min: 0.01, max: 86_400 }),
+  number("cacheSize", "", { min: 0 }),
+  flag("offline", ""),
+  RAM,
+  optional(number("workers", "", { min: 1, max: MOST_WORKERS, integer: true })),
+  optional(number("blockCache", "", { min: 0 })),
+  optional(text("dem", "")),
+  optional(text("geoid", "")),
+  choice("logLevel", "", LOG_LEVELS),
+];
 
 const addressOf = (what: string, given: string | URL): string =>
   host.toUrl(given instanceof URL ? given.href : checkText("configure", what, given));
 
 function fileSource(file: string | URL | Blob | Iterable<File>): Source {
   if (file instanceof URL) return { type: "file", name: file.href };
-  if (typeof file === "string" && file !== "") return { type: "file", name: file };
+  if (typeof file === "string" && file !== "" && parseReaderName(file)) return { type: "file", name: file };
   const all = (typeof file === "object" && file !== null && Symbol.iterator in file ? [...file] : [file]) as File[];
   if (!all.every((one) => one instanceof Blob))
     refuse("loadLocalRaster", "the file", "a name, a path, a URL, a File or a Blob", file);
@@ -69,12 +94,13 @@ export const core = {
 
   /** Changes the settings that are given. `null` clears one. */
   configure(configuration: Configuration): void {
-    checkKeys("configure", configuration, ["catalog", "folder", "offline", "timeout", "cacheSize"]);
-    const { catalog, folder, offline, timeout = settings.timeout, cacheSize = settings.cacheSize } = configuration;
-    if (offline !== undefined && typeof offline !== "boolean") refuse("configure", "offline", "true or false", offline);
-    const next = { ...settings, offline: offline ?? settings.offline };
-    next.timeout = parseParam("configure", number("timeout", "", { min: 0.01, max: 86_400 }), timeout);
-    next.cacheSize = parseParam("configure", number("cacheSize", "", { min: 0 }), cacheSize);
+    checkKeys("configure", configuration, ["catalog", "folder", ...PLAIN_SETTINGS.map(({ name }) => name)]);
+    const { catalog, folder } = configuration;
+    const next = { ...settings };
+    for (const param of PLAIN_SETTINGS) {
+      const value = configuration[param.name];
+      if (value !== undefined) Object.assign(next, { [param.name]: parseParam("configure", param as Param, value) });
+    }
     if (catalog !== undefined) next.catalog = catalog === null ? undefined : addressOf("catalog", catalog);
     if (folder !== undefined)
       next.folder = folder === null ? undefined : addressOf("folder", folder).replace(/\/?$/, "/");

@@ -3,6 +3,7 @@ import { app, applicationNamed, applications } from "../applications/run.ts";
 import { core } from "../chain/inter.ts";
 import type { Exported } from "../engine/export/export.ts";
 import { plural } from "../errors.ts";
+import { log, logEnvironmentFaults, logger } from "../io/log.ts";
 import { parseParam } from "../operators/calls.ts";
 import { flag, optional, text } from "../operators/params.ts";
 import { applicationHelp, generalHelp } from "./help.ts";
@@ -14,7 +15,7 @@ const CATALOG = optional(text("catalog", 'The STAC catalogue that "S2" and "DEM"
 
 export async function runApplication(name: string, words: string[]): Promise<void> {
   if (/^(--?help|-h|help)$/.test(name)) return console.log(generalHelp(applications.values()));
-  const application = applicationNamed(name);
+  const application = applicationNamed(name, ["serve"]);
   const extras = name === "run" ? [CATALOG, PROGRESS] : [PROGRESS];
   const helpAt = words.findIndex((word) => /^(--?help|-h)$/.test(word));
   if (helpAt >= 0 || words.length === 0) {
@@ -31,14 +32,17 @@ export async function runApplication(name: string, words: string[]): Promise<voi
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"])
     process.once(signal, () => stop.abort(new DOMException("Interrupted.", "AbortError")));
-  const { out, ...results } = await app(name, params, {
+  logger.write = (level, message) => say(level === "WARNING" ? `Warning: ${message}` : message);
+  logEnvironmentFaults();
+  const results = await app(name, params, {
     signal: stop.signal,
     onProgress: shows ? (share) => showProgress(name, share) : undefined,
-    onWarning: (message) => say(`Warning: ${message}`),
   }).finally(clearProgress);
-  if (out) say(describe(out as Exported));
-  for (const [key, value] of Object.entries(results))
-    if (value !== undefined) console.log(printable(`${key}: ${[value].flat().join(" ")}`));
+  for (const [key, value] of Object.entries(results)) {
+    const isFile = application.params.some((param) => param.name === key && param.domain.kind === "output");
+    if (isFile) log("INFO", describe(value as Exported));
+    else if (value !== undefined) console.log(printable(`${key}: ${[value].flat().join(" ")}`));
+  }
 }
 
 const describe = ({ name, width, height, features }: Exported): string =>

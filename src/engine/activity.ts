@@ -1,5 +1,6 @@
 /* Long work that is under way, for maps to show. */
 
+import { log, logEnvironmentFaults } from "../io/log.ts";
 import { reportOf } from "./report.ts";
 
 export interface Task {
@@ -29,6 +30,7 @@ export async function asTask<T>(
   work: (signal: AbortSignal, advance: (share: number) => void) => Promise<T>,
 ): Promise<T> {
   callers?.throwIfAborted();
+  logEnvironmentFaults();
   const controller = new AbortController();
   const follow = (): void => controller.abort(callers?.reason);
   const task = {
@@ -46,7 +48,7 @@ export async function asTask<T>(
       if (shows) announce();
     });
     for (const failure of reportOf(controller.signal).failures)
-      console.warn(`${label}: a scene was left out. ${failure}`);
+      log("WARNING", `${label}: a scene was left out. ${failure}`);
     return result;
   } finally {
     callers?.removeEventListener("abort", follow);

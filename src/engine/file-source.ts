@@ -1,11 +1,14 @@
 /* Opens one file as a source. */
 import { host } from "#host";
-import { type FileAddress, withSidecarsAt } from "../io/host.ts";
+import { parseReaderName, pickBands } from "../io/extended-name.ts";
+import { type FileAddress, type View, withSidecarsAt } from "../io/host.ts";
+import type { FileInfo } from "../io/raster-file.ts";
 import { settings } from "../io/settings.ts";
 import { findSidecars, type SidecarKind } from "../io/sidecar-names.ts";
 import type { Band } from "../operators/layout.ts";
+import { gridKey } from "../raster/grid.ts";
 import type { FileSource } from "./chain.ts";
-import { mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
+import { type Elevation, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
 import { pool } from "./workers.ts";
 
 const blobKeys = new WeakMap<Blob, string>();
@@ -16,7 +19,7 @@ function blobAddress(name: string, blob: Blob): FileAddress {
   return { name, key: blobKeys.get(blob) as string, at: blob };
 }
 
-async function addressOf({ name, blobs }: FileSource, trusting: boolean): Promise<FileAddress> {
+async function addressOf(name: string, blobs: Blob[] | undefined, trusting: boolean): Promise<FileAddress> {
   if (blobs) {
     const others = new Map(blobs.slice(1).map((blob) => [(blob as File).name, blob]));
     const sidecars = findSidecars(name, [...others.keys()]).map(([kind, other]): [SidecarKind, FileAddress] => [
@@ -32,30 +35,53 @@ async function addressOf({ name, blobs }: FileSource, trusting: boolean): Promis
   return { ...file, version, key: `${file.key} ${version}` };
 }
 
-/** With `trusting`, a file on the web is taken as unchanged for as long as its server said that it may be. */
-export async function openFile(source: FileSource, trusting: boolean): Promise<OpenSource> {
-  const address = await addressOf(source, trusting);
-  const view = { grid: source.laidOn };
-  const file = { ...address, view, key: `${address.key} ${JSON.stringify(view)}` };
-  const { type, nodata, colours, range, bounds, grid, warning, ...info } = await pool.run("describe", file);
-  const picture = type === "uint8" && info.bands[0].role === "red";
-  const bands = info.bands.map(
-    (band): Band => ({
-      ...band,
-      type,
-      nodata: nodata ?? undefined,
-      kind: colours ? "classes" : band.kind,
-      colours,
-      range: colours ? undefined : (range ?? (picture ? [0, 255] : undefined)),
-    }),
-  );
+function seenAs(address: FileAddress, view: View): FileAddress {
+  const { grid, model, ...keys } = view;
+  return { ...address, view, key: `${address.key} ${JSON.stringify([keys, model?.key, grid && gridKey(grid)])}` };
+}
+
+/**
+ * With `trusting`, a file on the web is taken as unchanged for as long as its server said that it may be. A raw image
+ * is laid on the terrain that `elevation` and the settings give, unless that is null.
+ */
+export async function openFile(
+  source: FileSource,
+  trusting: boolean,
+  elevation: Elevation | null = {},
+): Promise<OpenSource> {
+  const { path, keys, warnings } = parseReaderName(source.name);
+  const { geom, bands: ranges, ...view } = keys;
+  const [address, model] = await Promise.all([
+    addressOf(path, source.blobs, trusting),
+    geom ? addressOf(geom, undefined, trusting) : undefined,
+  ]);
+  let file = seenAs(address, { ...view, model, grid: source.laidOn });
+  let info = await pool.run("describe", file);
+  if (info.warning) warnings.push(info.warning);
+  if (
+    info.grid.crs?.sensor &&
+    !source.laidOn &&
+    elevation &&
+    Object.values({ ...elevation, near: settings.dem ?? settings.geoid }).some((given) => given !== undefined)
+  ) {
+    const { onTerrain } = await import("./terrain.ts");
+    file = seenAs(address, {
+      ...file.view,
+      grid: await onTerrain(info.grid, elevation, (message) => warnings.push(message)),
+    });
+    info = await pool.run("describe", file);
+  }
+  const name = `"${path.split("?")[0]}"`;
+  const stored = ranges ? pickBands(ranges, info.bands.length, name) : [...info.bands.keys()];
+  const bands = bandsOf(info, stored);
+  const { grid, bounds } = info;
   return {
-    layout: sourceLayout(`"${source.name.split("?")[0]}"`, bands),
+    layout: sourceLayout(name, bands),
     async take(indices, wanted) {
       const assets = indices.map((index, place) => ({
         file,
         grid,
-        bands: [index],
+        bands: [stored[index]],
         places: [place],
         resampling: resamplingOf(bands[index], wanted),
         offset: 0,
@@ -66,7 +92,23 @@ export async function openFile(source: FileSource, trusting: boolean): Promise<O
         types: taken.map((band) => band.type),
         lone: true,
       };
-      return { bands: taken, mosaic, unplaced: grid.crs ? undefined : grid, warning };
+      return { bands: taken, mosaic, unplaced: grid.crs ? undefined : grid, warnings };
     },
   };
+}
+
+/** Three bands that are picked from a picture are its red, green and blue, in the order given. */
+function bandsOf({ type, nodata, colours, range, bands }: FileInfo, stored: number[]): Band[] {
+  const isColour = bands[0].role === "red";
+  const asStored = stored.length === bands.length && stored.every((index, i) => index === i);
+  const roles = isColour && stored.length === 3 ? (["red", "green", "blue"] as const) : [];
+  return stored.map((index, i) => ({
+    ...bands[index],
+    role: asStored ? bands[index].role : roles[i],
+    type,
+    nodata: nodata ?? undefined,
+    kind: colours ? "classes" : bands[index].kind,
+    colours,
+    range: colours ? undefined : (range ?? (type === "uint8" && isColour ? [0, 255] : undefined)),
+  }));
 }

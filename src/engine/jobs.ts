@@ -2,12 +2,13 @@
 import type { FileAddress } from "../io/host.ts";
 import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
-import type { Tiling } from "../kernels/tiling.ts";
+import { deskOf } from "../kernels/desk.ts";
 import type { AnyParams, BlockContext, Context } from "../operators/operator.ts";
 import { globalKernel } from "../operators/registry.ts";
 import { measuringJobs } from "./measuring-jobs.ts";
 import { polygonJobs } from "./polygon-jobs.ts";
 import { follow, followAll, type Recipe } from "./recipe.ts";
+import { type DeskFrame, type DeskService, remoteDesk } from "./remote-desk.ts";
 import { writingJobs } from "./writing-jobs.ts";
 
 export const jobs = {
@@ -18,15 +19,24 @@ export const jobs = {
   evaluate: follow,
 
   async scan(
-    job: { op: string; pass: number; context: BlockContext<AnyParams>; recipes?: Recipe[]; input?: unknown },
+    job: { op: string; pass: number; context: BlockContext<AnyParams>; recipes?: Recipe[]; answered?: unknown },
     signal: AbortSignal,
   ) {
-    const input = job.recipes ? await followAll(job.recipes, signal) : job.input;
+    const input = job.recipes ? await followAll(job.recipes, signal) : job.answered;
     return globalKernel(job.op).passes(job.context.window)[job.pass].scan(input, job.context);
   },
 
-  async join(job: { op: string; pass: number; summaries: unknown[]; tiling: Tiling; context: Context<AnyParams> }) {
-    return globalKernel(job.op).passes(job.context.grid)[job.pass].join(job.summaries, job.tiling, job.context);
+  /** Given the summaries, it returns the replies. Otherwise both stay with the `service`. */
+  async join(
+    job: { op: string; pass: number; summaries?: unknown[]; frame: DeskFrame; context: Context<AnyParams> },
+    signal: AbortSignal,
+    service?: DeskService,
+  ) {
+    const [desk, replies] = service
+      ? [remoteDesk(service, job.frame, signal), []]
+      : deskOf(job.summaries ?? [], job.frame);
+    await globalKernel(job.op).passes(job.context.grid)[job.pass].join(desk, job.context);
+    return replies;
   },
 
   ...measuringJobs,

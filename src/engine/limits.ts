@@ -2,10 +2,10 @@ import { RasterbookError } from "../errors.ts";
 import { PLACE_PERIOD } from "../kernels/constrained/label.ts";
 import type { Grid } from "../raster/grid.ts";
 
-/** A global operator keeps some bytes of every pixel in memory, and a zoom that is too high is usually a slip. */
+/** On the map's grid, labels come from places, and a zoom that is too high is usually a slip. */
 const USUAL = { pixels: 2 ** 28, side: PLACE_PERIOD };
-/** For local operators on the source's own grid, which hold only a few blocks at a time. */
-const STREAMED = { pixels: 2 ** 32, side: 2 ** 20 };
+/** On the source's own grid. A label, and the index of a pixel, have 32 bits. */
+const STREAMED = { pixels: 2 ** 32 - 1, side: 2 ** 20 };
 
 export function checkSize(
   { width, height }: Grid,

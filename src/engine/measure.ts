@@ -64,9 +64,9 @@ function measuring<T>(
   return asTask(`Measuring ${chain.source.name}`, options.signal, async (signal, onProgress) => {
     const stage = await plan(chain);
     const grid = await gridFor(stage, box, options.zoom);
-    const streamed = options.zoom === undefined && !stage.global;
+    const streamed = options.zoom === undefined;
     checkSize(grid, { streamed, what: "A measurement", advice: "Take a smaller extent, or give a lower { zoom }." });
-    return use(stage, new Evaluation(grid, { signal, onProgress }));
+    return Evaluation.within(grid, { signal, onProgress }, (evaluation) => use(stage, evaluation));
   });
 }
 

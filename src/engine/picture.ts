@@ -5,10 +5,10 @@ import { trimmedRange } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { paletteFor, showsTint } from "../operators/display.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
-import { type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
+import { cornerTransform, cutGrid, type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
 import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
-import { ownGrid } from "./own-grid.ts";
+import { ownGrid, ownGridAt } from "./own-grid.ts";
 import { plan, type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 import type { Look } from "./writing-jobs.ts";
@@ -31,10 +31,25 @@ export async function preparePicture(chain: Chain): Promise<Picture> {
   // One stretch for the whole source, so that tiles, windows and exports agree.
   const estimate = (): Promise<Range[]> =>
     stretches.load(`${stage.key} ${tinted}`, async () => {
-      const bands = await sortedSample(stage, tinted, new Evaluation(await thumbnailGrid(stage)));
+      const bands = await sortedSample(
+        stage,
+        tinted,
+        new Evaluation(await (isFine(stage) ? middleGrid : thumbnailGrid)(stage)),
+      );
       return bands.map((sorted) => trimmedRange(sorted, TRIM));
     });
   return { stage, look: { palette: await paletteFor(stage.layout, estimate), tinted } };
+}
+
+const isFine = (stage: Stage): boolean =>
+  stage.layout.fine === true || (stage.kind === "step" && stage.inputs.some(isFine));
+
+/** The middle of the first scene, at its own resolution. */
+async function middleGrid(stage: Stage): Promise<Grid> {
+  const [west, south, east, north] = sourceOf(stage).mosaic.scenes[0].bounds;
+  const grid = await ownGridAt(stage, (west + east) / 2, (south + north) / 2);
+  const [x, y] = [grid.width, grid.height].map((side) => Math.max(0, (side >> 1) - TILE_SIZE));
+  return cutGrid(grid, { x, y, width: 2 * TILE_SIZE, height: 2 * TILE_SIZE });
 }
 
 /** A grid of one block over the source. */
@@ -42,7 +57,8 @@ async function thumbnailGrid(stage: Stage): Promise<Grid> {
   const { mosaic, search } = sourceOf(stage);
   if (!mosaic.lone)
     return gridOfOneBlock(unite(mosaic.scenes.slice(0, search ? 1 : SAMPLED_SCENES).map(({ bounds }) => bounds)));
-  const { crs, transform: t, width, height } = await ownGrid(stage);
+  const own = await ownGrid(stage);
+  const [{ crs, width, height }, t] = [own, cornerTransform(own)];
   const [across, down] = [width, height].map((length) => Math.max(1, length / TILE_SIZE));
   const transform: Grid["transform"] = [t[0], t[1] * across, t[2] * down, t[3], t[4] * across, t[5] * down];
   return { crs, transform, x: 0, y: 0, width: Math.min(width, TILE_SIZE), height: Math.min(height, TILE_SIZE) };

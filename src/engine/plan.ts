@@ -1,16 +1,17 @@
 /* Turns a chain into a tree of stages, with every band, type and file settled. */
 import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
+import type { Resampling } from "../kernels/resample.ts";
 import { shownBands } from "../operators/display.ts";
 import { type Layout, numberOf } from "../operators/layout.ts";
-import { computes, type Operator } from "../operators/operator.ts";
+import { type AnyParams, type Context, computes, type Operator } from "../operators/operator.ts";
 import { operatorNamed } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
-import { MAX_LATITUDE } from "../raster/grid.ts";
+import { type Grid, MAX_LATITUDE } from "../raster/grid.ts";
 import { type Chain, operandsOf, type Step } from "./chain.ts";
 import { openCollection } from "./collection-source.ts";
 import { openFile } from "./file-source.ts";
-import type { OpenSource, Reading } from "./source.ts";
+import type { Elevation, OpenSource, Reading } from "./source.ts";
 
 interface Common {
   /** Equal for stages that give equal values. Styling does not change it. */
@@ -27,20 +28,33 @@ export type SourceStage = Common & Reading & { kind: "source" };
 export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[]; guides: Stage[] };
 export type Stage = SourceStage | StepStage;
 
-const open = ({ source }: Chain, trusting: boolean): Promise<OpenSource> =>
-  source.type === "file" ? openFile(source, trusting) : openCollection(source);
+/** What a chain takes from the one that draws on it, unless it says otherwise. With a null `elevation`, none is looked for. */
+interface Inherited {
+  resampling?: Resampling;
+  elevation?: Elevation | null;
+}
 
-const planOperands = ({ steps }: Chain): Promise<Stage[][]> =>
-  Promise.all(steps.map((step) => Promise.all(operandsOf(step).map((operand) => plan(operand)))));
+function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise<[OpenSource, Stage[][]]> {
+  const { source, steps } = chain;
+  const elevation = steps.findLast(({ op }) => op === "elevation")?.params ?? inherited.elevation;
+  const operandsFor = (step: Step): Promise<Stage>[] =>
+    operandsOf(step).map((operand) =>
+      plan(operand, false, { elevation, resampling: operatorNamed(step.op).resampling }),
+    );
+  return Promise.all([
+    source.type === "file" ? openFile(source, trusting, elevation) : openCollection(source),
+    Promise.all(steps.map((step) => Promise.all(operandsFor(step)))),
+  ]);
+}
 
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
-export async function plan(chain: Chain, shownOnly = false): Promise<Stage> {
-  const [{ layout: whole, take }, operands] = await Promise.all([open(chain, shownOnly), planOperands(chain)]);
+export async function plan(chain: Chain, shownOnly = false, inherited: Inherited = {}): Promise<Stage> {
+  const [{ layout: whole, take }, operands] = await openAll(chain, shownOnly, inherited);
   const result = layoutsOf(whole, chain.steps, operands).at(-1) as Layout;
   const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
   const indices = bandsRead(whole, steps);
   const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
-  const { bands, ...reading } = await take(indices, chain.resampling ?? hinted ?? "nearest");
+  const { bands, ...reading } = await take(indices, chain.resampling ?? hinted ?? inherited.resampling ?? "nearest");
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
   const source: SourceStage = {
     kind: "source",
@@ -50,7 +64,7 @@ export async function plan(chain: Chain, shownOnly = false): Promise<Stage> {
     ...reading,
   };
   const stray = operands
-    .flat()
+    .flatMap((own, i) => (computes(operatorNamed(steps[i].op)) ? own : []))
     .map(sourceOf)
     .find((other) => !other.unplaced !== !source.unplaced);
   if (stray) {
@@ -64,7 +78,7 @@ export async function plan(chain: Chain, shownOnly = false): Promise<Stage> {
 
 /** The layout before each step, and then the one after the last, with no band dropped. */
 export async function layoutsOfChain(chain: Chain): Promise<Layout[]> {
-  const [{ layout }, operands] = await Promise.all([open(chain, true), planOperands(chain)]);
+  const [{ layout }, operands] = await openAll(chain, true, {});
   return layoutsOf(layout, chain.steps, operands);
 }
 
@@ -139,7 +153,21 @@ function keyFor(description: unknown): string {
   return keys.get(text) ?? keys.set(text, String(++keyCount));
 }
 
+export const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Context<AnyParams> => ({
+  params: step.params,
+  input: inputs[0].layout,
+  operands: inputs.slice(1).map((operand) => operand.layout),
+  output: layout,
+  grid,
+});
+
 export const sourceOf = (stage: Stage): SourceStage => (stage.kind === "source" ? stage : sourceOf(stage.inputs[0]));
+
+/** Of all the sources that a stage draws on. */
+export const warningsOf = (stage: Stage): string[] =>
+  stage.kind === "source"
+    ? (stage.warnings ?? [])
+    : [...new Set([...stage.inputs, ...stage.guides].flatMap(warningsOf))];
 
 /** The box round each scene. Scenes that are searched for may be anywhere. */
 export function sceneBounds(stage: Stage): Bounds[] {

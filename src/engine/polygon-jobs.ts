@@ -1,6 +1,13 @@
 /* The workers' jobs that turn rows of labels into a vector file. One worker keeps the state of a file from start to end. */
 import { VECTOR_FORMATS, type VectorFormat } from "../io/vector/formats.ts";
-import { distinctNames, type Encoder, type Feature, type Field, type Parts } from "../io/vector/table.ts";
+import {
+  distinctNames,
+  type Encoder,
+  type Feature,
+  type Field,
+  type Parts,
+  type TableOptions,
+} from "../io/vector/table.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
 import { isFloat } from "../kernels/samples.ts";
 import type { Band, Layout } from "../operators/layout.ts";
@@ -20,6 +27,7 @@ export interface PolygonPlan {
   band: Band;
   image?: Layout;
   fields: [name: string, text: string][];
+  options?: TableOptions;
 }
 
 const WHOLE = /^SHAPE_(Size|SizeOnBorder|Region(Index|Size)\d)$|^STATS_Band\d+_First\w+$/;
@@ -96,6 +104,7 @@ export const polygonJobs = {
   async startPolygons({ id, plan }: { id: number; plan: PolygonPlan }, signal: AbortSignal) {
     const crs = plan.crs ? { epsg: plan.crs.epsg, wkt: await wktOf(plan.crs) } : undefined;
     const encoder = await (VECTOR_FORMATS.get(plan.format) as VectorFormat).start({
+      ...plan.options,
       name: plan.name,
       fields: fieldsFor(plan),
       crs,

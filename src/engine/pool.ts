@@ -1,15 +1,20 @@
 /* One pool of workers for all layers and exports. Workers start when there is work for them. */
-import { type Remote, transfer, wrap } from "comlink";
+import { proxy, type Remote, transfer, wrap } from "comlink";
 import { RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
-import { settings } from "../io/settings.ts";
+import { type Settings, settings } from "../io/settings.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
+import type { DeskService } from "./remote-desk.ts";
 import { addReport } from "./report.ts";
+import { budgets, SHARES } from "./streaming.ts";
 import type { Thread, Threads } from "./threads.ts";
 import type { workerApi } from "./worker.ts";
 
-const MOST_WORKERS = 8;
+const USUAL_WORKERS = 8;
+export const MOST_WORKERS = 64;
+/** The MiB of decoded blocks that one worker keeps for views. */
+const BLOCK_CACHE = 128;
 /** Jobs that one worker holds at once, so that it computes one while others wait for bytes. */
 const SLOTS = 3;
 
@@ -19,6 +24,8 @@ export interface RunOptions {
   give?: boolean;
   /** Jobs that share this object go to one worker, which may keep state for them. */
   thread?: object;
+  /** What a join may call on while it runs. */
+  desk?: DeskService;
 }
 
 interface Job extends RunOptions {
@@ -39,11 +46,13 @@ export class Pool {
   readonly #members = new Set<Member>();
   readonly #waiting = new Set<Job>();
   readonly #homes = new WeakMap<object, Member>();
-  readonly size: number;
   #lastId = 0;
 
-  constructor(readonly threads: Threads) {
-    this.size = Math.min(threads.count, MOST_WORKERS);
+  constructor(readonly threads: Threads) {}
+
+  /** How many workers take jobs. Any beyond that, from an earlier setting, stay idle. */
+  get size(): number {
+    return Math.min(settings.workers ?? Math.min(this.threads.count, USUAL_WORKERS), MOST_WORKERS);
   }
 
   /** Starts every worker now, for a program that is sure to need them. */
@@ -91,7 +100,10 @@ export class Pool {
 
   #dispatch(): void {
     for (const job of this.#waiting) {
-      let member = [...this.#members].sort((a, b) => a.jobs.size - b.jobs.size).at(0);
+      let member = [...this.#members]
+        .slice(0, this.size)
+        .sort((a, b) => a.jobs.size - b.jobs.size)
+        .at(0);
       try {
         if (!member || (member.jobs.size > 0 && this.#members.size < this.size)) member = this.#start();
       } catch (error) {
@@ -110,18 +122,30 @@ export class Pool {
     member.jobs.add(job);
     if (job.thread) this.#homes.set(job.thread, member);
     try {
-      const connections = Math.max(1, Math.floor(settings.connections / this.size));
-      const order = { id: job.id, name: job.name, input: job.input, settings: { ...settings, connections } };
-      const outcome = await member.remote.run(job.give ? transfer(order, [...buffersIn(job.input)]) : order);
+      const order = { id: job.id, name: job.name, input: job.input, settings: this.#shareOfSettings(job.signal) };
+      const given = job.give ? transfer(order, [...buffersIn(job.input)]) : order;
+      const outcome = await member.remote.run(given, job.desk && proxy(job.desk));
       if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
       if (job.signal && outcome.report) addReport(job.signal, outcome.report);
-      if (job.name === "describe") await prepareCrss(outcome.output);
-      job.resolve(outcome.output as never);
+      // Preparing may take a job of its own, so this one's slot does not wait for it.
+      const ready = job.name === "describe" && prepareCrss(outcome.output, (recipe) => this.run("evaluate", recipe));
+      job.resolve((ready ? ready.then(() => outcome.output) : outcome.output) as never);
     } catch (error) {
       job.reject(error);
     }
     member.jobs.delete(job);
     this.#dispatch();
+  }
+
+  #shareOfSettings(signal: AbortSignal | undefined): Settings {
+    const { size } = this;
+    const ram = (signal && budgets.get(signal)) ?? Infinity;
+    const blockCache = settings.blockCache ?? Math.min(BLOCK_CACHE * size, ram * SHARES.decoded);
+    return {
+      ...settings,
+      connections: Math.max(1, Math.floor(settings.connections / size)),
+      blockCache: blockCache / size,
+    };
   }
 
   #start(): Member {

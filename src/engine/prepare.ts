@@ -1,14 +1,31 @@
 /* A CRS may need something loaded before a thread can use it. That is done as each message arrives. */
+import { Cache } from "../io/cache.ts";
 import type { Crs } from "../raster/crs.ts";
-import { loadProjection } from "../raster/projection.ts";
+import { heightsIn } from "../raster/heights.ts";
+import { loadProjection, setProjection } from "../raster/projection.ts";
+import type { Raster } from "../raster/raster.ts";
+import { type HeightSource, type Heights, sensorProjection } from "../raster/sensor.ts";
+import type { Recipe } from "./recipe.ts";
 
-function crssIn(value: unknown, found = new Map<string, Crs>()): Map<string, Crs> {
+const fields = new Cache<Raster>(160 * 2 ** 20);
+
+function crssIn(value: unknown, found = new Set<Crs>()): Set<Crs> {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return found;
-  if (typeof (value as Crs).proj === "string") return found.set((value as Crs).proj, value as Crs);
+  if (typeof (value as Crs).proj === "string") return found.add(value as Crs);
   for (const item of Object.values(value)) if (typeof item === "object") crssIn(item, found);
   return found;
 }
 
-export async function prepareCrss(message: unknown): Promise<void> {
-  for (const crs of crssIn(message).values()) await loadProjection(crs);
+/** `follow` is how this thread gets a recipe's pixels. */
+export async function prepareCrss(message: unknown, follow: (recipe: Recipe) => Promise<Raster>): Promise<void> {
+  async function load(source: HeightSource | undefined): Promise<Heights | undefined> {
+    if (!source) return undefined;
+    await prepareCrss(source.recipe, follow);
+    return heightsIn(await fields.load(source.key, () => follow(source.recipe as Recipe)));
+  }
+  for (const crs of crssIn(message)) {
+    const { sensor } = crs;
+    if (sensor) setProjection(crs, sensorProjection(sensor, await load(sensor.dem), await load(sensor.geoid)));
+    else await loadProjection(crs);
+  }
 }

@@ -2,21 +2,26 @@
 import type { AnyParams, BlockContext, Context, NeighbourhoodKernel } from "../operators/operator.ts";
 import { globalKernel, operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
-import type { Raster } from "../raster/raster.ts";
+import { assemble, type Raster } from "../raster/raster.ts";
+import { inTurns } from "../turns.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
 
 export type Recipe =
   | { kind: "ready"; raster: Raster }
   | { kind: "mosaic"; mosaic: Mosaic; grid: Grid }
   | { kind: "local"; op: string; context: Context<AnyParams>; inputs: Recipe[] }
-  | { kind: "finish"; op: string; context: BlockContext<AnyParams>; input: unknown };
+  | { kind: "finish"; op: string; context: BlockContext<AnyParams>; answered: unknown; inputs: Recipe[] }
+  | { kind: "pieces"; grid: Grid; inputs: Recipe[] };
 
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {
   if (recipe.kind === "ready") return recipe.raster;
   if (recipe.kind === "mosaic") return readMosaic(recipe.mosaic, recipe.grid, signal);
-  const { grid } = recipe.context;
-  if (recipe.kind === "finish") return { ...globalKernel(recipe.op).finish(recipe.input, recipe.context), grid };
+  if (recipe.kind === "pieces")
+    return assemble(recipe.grid, await inTurns(recipe.inputs, 2, (piece) => follow(piece, signal)));
   const inputs = await followAll(recipe.inputs, signal);
+  const { grid } = recipe.context;
+  if (recipe.kind === "finish")
+    return { ...globalKernel(recipe.op).finish(recipe.answered, recipe.context, inputs), grid };
   return { ...(operatorNamed(recipe.op) as NeighbourhoodKernel<AnyParams>).run(inputs, recipe.context), grid };
 }
 

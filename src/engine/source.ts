@@ -5,6 +5,7 @@ import type { Band, Layout } from "../operators/layout.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Asset } from "./assets.ts";
+import type { Chain } from "./chain.ts";
 import type { Mosaic, SceneAssets } from "./mosaic.ts";
 
 /** Some of a source's bands, ready to be read. */
@@ -14,7 +15,15 @@ export interface Reading {
   search?: { key: string; scenesOver(box: Bounds): Promise<SceneAssets[]> };
   /** The grid of an image that has no position on Earth. */
   unplaced?: Grid;
-  warning?: string;
+  /** What the user should know of how it is read. */
+  warnings?: string[];
+}
+
+/** The parameters of the operator `elevation`. */
+export interface Elevation {
+  dem?: string | Chain;
+  geoid?: string;
+  height?: number;
 }
 
 export interface OpenSource {

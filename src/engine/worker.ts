@@ -1,10 +1,12 @@
 /* The worker's side of the pool. */
-import { transfer } from "comlink";
+import { type Remote, releaseProxy, transfer } from "comlink";
 import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type Settings, settings } from "../io/settings.ts";
 import { type JobName, jobs } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
+import { follow } from "./recipe.ts";
+import type { DeskService } from "./remote-desk.ts";
 import { type Report, reportOf } from "./report.ts";
 
 export interface Order {
@@ -20,19 +22,20 @@ export type Outcome = { output: unknown; report?: Report } | { failure: { name: 
 const running = new Map<number, AbortController>();
 
 export const workerApi = {
-  async run(order: Order): Promise<Outcome> {
+  async run(order: Order, desk?: DeskService): Promise<Outcome> {
     const controller = new AbortController();
     running.set(order.id, controller);
     Object.assign(settings, order.settings);
     try {
-      await prepareCrss(order.input);
-      const output = await jobs[order.name](order.input as never, controller.signal);
+      await prepareCrss(order.input, (recipe) => follow(recipe, new AbortController().signal));
+      const output = await jobs[order.name](order.input as never, controller.signal, desk);
       return transfer({ output, report: reportOf(controller.signal) }, [...buffersIn(output)]);
     } catch (error) {
       if (error instanceof RasterbookError) return { failure: { name: error.name, message: error.message } };
       throw error;
     } finally {
       running.delete(order.id);
+      (desk as unknown as Remote<DeskService> | undefined)?.[releaseProxy]();
     }
   },
 

@@ -1,11 +1,12 @@
 /* Reads rectangles from an image that is stored in blocks, whatever its format. */
-import { allocate, type PixelType, type Samples } from "../kernels/samples.ts";
+import { allocate, bytesOf, type PixelType, type Samples } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { cellsOver, intersect } from "../raster/grid.ts";
+import { cellsOver, intersect, TILE_SIZE } from "../raster/grid.ts";
 import { paste } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
 import { Cache } from "./cache.ts";
+import { settings } from "./settings.ts";
 
 /** One level of an image, or of its mask. */
 export interface Level extends Size {
@@ -39,8 +40,22 @@ export function checkBlockSize(width: number, height: number, bytesPerPixel: num
 }
 
 /** Decoded blocks of all files, in one worker. */
-const decoded = new Cache<{ width: number; bands: Samples[] }>(128 * 2 ** 20);
+const decoded = new Cache<{ width: number; bands: Samples[] }>(0);
 let levelCount = 0;
+
+/** Every tile of a row needs the same strips. These are the bytes of them, for the bands in strips that were read last. */
+const rowsOfStrips = new Map<string, number>();
+const MOST_STRIPPED = 16;
+
+/** Below a row's worth, each strip would be decoded once for every tile, so the cache never is that small. */
+function sizeCache(key: string, { width, height, blockWidth, blockHeight, interleaved, type }: Blocks): void {
+  rowsOfStrips.delete(key);
+  const rows = Math.min(height, TILE_SIZE + 3 * blockHeight + 16);
+  if (blockWidth >= width) rowsOfStrips.set(key, 1.1 * rows * blockWidth * interleaved * bytesOf(type));
+  if (rowsOfStrips.size > MOST_STRIPPED) rowsOfStrips.delete(rowsOfStrips.keys().next().value as string);
+  const floor = [...rowsOfStrips.values()].reduce((sum, bytes) => sum + bytes, 0);
+  decoded.capacity = Math.max((settings.blockCache ?? 0) * 2 ** 20, Math.min(floor, LARGEST_BLOCK));
+}
 
 function visitor(
   blocks: Blocks,
@@ -49,15 +64,17 @@ function visitor(
   const { blockWidth, blockHeight, interleaved, type } = blocks;
   const atOnce = Math.max(
     1,
-    Math.min(64, Math.floor(BYTES_AT_ONCE / (blockWidth * blockHeight * interleaved * allocate(type, 1).byteLength))),
+    Math.min(64, Math.floor(BYTES_AT_ONCE / (blockWidth * blockHeight * interleaved * bytesOf(type)))),
   );
-  return (cells, band, visit) =>
-    inTurns(cells, atOnce, async ({ x, y }) => {
+  return (cells, band, visit) => {
+    sizeCache(`${id} ${Math.floor(band / interleaved)}`, blocks);
+    return inTurns(cells, atOnce, async ({ x, y }) => {
       const { width, bands } = await decoded.load(`${id} ${x} ${y} ${Math.floor(band / interleaved)}`, () =>
         blocks.decode(x, y, band),
       );
       visit(bands[band % interleaved], { x, y, width, height: bands[0].length / width });
     });
+  };
 }
 
 const cellsOf = (blocks: Blocks, rect: Rect): Rect[] => {
@@ -66,10 +83,10 @@ const cellsOf = (blocks: Blocks, rect: Rect): Rect[] => {
 };
 
 /**
- * The level, and stand-ins for overviews that are smaller by each of `factors`. These take the nearest
+ * The level, and stand-ins for overviews that are of each of `sizes`. These take the nearest
  * pixel, and decode only the blocks that hold one.
  */
-export function levelsOf(blocks: Blocks, factors: number[] = []): Level[] {
+export function levelsOf(blocks: Blocks, sizes: Size[] = []): Level[] {
   const { width, height, type } = blocks;
   const visit = visitor(blocks);
   async function readWhole(rect: Rect, band: number): Promise<Samples> {
@@ -77,8 +94,7 @@ export function levelsOf(blocks: Blocks, factors: number[] = []): Level[] {
     await visit(cellsOf(blocks, rect), band, (block, held) => paste(samples, rect, block, held));
     return samples;
   }
-  const thinned = factors.map((factor): Level => {
-    const size = { width: Math.ceil(width / factor), height: Math.ceil(height / factor) };
+  const thinned = sizes.map((size): Level => {
     const picks = (from: number, count: number, scale: number): number[] =>
       Array.from({ length: count }, (_, i) => Math.floor((from + i + 0.5) * scale));
     async function read(rect: Rect, band: number): Promise<Samples> {

@@ -9,7 +9,7 @@ export function buffersIn(value: unknown, found = new Set<ArrayBuffer>()): Set<A
 /** What an entry costs beyond its arrays, roughly. */
 const OVERHEAD = 512;
 
-function bytesIn(value: unknown): number {
+export function bytesIn(value: unknown): number {
   let bytes = OVERHEAD;
   for (const buffer of buffersIn(value)) bytes += buffer.byteLength;
   return bytes;
@@ -22,7 +22,7 @@ export class Cache<T> {
   #size = 0;
 
   constructor(
-    readonly capacity: number,
+    public capacity: number,
     readonly sizeOf: (value: T) => number = bytesIn,
   ) {}
 

@@ -1,6 +1,7 @@
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { download } from "./download.ts";
 import { type Draft, type FileAddress, type Host, isUrl, type Piece, urlAddress, withSidecarsAt } from "./host.ts";
+import { openScratch } from "./scratch.browser.ts";
 import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
 import { deleteFile, listFiles, loadFile, type StoredFile, storeFile } from "./store.ts";
 
@@ -84,6 +85,7 @@ const sample = "../sample/catalog.json";
 export const host: Host = {
   sampleCatalog: import.meta.env.DEV ? "/sample/catalog.json" : new URL(sample, import.meta.url).href,
   startsOffline: !/^(0|false)$/.test(new URLSearchParams(location.search).get("offline") ?? "0"),
+  environment: {},
   zips: true,
   toUrl: (address) => new URL(address, document.baseURI).href,
 
@@ -104,6 +106,8 @@ export const host: Host = {
     return { ...urlAddress(new URL(path, folder ?? document.baseURI).href), name };
   },
 
+  list: async () => undefined,
+
   async readLocal(url) {
     throw new RasterbookError(
       "ReadError",
@@ -112,6 +116,7 @@ export const host: Host = {
   },
 
   create,
+  scratch: openScratch,
   remove: deleteFile,
   async offer(name) {
     const stored = await loadFile(name);

@@ -15,17 +15,21 @@ async function localAddress(name: string, path: string): Promise<FileAddress> {
   return { name, key: `${at} ${version}`, at, version };
 }
 
+function urlOf(name: string, folder: string | undefined): string {
+  if (!folder || isUrl(name)) return host.toUrl(name);
+  if (folder.startsWith("file:")) return host.toUrl(resolve(fileURLToPath(folder), name));
+  return new URL(name.split("/").map(encodeURIComponent).join("/"), folder).href;
+}
+
 export const host: Host = {
   sampleCatalog: new URL(/* @vite-ignore */ "../sample/catalog.json", import.meta.url).href,
   startsOffline: /^(1|true|yes|on)$/i.test(process.env.RASTERBOOK_OFFLINE ?? ""),
+  environment: process.env,
   zips: false,
   toUrl: (location) => (isUrl(location) ? location : pathToFileURL(location).href),
 
   async locate(name, folder) {
-    const inFolder = folder && !isUrl(name);
-    if (inFolder && !folder.startsWith("file:"))
-      return urlAddress(new URL(name.split("/").map(encodeURIComponent).join("/"), folder).href);
-    const url = host.toUrl(inFolder ? resolve(fileURLToPath(folder), name) : name);
+    const url = urlOf(name, folder);
     if (!url.startsWith("file:")) return urlAddress(url);
     const path = fileURLToPath(url);
     const beside = findSidecars(basename(path), await readdir(dirname(path)).catch(() => []));
@@ -36,6 +40,13 @@ export const host: Host = {
       ],
     );
     return withSidecarsAt(...(await Promise.all([localAddress(name, path), Promise.all(sidecars)])));
+  },
+
+  async list(name, folder) {
+    const url = urlOf(name, folder);
+    const path = url.startsWith("file:") ? fileURLToPath(url) : undefined;
+    const names = path && (await readdir(path).catch(() => undefined));
+    return names ? names.filter((one) => !one.startsWith(".")).map((one) => join(path, one)) : undefined;
   },
 
   async readLocal(url, offset, length, version) {
@@ -57,6 +68,7 @@ export const host: Host = {
   },
 
   create: createDraft,
+  scratch: async () => (await import("./scratch.node.ts")).openScratch(),
   remove: (name) => rm(name, { force: true }).catch(() => {}),
   offer: async () => {},
   // A small Buffer may lie in Node's shared pool, which cannot be transferred: copy it.

@@ -1,4 +1,5 @@
 import type { Grid } from "../raster/grid.ts";
+import type { ReaderKeys } from "./extended-name.ts";
 import type { SidecarKind } from "./sidecar-names.ts";
 
 /** What differs between the browser and Node in reading and writing. `#host` is the one in use. */
@@ -7,16 +8,21 @@ export interface Host {
   sampleCatalog: string;
   /** Whether the page's address or the environment asks for offline mode. */
   startsOffline: boolean;
+  environment: Record<string, string | undefined>;
   /** Whether a format of several files is written as one archive. */
   zips: boolean;
   /** The absolute URL of what a user wrote: a path in Node, an address relative to the page in the browser. */
   toUrl(location: string): string;
   /** Finds a file by the name a user gave. In the browser the store comes first, then `folder`. */
   locate(name: string, folder: string | undefined): Promise<FileAddress>;
+  /** The paths of what is in a folder, or nothing if the name is not a folder's. Only Node has any. */
+  list(name: string, folder: string | undefined): Promise<string[] | undefined>;
   /** Reads a `file:` URL. Past the end the result is short. Fails if the file is no longer at `version`. */
   readLocal(url: string, offset: number, length: number, version?: string): Promise<Uint8Array>;
   /** Starts a file that appears under `name` only once it is complete. */
   create(name: string): Promise<Draft>;
+  /** Starts a place outside memory, which no user sees. */
+  scratch(): Promise<Scratch>;
   /** Deletes a file, if it is there. */
   remove(name: string): Promise<void>;
   /** Hands a finished file to the user, where that takes more than writing it. */
@@ -43,9 +49,11 @@ export interface FileAddress {
   view?: View;
 }
 
-export interface View {
+export interface View extends Omit<ReaderKeys, "geom" | "bands"> {
   /** In place of its own. */
   grid?: Grid;
+  /** The file of a sensor model, which outranks all else. */
+  model?: FileAddress;
 }
 
 /** Bytes that a draft holds. */
@@ -60,6 +68,15 @@ export interface Draft {
   /** Publishes the file, and returns its size. */
   commit(parts: (Piece | Uint8Array)[]): Promise<number>;
   discard(): Promise<void>;
+}
+
+/** Holds values made of plain objects and typed arrays. */
+export interface Scratch {
+  put(key: string, value: unknown): Promise<void>;
+  get(key: string): Promise<unknown>;
+  delete(key: string): Promise<void>;
+  /** Deletes all that is in it. */
+  close(): Promise<void>;
 }
 
 /** One letter before a colon is a Windows drive. */

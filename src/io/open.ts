@@ -3,18 +3,20 @@ import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { Pixels } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "../raster/bounds.ts";
-import { cornerTransform } from "../raster/grid.ts";
+import { type Affine, cornerTransform } from "../raster/grid.ts";
 import { boundsOf } from "../raster/projection.ts";
 import { pasteMask, simplifyMask } from "../raster/raster.ts";
-import { type Level, levelsOf } from "./blocks.ts";
+import type { Size } from "../raster/warp.ts";
+import { type Blocks, type Level, levelsOf } from "./blocks.ts";
 import { inPages, openBytes, type ReadBytes } from "./bytes.ts";
 import { Cache } from "./cache.ts";
+import { openGrd, openGtx } from "./geoid.ts";
 import { openHgt } from "./hgt.ts";
-import type { FileAddress } from "./host.ts";
+import type { FileAddress, View } from "./host.ts";
 import { openJp2 } from "./jp2/read.ts";
 import { openJpeg } from "./jpeg.ts";
 import { openPng } from "./png/read.ts";
-import { settlePosition } from "./position.ts";
+import { type Claim, settlePosition } from "./position.ts";
 import type { FileInfo, RasterFile, Stored } from "./raster-file.ts";
 import { withSidecars } from "./sidecars.ts";
 import { openTiff } from "./tiff/read.ts";
@@ -37,8 +39,13 @@ async function readStored(address: FileAddress): Promise<Stored> {
   const start = await head(0, 8);
   const signature = Array.from(start, (byte) => byte.toString(16).padStart(2, "0")).join("");
   const open = FORMATS.find(([pattern]) => pattern.test(signature))?.[1];
+  const page = address.view?.sdataidx ?? 0;
+  if (open === openTiff) return openTiff(read, head, page);
+  if (page > 0) throw new Error(`it has no sub-dataset ${page}: only a TIFF has more than one`);
   if (open) return open(read, head);
-  // Heights have no header, so only their name tells them.
+  // Heights have no signature, so only their name tells them.
+  if (/\.grd($|\?)/i.test(address.name)) return openGrd(read);
+  if (/\.gtx($|\?)/i.test(address.name)) return openGtx(read);
   if (/\.hgt($|\?)/i.test(address.name)) return openHgt(read, address.name);
   throw new Error(start.length === 0 ? "it is empty" : "it is not a TIFF, PNG, JPEG, JPEG 2000 or SRTM .hgt file");
 }
@@ -64,19 +71,47 @@ export function openRaster(address: FileAddress): Promise<RasterFile> {
 /** An image with no overviews gets stand-ins once it has this many pixels. */
 const LARGE = 2 ** 26;
 
+const shrunk = ({ width, height }: Size, factor: number): Size => ({
+  width: Math.ceil(width / factor),
+  height: Math.ceil(height / factor),
+});
+
+/** The levels of the image or of its mask, from the one that is 2 ^ `resol` times smaller than the first. */
+function pyramidOf(stored: Blocks[], resol: number): Level[] {
+  const [full] = stored;
+  const top = shrunk(full, 2 ** resol);
+  const from = stored.findLast(({ width, height }) => width >= top.width && height >= top.height) as Blocks;
+  const steps =
+    stored.length === 1 && top.width * top.height > LARGE ? Math.log2(Math.max(top.width, top.height) / 256) : 0;
+  const standIns = Array.from({ length: Math.max(0, steps - 1) }, (_, i) => shrunk(top, 4 * 2 ** i));
+  const exact = from.width === top.width && from.height === top.height;
+  const levels = exact ? levelsOf(from, standIns) : levelsOf(from, [top, ...standIns]).slice(1);
+  return [...levels, ...stored.slice(stored.indexOf(from) + 1).flatMap((blocks) => levelsOf(blocks))];
+}
+
+async function positionOf(claims: Claim[], full: Size, { grid, resol = 0 }: View): ReturnType<typeof settlePosition> {
+  if (grid) return { grid: { ...grid, x: 0, y: 0, transform: cornerTransform(grid) } };
+  const settled = await settlePosition(claims, full);
+  const transform = settled.grid.transform.map((term, i) => (i % 3 ? term * 2 ** resol : term)) as Affine;
+  return { ...settled, grid: { ...settled.grid, ...shrunk(full, 2 ** resol), transform } };
+}
+
 async function assemble(
   { levels: stored, claims, ...description }: Stored,
-  { name, view }: FileAddress,
+  { name, view = {} }: FileAddress,
 ): Promise<RasterFile> {
-  const [{ image: full }] = stored;
-  const steps =
-    stored.length === 1 && full.width * full.height > LARGE ? Math.log2(Math.max(full.width, full.height) / 256) : 0;
-  const factors = Array.from({ length: Math.max(0, steps - 1) }, (_, i) => 4 * 2 ** i);
-  const images = stored.flatMap(({ image }) => levelsOf(image, factors));
-  const masks: Level[] = stored.flatMap(({ mask }) => (mask ? levelsOf(mask, factors) : []));
-  const { grid, warning } = view?.grid
-    ? { grid: { ...view.grid, x: 0, y: 0, transform: cornerTransform(view.grid) } }
-    : await settlePosition(claims, full);
+  const [{ image: full, mask: fullMask }] = stored;
+  const images = pyramidOf(
+    stored.map(({ image }) => image),
+    view.resol ?? 0,
+  );
+  const masks = fullMask
+    ? pyramidOf(
+        stored.map(({ mask }) => mask as Blocks),
+        view.resol ?? 0,
+      )
+    : [];
+  const { grid, warning } = await positionOf(claims, full, view);
   const info: FileInfo = {
     ...description,
     // As in GDAL, a mask outranks nodata, which outranks alpha.

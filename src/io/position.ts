@@ -5,6 +5,8 @@ import { type Crs, type GeoKeys, groundScale } from "../raster/crs.ts";
 import type { Near } from "../raster/epsg.ts";
 import { type Affine, applyAffine, type Grid } from "../raster/grid.ts";
 import { boundsOf } from "../raster/projection.ts";
+import { HEIGHT, LINE, type Rpc, SAMPLE } from "../raster/rpc.ts";
+import { sensorCrs } from "../raster/sensor.ts";
 import type { Size } from "../raster/warp.ts";
 
 /** What one source says. Each part may be missing. */
@@ -14,6 +16,8 @@ export interface Claim {
   /** Throws if the CRS cannot be used. */
   crs?(near: Near): Promise<Crs>;
   keys?: GeoKeys;
+  /** A sensor model. `whole` is set if it is known to be of the whole product, of which the image may be a crop. */
+  model?: { rpc: Rpc; whole: boolean };
 }
 
 const IDENTITY: Affine = [0, 1, 0, 0, 0, 1];
@@ -33,6 +37,8 @@ export async function settlePosition(
   const { crs: crsNear, keys } = claims.find((claim) => claim.crs) ?? {};
   const unplaced: Grid = { crs: null, transform: isReal(transform) ? transform : IDENTITY, x: 0, y: 0, width, height };
   const fit = isReal(transform) ? null : fitControlPoints(points);
+  const { model } = claims.find((claim) => claim.model) ?? {};
+  if (model && !(crsNear && (fit || isReal(transform)))) return throughSensor(model, unplaced);
   if (!isReal(transform) && !fit)
     return { grid: unplaced, warning: points.length > 2 ? "its control points do not fix a position" : undefined };
   if (!crsNear) return { grid: unplaced, warning: "it has coordinates but no CRS. A .prj file beside it can give one" };
@@ -51,6 +57,20 @@ export async function settlePosition(
       warning: `it cannot be placed on Earth. ${messageOf(error).replace(/\.$/, "")}`,
     };
   }
+}
+
+/**
+ * Orfeo ToolBox notes where a crop lies in its product as a transform with no CRS. GDAL shifts the model instead, and
+ * may leave such a transform standing. Where the format does not tell which, the place where the model starts does.
+ */
+function throughSensor({ rpc, whole }: NonNullable<Claim["model"]>, image: Grid): { grid: Grid; warning?: string } {
+  const crs = sensorCrs({ rpc, height: rpc.offsets[HEIGHT] });
+  const t = image.transform;
+  const [left, top] = [SAMPLE, LINE].map((axis) => rpc.offsets[axis] - Math.abs(rpc.scales[axis]));
+  const shifted = !whole && Math.hypot(left + t[0] / t[1], top + t[3] / t[5]) < Math.hypot(left, top);
+  const isCrop = t[1] > 0 && t[5] > 0 && t[2] === 0 && t[4] === 0 && !shifted;
+  const grid = { ...image, crs, transform: isCrop ? t : IDENTITY };
+  return crs && boundsOf(grid) ? { grid } : { grid: image, warning: "its sensor model leads to no place on Earth" };
 }
 
 /** The CRS whose coordinates are the image's columns and rows. */

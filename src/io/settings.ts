@@ -1,4 +1,8 @@
 import { host } from "#host";
+import { quote } from "../errors.ts";
+
+export const LOG_LEVELS = ["DEBUG", "INFO", "WARNING", "CRITICAL", "FATAL"] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** What `inter.configure` sets. Workers get a copy with each job. */
 export interface Settings {
@@ -13,11 +17,49 @@ export interface Settings {
   cacheSize: number;
   /** How many requests this thread may have under way to one origin. The pool shares it out among its workers. */
   connections: number;
+  /** The MiB that an export or a measurement works in. */
+  ram: number;
+  /** By default, one for each core. */
+  workers?: number;
+  /** The MiB of decoded blocks that are kept. The pool shares it out among its workers. */
+  blockCache?: number;
+  /** What `elevation()` takes if it is given none. */
+  dem?: string;
+  geoid?: string;
+  logLevel: LogLevel;
 }
+
+/** The variables of the environment that could not be used. */
+export const environmentFaults: string[] = [];
+
+/** The value of the first of these variables that is set and makes sense. */
+function fromEnvironment<T>(names: string[], expected: string, parse: (text: string) => T | undefined): T | undefined {
+  for (const name of names) {
+    const text = host.environment[name]?.trim();
+    const value = text ? parse(text) : undefined;
+    if (value !== undefined) return value;
+    if (text) environmentFaults.push(`${name} is ignored: it must be ${expected}, not ${quote(text)}.`);
+  }
+  return undefined;
+}
+
+const count = (...names: string[]): number | undefined =>
+  fromEnvironment(names, "a whole number above 0", (text) =>
+    /^0*[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined,
+  );
 
 export const settings: Settings = {
   offline: host.startsOffline,
   timeout: 30,
   cacheSize: 256 * 2 ** 20,
   connections: 12,
+  ram: count("OTB_MAX_RAM_HINT") ?? 256,
+  workers: count("RASTERBOOK_NUM_THREADS", "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS"),
+  blockCache: count("RASTERBOOK_CACHEMAX"),
+  dem: host.environment.OTB_DEM_DIRECTORY || undefined,
+  geoid: host.environment.OTB_GEOID_FILE || undefined,
+  logLevel:
+    fromEnvironment(["OTB_LOGGER_LEVEL"], `one of ${LOG_LEVELS.join(", ")}`, (text) =>
+      LOG_LEVELS.find((level) => level === text.toUpperCase()),
+    ) ?? "INFO",
 };

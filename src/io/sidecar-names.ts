@@ -1,18 +1,27 @@
 /* Which small files belong with a raster. */
 
-export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask";
+export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model";
 
 /** Each name that a sidecar may have, in order of preference. */
 export function sidecarNames(name: string): [SidecarKind, string][] {
   const [, stem, extension = ""] = /^(.*?)(?:\.([^./\\]+))?$/s.exec(name) as RegExpExecArray;
   const worlds = extension ? [`${extension[0]}${extension.at(-1)}w`, `${extension}w`, "wld"] : ["wld"];
   const upper = /^[A-Z0-9]+$/.test(extension);
+  // In a DIMAP product, only the first tile starts where the model does.
+  const [, folder, product] = /^(.*[/\\]|)IMG_([^/\\]*?)(?:_R1C1)?$/s.exec(stem) ?? [];
+  const models = [
+    `${stem}.geom`,
+    `${stem}.RPB`,
+    `${stem}_RPC.TXT`,
+    ...(product ? [`${folder}RPC_${product}.XML`] : []),
+  ];
   return [
     ...worlds.map((ending): [SidecarKind, string] => ["world", `${stem}.${upper ? ending.toUpperCase() : ending}`]),
     ["prj", `${stem}.${upper ? "PRJ" : "prj"}`],
     ["aux", `${name}.aux.xml`],
     ["overviews", `${name}.ovr`],
     ["mask", `${name}.msk`],
+    ...models.map((model): [SidecarKind, string] => ["model", model]),
   ];
 }
 
@@ -27,4 +36,6 @@ export function findSidecars(name: string, among: string[]): [SidecarKind, strin
 }
 
 export const isSidecarName = (name: string): boolean =>
-  /\.(wld|prj|ovr|msk|aux\.xml|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$/i.test(name);
+  /\.(wld|prj|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
+    name,
+  );

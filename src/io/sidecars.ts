@@ -1,4 +1,4 @@
-/* Adds to a raster what the files beside it say: its position, overviews and mask. */
+/* Adds to a raster what the files beside it say: its position or sensor model, overviews and mask. */
 import { quote, RasterbookError } from "../errors.ts";
 import type { ControlPoint } from "../raster/control-points.ts";
 import { parseCrs } from "../raster/epsg.ts";
@@ -7,7 +7,9 @@ import { decodeText, inPages, openBytes } from "./bytes.ts";
 import { type FileAddress, urlAddress } from "./host.ts";
 import { type Claim, isComplete } from "./position.ts";
 import type { Stored } from "./raster-file.ts";
+import { parseRpc } from "./rpc.ts";
 import { type SidecarKind, sidecarNames } from "./sidecar-names.ts";
+import { parseNumber, plainText } from "./text.ts";
 import { unescapeXml } from "./tiff/metadata.ts";
 import { openTiff } from "./tiff/read.ts";
 import { parseNodata } from "./validity.ts";
@@ -51,17 +53,11 @@ function readText<T>(parse: (text: string) => T): (address: FileAddress) => Prom
 
 /** Six numbers, the last two at the centre of the first pixel. Some programs write decimal commas. */
 export function parseWorldFile(text: string): Affine {
-  const words = text
-    .normalize("NFKC")
-    .replaceAll("−", "-")
+  const words = plainText(text)
     .split(/[\s\p{Cc}]+/u)
     .filter(Boolean);
   const lines = text.split(/[\r\n]+/).filter((line) => line.trim());
-  const values = words.map((word) =>
-    /^[+-]?(\d+[.,]?\d*|[.,]\d+)([eED][+-]?\d+)?$/.test(word)
-      ? Number(word.replace(",", ".").replace("D", "e"))
-      : Number.NaN,
-  );
+  const values = words.map(parseNumber);
   const bad = values.slice(0, 6).findIndex(Number.isNaN);
   if (bad >= 0) throw new Error(`a world file holds six numbers, and ${quote(words[bad])} is not one`);
   // More words than lines are numbers with spaces in them.
@@ -108,9 +104,16 @@ export function parseAuxXml(xml: string): {
       transform: transform as Affine | undefined,
       points: !transform && points.length > 0 ? points : undefined,
       crs: crs ? (near) => parseCrs(crs, near) : undefined,
+      model: parseRpc(/<Metadata domain="RPC">.*?<\/Metadata>/s.exec(dataset)?.[0] ?? ""),
     },
     bands: new Map(bands),
   };
+}
+
+function parseModel(text: string): Claim["model"] {
+  const model = parseRpc(text);
+  if (!model) throw new Error("it holds no RPC model");
+  return model;
 }
 
 function readLevels(address: FileAddress): Promise<Stored["levels"]> {
@@ -127,21 +130,24 @@ function readLevels(address: FileAddress): Promise<Stored["levels"]> {
 /** As in GDAL, `.aux.xml` outranks the file's own position, which outranks a world file. */
 export async function withSidecars(stored: Stored, address: FileAddress): Promise<Stored> {
   const listed = address.sidecars !== undefined;
-  const placed = stored.claims.some(isComplete);
+  const { model: given, skipcarto, skipgeom, skiprpctag } = address.view ?? {};
+  const own = stored.claims.map((claim) => ({ ...(!skipcarto && claim), model: skiprpctag ? undefined : claim.model }));
+  const placed = own.some(isComplete);
   const [{ image, mask: ownMask }] = stored.levels;
   const wanted = <T>(
     when: boolean,
     kind: SidecarKind,
     read: (address: FileAddress) => Promise<T>,
   ): Promise<T | undefined> | undefined => (when ? readSidecar(address, kind, read) : undefined);
-  const [aux, transform, prj, overviews = [], masks = []] = await Promise.all([
+  const [aux, transform, prj, model, overviews = [], masks = []] = await Promise.all([
     wanted(listed || !placed, "aux", readText(parseAuxXml)),
-    wanted(!placed, "world", readText(parseWorldFile)),
+    wanted(!placed && !skipcarto, "world", readText(parseWorldFile)),
     wanted(
-      !placed,
+      !placed && !skipcarto,
       "prj",
       readText((text) => text),
     ),
+    given ? readText(parseModel)(given) : wanted(!placed && !skipgeom, "model", readText(parseRpc)),
     wanted(
       stored.levels.length === 1 && (listed || Math.max(image.width, image.height) > WORTH_ASKING),
       "overviews",
@@ -157,14 +163,18 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
       masks.find((other) => other.image.width === level.image.width && other.image.height === level.image.height)
         ?.image,
   }));
+  const claims: Claim[] = [
+    { ...(!skipcarto && aux?.claim), model: aux?.claim.model ?? model },
+    ...own,
+    { transform, crs: prj?.trim() ? (near) => parseCrs(prj, near) : undefined },
+  ];
   return {
     ...stored,
     levels: levels.filter(({ mask }) => Boolean(mask) === Boolean(levels[0].mask)),
-    claims: [
-      aux?.claim ?? {},
-      ...stored.claims,
-      { transform, crs: prj?.trim() ? (near) => parseCrs(prj, near) : undefined },
-    ],
+    // Beside a model that is asked for, a position on a map has no say, but a crop's corner has.
+    claims: given
+      ? [{ model }, ...claims.filter((claim) => !isComplete(claim)).map(({ transform }) => ({ transform }))]
+      : claims,
     nodata: aux?.bands.get(0)?.nodata ?? stored.nodata,
     bands: stored.bands.map((band, i) => {
       const { name = band.name, scale = band.scale, offset = band.offset } = aux?.bands.get(i) ?? {};

@@ -1,11 +1,17 @@
 /* The small files that give a PNG or a JPEG its position. */
 import { applyAffine, type Grid, invertAffine } from "../raster/grid.ts";
+import { rpcOf } from "../raster/sensor.ts";
+import { rpcItems } from "./rpc.ts";
 import { sidecarNames } from "./sidecar-names.ts";
 import { escapeXml } from "./tiff/metadata.ts";
 
-/** Their names and texts. A world file has no CRS, so GDAL's `.aux.xml` carries that, and any control points. */
-export function sidecarsFor(name: string, { crs, transform: t, x, y }: Grid): [name: string, text: string][] {
+/** Their names and texts. A world file has no CRS, so GDAL's `.aux.xml` carries that, or control points, or a sensor model. */
+export function sidecarsFor(name: string, grid: Grid): [name: string, text: string][] {
+  const { crs, transform: t, x, y } = grid;
   const aux = (content: string): [string, string] => [`${name}.aux.xml`, `<PAMDataset>\n${content}\n</PAMDataset>\n`];
+  const rpc = rpcOf(grid);
+  const items = rpc && rpcItems(rpc).map(([key, values]) => `<MDI key="${key}">${values.join(" ")}</MDI>`);
+  if (items) return [aux(`<Metadata domain="RPC">\n${items.join("\n")}\n</Metadata>`)];
   const { epsg, proj } = crs?.control?.base ?? crs ?? {};
   const system = escapeXml(epsg ? `EPSG:${epsg}` : (proj ?? ""));
   if (crs?.control) {

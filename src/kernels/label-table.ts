@@ -16,8 +16,7 @@ export class LabelTable {
 
   indexOf(value: number): number {
     const slots = this.#slots;
-    const whole = value | 0;
-    const key = whole === value || whole >>> 0 === value ? whole : bitsOf(value);
+    const key = keyOf(value);
     // Labels that follow one another get slots that do, and so stay in the cache.
     let slot = ((Math.imul(key >>> 5, 0x9e3779b1) >>> this.#shift) + (key & 31)) & (slots.length - 1);
     for (; slots[slot] !== 0; slot = (slot + 33) & (slots.length - 1)) {
@@ -27,12 +26,21 @@ export class LabelTable {
     slots[slot] = ++this.count;
     return this.count - 1;
   }
+
+  indicesOf(values: Float64Array): Int32Array {
+    const indices = new Int32Array(values.length);
+    for (let k = 0; k < indices.length; k++) indices[k] = this.indexOf(values[k]);
+    return indices;
+  }
 }
 
 const double = new Float64Array(1);
 const words = new Int32Array(double.buffer);
 
-function bitsOf(value: number): number {
+/** 32 bits that stand for a value. A whole number stands for itself. */
+export function keyOf(value: number): number {
+  const whole = value | 0;
+  if (whole === value || whole >>> 0 === value) return whole;
   double[0] = value;
   return words[0] ^ words[1];
 }

@@ -52,8 +52,9 @@ export function resample(
   });
 }
 
-function bilinear(
-  values: Float64Array,
+/** Leaves invalid pixels out. NaN if all four are. */
+export function bilinear(
+  values: Samples,
   mask: Uint8Array | null,
   p: number,
   width: number,

@@ -1,6 +1,6 @@
 /* What a map has to say of its work. */
 import { tasks, watchTasks } from "../engine/activity.ts";
-import { sceneBounds, sourceOf } from "../engine/plan.ts";
+import { sceneBounds, sourceOf, warningsOf } from "../engine/plan.ts";
 import { messageOf, plural } from "../errors.ts";
 import { overlaps, toExtent, unite } from "../raster/bounds.ts";
 import type { ShownLayer } from "./shown-layer.ts";
@@ -42,8 +42,8 @@ function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
     const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
     return [{ kind: "info", text: `${name} has nothing in this view.`, action: { label: "Go there", run } }];
   }
-  const { unplaced, warning } = sourceOf(picture.stage);
-  return unplaced
-    ? [{ kind: "info", text: warning ?? `${name} has no position, and shows in pixel coordinates.` }]
-    : [];
+  const warnings = warningsOf(picture.stage);
+  if (warnings.length > 0) return warnings.map((text) => ({ kind: "info", text }));
+  const text = `${name} has no position, and shows in pixel coordinates.`;
+  return sourceOf(picture.stage).unplaced ? [{ kind: "info", text }] : [];
 }

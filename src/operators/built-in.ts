@@ -1,7 +1,10 @@
 /* Every export of these families is an operator. */
 export * from "./arithmetic.ts";
+export * from "./canny.ts";
 export * from "./components.ts";
 export * from "./conversion.ts";
+export * from "./filters.ts";
+export * from "./fusion.ts";
 export * from "./geometry.ts";
 export * from "./objects.ts";
 export * from "./segmentation.ts";

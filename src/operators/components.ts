@@ -1,12 +1,14 @@
 import { plural, RasterbookError } from "../errors.ts";
+import { allAtOnce } from "../kernels/desk.ts";
 import { connectBlock, joinSides, type Sides } from "../kernels/objects/connect.ts";
-import { type Census, labelPieces, type Numbering, numberObjects, takeCensus } from "../kernels/objects/numbering.ts";
+import { type Census, labelPieces, Numberer, type Numbering, takeCensus } from "../kernels/objects/numbering.ts";
 import { dropSmall, maskOfKept, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import { intersectMasks } from "../kernels/samples.ts";
+import { rowsOf } from "../kernels/tiling.ts";
 import { type Raster, simplifyMask } from "../raster/raster.ts";
 import { maskVariables, pairVariables, testPairs, testPixels } from "./criteria.ts";
 import { labelsOf, onMap } from "./labels.ts";
-import { type Answered, defineOperator } from "./operator.ts";
+import { type Answered, type Context, defineOperator } from "./operator.ts";
 import { formula, number, numberList, optional, withDefault } from "./params.ts";
 
 export const connectedComponents = defineOperator({
@@ -59,17 +61,23 @@ export const connectedComponents = defineOperator({
           summary: { sides, weights: ofOpen(pieces, sizes), census: takeCensus(pieces, block) },
         };
       },
-      join(blocks: { sides: Sides; weights: Float64Array; census: Census }[], tiling, { params, grid }) {
-        const { objects, totals } = joinSides(blocks, tiling);
-        const kept = objects.map((own) => own.map((object) => (totals[object] < params.minsize ? -1 : object)));
-        return numberObjects(
-          blocks.map(({ census }) => census),
-          kept,
-          totals.length,
+      join: allAtOnce(
+        (
+          blocks: { sides: Sides; weights: Float64Array; census: Census }[],
           tiling,
-          onMap(grid) ? grid : undefined,
-        );
-      },
+          { params, grid }: Context<{ minsize: number }>,
+        ) => {
+          const { objects, totals } = joinSides(blocks, tiling);
+          const numberer = new Numberer(totals.length, onMap(grid) ? grid : undefined);
+          return rowsOf(tiling).flatMap((row) =>
+            numberer.addRow(
+              row.map((i) => blocks[i].census),
+              row.map((i) => objects[i].map((object) => (totals[object] < params.minsize ? -1 : object))),
+              row.map((i) => tiling.blocks[i]),
+            ),
+          );
+        },
+      ),
     },
   ],
   finish({ held, reply }: Answered<Pieces, Numbering>, { block, window }) {

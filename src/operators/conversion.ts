@@ -1,10 +1,23 @@
 /* Operators that change the type or the range of values. */
 import { RasterbookError } from "../errors.ts";
 import { castSamples, firstOutside } from "../kernels/cast.ts";
-import { commonType, isFloat, PIXEL_TYPES, type PixelType, rangeOf } from "../kernels/samples.ts";
-import type { Band } from "./layout.ts";
-import { defineOperator } from "./operator.ts";
-import { choice } from "./params.ts";
+import { allAtOnce } from "../kernels/desk.ts";
+import type { Range } from "../kernels/paint.ts";
+import {
+  allocate,
+  commonType,
+  isFloat,
+  onlyFinite,
+  PIXEL_TYPES,
+  type PixelType,
+  rangeOf,
+  type Samples,
+} from "../kernels/samples.ts";
+import { type Moments, mergeMoments, momentsOf, validValues } from "../kernels/statistics.ts";
+import type { Raster } from "../raster/raster.ts";
+import { type Band, derive, floatFor, type Layout, plainNames } from "./layout.ts";
+import { type Answered, defineOperator } from "./operator.ts";
+import { choice, number, withDefault } from "./params.ts";
 
 function castBand(band: Band, type: PixelType): Band {
   const [min, max] = rangeOf(type);
@@ -33,6 +46,67 @@ export const cast = defineOperator({
         );
     }
     const converted = bands.map((values) => castSamples(values, type));
-    return { bands: converted, mask: mask, tint };
+    return { bands: converted, mask, tint };
+  },
+});
+
+/** The layout of floats that come from each band by itself. */
+const remapped = (input: Layout, name: string, range?: Range): Layout =>
+  derive(
+    input,
+    name,
+    input.bands.map((band) => ({ ...plainNames(band), type: floatFor([band]), range })),
+  );
+
+/** (value − from) × rise ÷ run + to. In that order, the ends of a range map exactly. */
+function mapLinearly(values: Samples, type: PixelType, from: number, run: number, to: number, rise: number): Samples {
+  const result = allocate(type, values.length);
+  for (let p = 0; p < values.length; p++) result[p] = ((values[p] - from) * rise) / run + to;
+  return result;
+}
+
+export const shiftScale = defineOperator({
+  name: "shiftScale",
+  doc: "(value + shift) × scale.",
+  params: [
+    withDefault(number("shift", "What is added first."), 0),
+    withDefault(number("scale", "What the sum is multiplied by."), 1),
+  ],
+  trait: "pixel",
+  keepsBands: true,
+  reads: () => [],
+  describe: (input) => remapped(input, "shiftScale"),
+  run([raster], { output, params: { shift, scale } }) {
+    const bands = raster.bands.map((values, i) => mapLinearly(values, output.bands[i].type, -shift, 1, 0, scale));
+    return { bands, mask: onlyFinite(raster.mask, bands) };
+  },
+});
+
+export const rescale = defineOperator({
+  name: "rescale",
+  doc: "Stretches each band in a straight line, so that its minimum and maximum get new values.",
+  params: [
+    withDefault(number("outmin", "The value of the minimum."), 0),
+    withDefault(number("outmax", "The value of the maximum."), 255),
+  ],
+  trait: "global",
+  portable: true,
+  rereads: true,
+  describe: (input, { outmin, outmax }) =>
+    remapped(input, "rescale", outmin === outmax ? undefined : [Math.min(outmin, outmax), Math.max(outmin, outmax)]),
+  passes: () => [
+    {
+      scan: ([{ bands, mask }]: Raster[]) => ({ summary: bands.map((values) => momentsOf(validValues(values, mask))) }),
+      join: allAtOnce((blocks: Moments[][]) => {
+        const totals = blocks[0].map((_, band) => mergeMoments(blocks.map((block) => block[band])));
+        return blocks.map(() => totals);
+      }),
+    },
+  ],
+  finish({ reply }: Answered<undefined, Moments[]>, { output, params: { outmin, outmax } }, [raster]) {
+    const bands = reply.map(({ min, max }, i) =>
+      mapLinearly(raster.bands[i], output.bands[i].type, min, max - min || 1, outmin, outmax - outmin),
+    );
+    return { bands, mask: onlyFinite(raster.mask, bands) };
   },
 });

@@ -45,6 +45,8 @@ export interface Layout {
   connected?: boolean;
   /** Set if the labels stand for polygons. A local operator clears it. */
   polygons?: boolean;
+  /** Set if the values measure detail, so that a thumbnail of the source would give quite other ones. */
+  fine?: boolean;
 }
 
 /** A band's name, or its number from 1. */
@@ -62,6 +64,12 @@ export const floatFor = (bands: Band[]): PixelType => commonType(["float32", ...
 
 /** What a band is called, without what is known of its values. */
 export const namesOf = ({ name, aliases, number, role }: Band): Partial<Band> => ({ name, aliases, number, role });
+
+/** The same for new values of each band. A changed alpha band would hide the others, so it becomes a plain one. */
+export const plainNames = (band: Band): Partial<Band> => ({
+  ...namesOf(band),
+  role: band.role === "alpha" ? undefined : band.role,
+});
 
 export const numberOf = (band: Band, index: number): number => band.number ?? index + 1;
 

@@ -1,10 +1,13 @@
 /* Expressions over the attributes of objects, and the pass that evaluates them for every label of a window. */
 import { didYouMean, nearest } from "../errors.ts";
+import type { Desk } from "../kernels/desk.ts";
 import { parse, variablesOf } from "../kernels/expression/parse.ts";
 import { type Frame, SHAPE, STATS } from "../kernels/objects/attributes.ts";
-import { listPieces, matchLabels, ofOpen, type Pieces, tallyPieces, withOpen } from "../kernels/objects/pieces.ts";
+import { listPieces, ofOpen, openOf, type Pieces, tallyPieces } from "../kernels/objects/pieces.ts";
+import { ALONE, findRepeats } from "../kernels/objects/repeats.ts";
 import { type Reader, readColumns, Tally } from "../kernels/objects/tally.ts";
 import type { Samples } from "../kernels/samples.ts";
+import { rowsOf } from "../kernels/tiling.ts";
 import { cornerTransform, type Grid, groundArea } from "../raster/grid.ts";
 import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
 import { bind, calculate } from "./formula.ts";
@@ -75,7 +78,13 @@ export function gaugeFor(texts: string[], image: Layout | undefined, window: Gri
   };
 }
 
-export type Measured = Answered<Pieces & { labels: Float64Array; results: Samples[] }, Samples[]>;
+/** The results for the objects that other blocks hold too, by their places among the block's open pieces. */
+interface Corrections {
+  places: Uint16Array;
+  results: Samples[];
+}
+
+export type Measured = Answered<Pieces & { labels: Float64Array; results: Samples[] }, Corrections>;
 
 /** Its inputs are the labels, with a halo if an outline is measured, and then the image if there is one. */
 export function measuring<P>(expressions: (context: Context<P>) => string[]): Pass<P> {
@@ -90,19 +99,37 @@ export function measuring<P>(expressions: (context: Context<P>) => string[]): Pa
         summary: { labels: ofOpen(pieces, pieces.labels), rows: ofOpen(pieces, rows, tally.width) },
       };
     },
-    join(blocks: { labels: Float64Array; rows: Float64Array }[], _, context) {
+    async join(desk: Desk<{ labels: Float64Array; rows: Float64Array }, Corrections>, context) {
       const { tally, evaluate } = gaugeFor(expressions(context), context.operands[0], context.grid);
-      const { objects, table } = matchLabels(blocks.map(({ labels }) => labels));
-      const totals = tally.rows(table.count);
-      for (const [i, { rows }] of blocks.entries())
-        for (const [k, object] of objects[i].entries())
-          tally.merge(totals, object * tally.width, rows, k * tally.width);
-      const results = evaluate(totals, table.count);
-      return objects.map((own) => results.map((values) => Float64Array.from(own, (object) => values[object])));
+      const repeats = await findRepeats(desk);
+      const totals = tally.rows(repeats.most);
+      const shares: { places: Uint16Array; objects: Int32Array }[] = [];
+      for (const row of rowsOf(desk.tiling)) {
+        for (const { labels, rows } of await desk.summaries(row)) {
+          const numbers = repeats.numbersOf(labels);
+          const places = new Uint16Array(numbers.keys()).filter((k) => numbers[k] !== ALONE);
+          for (const k of places) tally.merge(totals, numbers[k] * tally.width, rows, k * tally.width);
+          shares.push({ places, objects: numbers.filter((object) => object !== ALONE) });
+        }
+      }
+      const results = evaluate(totals.subarray(0, repeats.count * tally.width), repeats.count);
+      for (const row of rowsOf(desk.tiling)) {
+        const replies = row.map((i) => ({
+          places: shares[i].places,
+          results: results.map((values) => Float64Array.from(shares[i].objects, (object) => values[object])),
+        }));
+        await desk.answer(row, replies);
+      }
     },
   };
 }
 
 /** Per expression, its value for each piece of a block. */
-export const resultsOf = ({ held, reply }: Measured): Float64Array[] =>
-  held.results.map((own, i) => withOpen(held, own, reply[i]));
+export function resultsOf({ held, reply }: Measured): Float64Array[] {
+  const open = openOf(held.states);
+  return held.results.map((own, i) => {
+    const values = new Float64Array(own);
+    for (const [k, place] of reply.places.entries()) values[open[place]] = reply.results[i][k];
+    return values;
+  });
+}

@@ -1,4 +1,5 @@
 /* What can be done with the objects of any labelling. */
+import type { Desk } from "../kernels/desk.ts";
 import { mergeRegions } from "../kernels/objects/merge.ts";
 import { listPieces, maskOfKept, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import { describeRegions, type Regions } from "../kernels/objects/regions.ts";
@@ -49,8 +50,8 @@ export const mergeSmallRegions = defineOperator({
           summary: describeRegions(pieces, pixelsOf(around), pixelsOf(values), context, context.params.minsize),
         };
       },
-      join: (blocks: Regions[], _, { params, operands }) =>
-        mergeRegions(blocks, operands[0].bands.length, params.minsize),
+      join: (desk: Desk<Regions, Float64Array>, { params, operands }) =>
+        mergeRegions(desk, operands[0].bands.length, params.minsize),
     },
   ],
   finish: ({ held, reply }: Answered<Pieces, Float64Array>, { output }) => ({

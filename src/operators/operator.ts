@@ -1,5 +1,6 @@
+import type { Desk } from "../kernels/desk.ts";
 import type { Resampling } from "../kernels/resample.ts";
-import type { Rect, Tiling } from "../kernels/tiling.ts";
+import type { Rect } from "../kernels/tiling.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import type { Layout } from "./layout.ts";
@@ -25,19 +26,29 @@ export interface BlockContext<P> extends Context<P> {
   block: Rect;
 }
 
+export interface Scan {
+  /** For the block's next scan, or for `finish`. */
+  held?: unknown;
+  /** For the join. */
+  summary: unknown;
+  /** Of a first scan: what only `finish` needs. */
+  kept?: unknown;
+}
+
 /**
  * One round of a global operator: every block is scanned by itself, the summaries meet, and each block
  * gets a reply. The first pass scans the input `Raster[]`; what follows gets `{ held, reply }`.
  */
 export interface Pass<P> {
-  scan(input: unknown, context: BlockContext<P>): { held: unknown; summary: unknown };
+  scan(input: unknown, context: BlockContext<P>): Scan;
   /** The context's grid is the whole window. */
-  join(summaries: unknown[], tiling: Tiling, context: Context<P>): unknown[];
+  join(desk: Desk, context: Context<P>): Promise<void>;
 }
 
-export interface Answered<Held, Reply> {
+export interface Answered<Held, Reply, Kept = undefined> {
   held: Held;
   reply: Reply;
+  kept: Kept;
 }
 
 /** Each output pixel depends on the inputs at the same place: the step before, then its operands. With no `run`, only the layout changes. */
@@ -62,7 +73,9 @@ export interface GlobalKernel<P> {
   portable?: boolean;
   /** With none, the input is handed on as it is. */
   passes(window: Grid): Pass<P>[];
-  finish?(input: unknown, context: BlockContext<P>): Values;
+  /** Set if `finish` needs the inputs again. That is cheaper than holding them. */
+  rereads?: boolean;
+  finish?(answered: unknown, context: BlockContext<P>, inputs: Raster[]): Values;
 }
 
 export type Kernel<P> = PixelKernel<P> | NeighbourhoodKernel<P> | GlobalKernel<P>;
@@ -80,7 +93,7 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   reads?(input: Layout, params: P): number[] | undefined;
   /** Whether it hands on all of its input's bands, so that `reads` only adds to what later steps need. */
   keepsBands?: boolean;
-  /** How its source is best resampled, if the chain does not say. */
+  /** How its source and its operands are best resampled, if their chains do not say. */
   resampling?: Resampling;
   /** False if, with these parameters, it has no use for the image that was segmented. */
   usesImage?(params: P): boolean;

@@ -88,6 +88,12 @@ export function text<const Name extends string>(name: Name, doc: string): Param<
   };
 }
 
+/** A bare EPSG code may be a number. */
+export function crsName<const Name extends string>(name: Name, doc: string): Param<Name, string | number, false> {
+  const param = text(name, doc);
+  return { ...param, parse: (value, refuse) => param.parse(Number.isInteger(value) ? `EPSG:${value}` : value, refuse) };
+}
+
 /** How yes and no are written in text, in lower case. */
 export const BOOLEANS = new Map([
   ...["true", "on", "yes", "1"].map((word) => [word, true] as const),

@@ -1,47 +1,30 @@
 import { joinBlocks, type Verdict } from "../kernels/constrained/join.ts";
-import {
-  type Census,
-  countSegments,
-  labelByPlace,
-  labelInOrder,
-  type Numbering,
-  numberSegments,
-} from "../kernels/constrained/label.ts";
-import { type Constraints, type Parts, type RimGraph, scanBlock } from "../kernels/constrained/scan.ts";
-import {
-  labelPieces,
-  numberObjects,
-  type Census as PieceCensus,
-  type Numbering as PieceNumbering,
-  takeCensus,
-} from "../kernels/objects/numbering.ts";
-import { listPieces, matchLabels, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
-import type { Mask } from "../kernels/samples.ts";
+import { gatherParts, labelByPlace } from "../kernels/constrained/label.ts";
+import type { RimGraph } from "../kernels/constrained/rim.ts";
+import { type Constraints, type Parts, scanBlock } from "../kernels/constrained/scan.ts";
+import type { Desk } from "../kernels/desk.ts";
+import { labelPieces, type Numbering, numberByValue, takeCensus } from "../kernels/objects/numbering.ts";
+import { listPieces, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import { pixelsOf, type Raster } from "../raster/raster.ts";
 import { labelsOf, onMap } from "./labels.ts";
 import { onlyBand } from "./layout.ts";
 import { type Answered, defineOperator, type Pass } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
 
-interface Scanned {
-  parts: Parts;
-  mask: Mask;
-}
-
 const connect: Pass<Constraints> = {
   scan([raster]: Raster[], { params }) {
-    const { parts, graph } = scanBlock(pixelsOf(raster), params);
-    return { held: { parts, mask: raster.mask }, summary: graph };
+    const { parts, partOf, graph } = scanBlock(pixelsOf(raster), params);
+    return { held: parts, summary: graph, kept: { indices: partOf, mask: raster.mask } };
   },
-  join: (graphs: RimGraph[], tiling, { params }) => joinBlocks(graphs, tiling, params),
+  join: (desk: Desk<RimGraph, Verdict>, { params }) => joinBlocks(desk, params),
 };
 
 const count: Pass<Constraints> = {
-  scan: ({ held, reply }: Answered<Scanned, Verdict>, { block, window }) => ({
-    held: { ...held, verdict: reply },
-    summary: countSegments(held.parts, reply, block, window.width),
-  }),
-  join: (censuses: Census[], tiling) => numberSegments(censuses, tiling),
+  scan({ held, reply }: Answered<Parts, Verdict>, { block }) {
+    const { pieceOf, pieces, labels } = gatherParts(held, reply);
+    return { held: { ...pieces, indices: pieceOf }, summary: { census: takeCensus(pieces, block), labels } };
+  },
+  join: numberByValue,
 };
 
 export const labelcc = defineOperator({
@@ -56,11 +39,11 @@ export const labelcc = defineOperator({
   portable: true,
   describe: (input) => labelsOf(input, "labelcc", true),
   passes: (window) => (onMap(window) ? [connect] : [connect, count]),
-  finish({ held, reply }: Answered<Scanned & { verdict: Verdict }, Verdict & Numbering>, { block, window }) {
-    const labels = onMap(window)
-      ? labelByPlace(held.parts, reply, block, window)
-      : labelInOrder(held.parts, held.verdict, reply, block, window.width);
-    return { bands: [labels], mask: held.mask };
+  finish({ held, reply, kept }: Answered<Parts & Pieces, Verdict & Numbering, Pieces>, { block, window }) {
+    const ofParts = onMap(window)
+      ? labelByPlace(held, reply, block, window)
+      : spread(held, labelPieces(held, reply, block), "uint32");
+    return { bands: [spread(kept, ofParts, "uint32")], mask: kept.mask };
   },
 });
 
@@ -80,18 +63,10 @@ export const relabel = defineOperator({
         const { labels, ...pieces } = listPieces(pixelsOf(raster), input.connected === true);
         return { held: pieces, summary: { census: takeCensus(pieces, block), labels: ofOpen(pieces, labels) } };
       },
-      join(blocks: { census: PieceCensus; labels: Float64Array }[], tiling) {
-        const { objects, table } = matchLabels(blocks.map(({ labels }) => labels));
-        return numberObjects(
-          blocks.map(({ census }) => census),
-          objects,
-          table.count,
-          tiling,
-        );
-      },
+      join: numberByValue,
     },
   ],
-  finish: ({ held, reply }: Answered<Pieces, PieceNumbering>, { block }) => ({
+  finish: ({ held, reply }: Answered<Pieces, Numbering>, { block }) => ({
     bands: [spread(held, labelPieces(held, reply, block), "uint32")],
     mask: held.mask,
   }),

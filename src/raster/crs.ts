@@ -1,4 +1,5 @@
 import type { ControlPoint } from "./control-points.ts";
+import type { Sensor } from "./sensor.ts";
 
 /** A GeoTIFF's own description of its CRS, kept so that a result on the same grid can repeat it. */
 export interface GeoKeys {
@@ -17,7 +18,12 @@ export interface Crs {
   keys?: GeoKeys;
   /** Set if the coordinates are an image's columns and rows, which these points tie to another CRS. */
   control?: { points: ControlPoint[]; base: Crs };
+  /** Set if they are the columns and rows of a raw product. */
+  sensor?: Sensor;
 }
+
+/** Whether the coordinates are only an image's own, which a model leads to the ground. */
+export const isImageCrs = (crs: Crs | null): boolean => Boolean(crs?.control ?? crs?.sensor);
 
 export const EARTH_RADIUS = 6378137;
 export const FLATTENING = 1 / 298.257223563;

@@ -1,3 +1,4 @@
+import { RasterbookError } from "../errors.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "./bounds.ts";
 import {
@@ -110,6 +111,16 @@ export function intersect(a: Rect, b: Rect): Rect | null {
   const width = Math.min(a.x + a.width, b.x + b.width) - x;
   const height = Math.min(a.y + a.height, b.y + b.height) - y;
   return width > 0 && height > 0 ? { x, y, width, height } : null;
+}
+
+/** A rectangle that is placed from the grid's corner, less its overhang. A side of 0 runs to the edge. */
+export function cutGrid(grid: Grid, { x, y, width, height }: Rect): Grid {
+  const rect = intersect(grid, { x: grid.x + x, y: grid.y + y, width: width || Infinity, height: height || Infinity });
+  if (rect) return withRect(grid, rect);
+  throw new RasterbookError(
+    "ArgumentError",
+    `The region from column ${x}, row ${y} lies outside the image, which has ${grid.width} × ${grid.height} pixels.`,
+  );
 }
 
 export function enclose(a: Rect, b: Rect): Rect {

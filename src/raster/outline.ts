@@ -4,9 +4,11 @@ import { turnsTo } from "./bounds.ts";
 import type { Crs } from "./crs.ts";
 import { cornerTransform, type Grid } from "./grid.ts";
 import { pixelMapping } from "./projection.ts";
+import { unitsOf } from "./regrid.ts";
 
 /** In another CRS a straight edge bends, so it gets a point at every multiple of this. Neighbours then still share theirs. */
 const SPACING = 16;
+const SPACING_ON_TERRAIN = 4;
 
 function densify(ring: Ring, spacing: number): Ring {
   const points = [ring[0], ring[1]];
@@ -50,10 +52,10 @@ function inOwnCrs(window: Grid): (ring: Ring) => Ring {
 }
 
 function inOtherCrs(window: Grid, crs: Crs): (ring: Ring) => Ring {
-  const map = pixelMapping(window, { crs, transform: [0, 1, 0, 0, 0, 1], x: 0, y: 0, width: 0, height: 0 });
+  const map = pixelMapping(window, unitsOf(crs));
   const [middle] = map(window.x + window.width / 2, window.y + window.height / 2);
   return (corners) => {
-    const ring = densify(corners, SPACING);
+    const ring = densify(corners, window.crs?.sensor?.dem ? SPACING_ON_TERRAIN : SPACING);
     for (let i = 0; i < ring.length; i += 2) {
       const [x, y] = map(window.x + ring[i], window.y + ring[i + 1]);
       // Across the antimeridian, longitudes run on past 180.

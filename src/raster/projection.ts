@@ -3,6 +3,7 @@ import { type Bounds, turnsTo } from "./bounds.ts";
 import { fitControlPoints } from "./control-points.ts";
 import { type Crs, latitudeAt, longitudeAt, mercatorX, mercatorY, WEB_MERCATOR, WGS84 } from "./crs.ts";
 import { applyAffine, type Grid, invertAffine, onEarth } from "./grid.ts";
+import { sensorProjection } from "./sensor.ts";
 import { utmProjection } from "./utm.ts";
 
 /** Maps a point to a point. Where the mapping has no answer, the result is not finite. */
@@ -29,10 +30,21 @@ let proj4: typeof import("proj4") | undefined;
 /** A thread must have done this once before it takes `projectionOf` any CRS but the common ones. */
 export async function loadProjection(crs: Crs): Promise<void> {
   if (crs.control) return loadProjection(crs.control.base);
-  if (!projections.has(crs.proj) && !UTM.test(crs.proj)) proj4 ??= (await import("proj4")).default;
+  if (!crs.sensor && !projections.has(crs.proj) && !UTM.test(crs.proj)) proj4 ??= (await import("proj4")).default;
 }
 
+/** These hold heights, and so last only as long as their CRSs. */
+const ofSensors = new WeakMap<Crs, Projection>();
+
+/** A thread must have done this before it takes `projectionOf` a sensor that has a DEM or a geoid. */
+export const setProjection = (crs: Crs, projection: Projection): void => void ofSensors.set(crs, projection);
+
 export function projectionOf(crs: Crs): Projection {
+  if (crs.sensor) {
+    if (!ofSensors.has(crs) && (crs.sensor.dem || crs.sensor.geoid))
+      throw new Error("The terrain has not been loaded.");
+    return ofSensors.get(crs) ?? sensorProjection(crs.sensor);
+  }
   if (!projections.has(crs.proj)) {
     const [, zone, south] = UTM.exec(crs.proj) ?? [];
     projections.set(
@@ -139,7 +151,7 @@ export function boundsOf(grid: Grid): Bounds | null {
     }
   }
   if (!(bounds[0] <= bounds[2] && bounds[1] <= bounds[3])) return null;
-  for (const pole of [-90, 90]) {
+  for (const pole of grid.crs.sensor ? [] : [-90, 90]) {
     const [column, row] = invertAffine(grid.transform, ...projectionOf(grid.crs).forward(0, pole));
     const inside = column > grid.x && column < grid.x + grid.width && row > grid.y && row < grid.y + grid.height;
     if (inside && !grid.crs.geographic) return [-180, Math.min(bounds[1], pole), 180, Math.max(bounds[3], pole)];

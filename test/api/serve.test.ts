@@ -82,7 +82,7 @@ test.each([
   [() => ["serve", at("absent")], "there is no such folder"],
   [() => ["serve", "--port", "many"], "--port must be a whole number"],
   [() => ["serve", "--port", address.port], "it is in use"],
-  [() => ["sevre"], 'There is no command "sevre"'],
+  [() => ["serv"], 'There is no application "serv". Did you mean "serve"?'],
 ])("a wrong command fails with its cause and no stack: %s", (args, message) => {
   const { status, stderr } = spawnSync(process.execPath, ["dist/node/cli.js", ...args()], { encoding: "utf8" });
   expect([status, stderr.includes(message), /\n\s+at /.test(stderr)]).toEqual([1, true, false]);

@@ -1,37 +1,14 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { joinBlocks } from "../../src/kernels/constrained/join.ts";
-import { countSegments, labelByPlace, labelInOrder, numberSegments } from "../../src/kernels/constrained/label.ts";
-import { scanBlock } from "../../src/kernels/constrained/scan.ts";
-import { tile } from "../../src/kernels/tiling.ts";
-import { assemble, paste, pixelsOf } from "../../src/raster/raster.ts";
+import { labelInBlocks } from "../../bench/blocks.ts";
 import { inOrder, labelByDefinition } from "../support/definition.ts";
 import { seeded } from "../support/random.ts";
 
-/** Both kinds of labels, from blocks of any size, for a window whose corner lies anywhere. */
-function labelInBlocks({ width, height, bands, mask }, rules, size = 256, corner = { x: 0, y: 0 }) {
-  const image = { grid: { x: 0, y: 0, width, height }, bands, mask };
-  const window = { ...corner, width, height };
-  const tiling = tile(window, size);
-  const scans = tiling.blocks.map((block) => scanBlock(pixelsOf(assemble(block, [image])), rules));
-  const verdicts = joinBlocks(
-    scans.map((scan) => scan.graph),
-    tiling,
-    rules,
-  );
-  const numberings = numberSegments(
-    tiling.blocks.map((block, i) => countSegments(scans[i].parts, verdicts[i], block, width)),
-    tiling,
-  );
-  const gather = (label) => {
-    const labels = new Uint32Array(width * height);
-    for (const [i, block] of tiling.blocks.entries()) paste(labels, image.grid, label(block, i), block);
-    return labels.map((value, p) => (mask?.[p] === 0 ? 0 : value));
-  };
-  return {
-    ordered: gather((block, i) => labelInOrder(scans[i].parts, verdicts[i], numberings[i], block, width)),
-    placed: gather((block, i) => labelByPlace(scans[i].parts, verdicts[i], block, window)),
-  };
+/** Labels from blocks of any size. With a `corner` the window lies on the map, and they come from places. */
+async function label({ width, height, bands, mask }, rules, { size = 256, room = Infinity, corner = undefined } = {}) {
+  const grid = { x: 0, y: 0, ...corner, width, height, zoom: corner && 10 };
+  const labels = await labelInBlocks({ grid, bands, mask }, rules, size, room);
+  return labels.map((value, p) => (mask?.[p] === 0 ? 0 : value));
 }
 
 const KINDS = {
@@ -45,7 +22,7 @@ const KINDS = {
 
 test.each(Object.entries(KINDS))(
   "blocks give the partition of the definition: %s",
-  (_, { type, levels, unit, base = 0 }) => {
+  async (_, { type, levels, unit, base = 0 }) => {
     const share = fc.integer({ min: 0, max: 10 }).map((tenths) => Math.round((tenths / 10) * levels) * unit);
     const cases = fc.record({
       width: fc.integer({ min: 1, max: 18 }),
@@ -55,40 +32,49 @@ test.each(Object.entries(KINDS))(
       size: fc.constantFrom(1, 2, 3, 5, 8, 256),
       corner: fc.record({ x: fc.integer({ min: -70_000, max: 70_000 }), y: fc.nat(70_000) }),
       rules: fc.record({ alpha: share, omega: share, connectivity: fc.constantFrom(4, 8) }),
+      // With no room, blocks are joined in groups, and those in groups again.
+      room: fc.constantFrom(0, Infinity),
       seed: fc.nat(),
     });
-    const property = fc.property(cases, ({ width, height, bandCount, holes, size, corner, rules, seed }) => {
-      const random = seeded(seed);
-      const length = width * height;
-      const bands = Array.from({ length: bandCount }, () =>
-        type.from({ length }, () => base + Math.floor(random() * levels) * unit),
-      );
-      const image = { width, height, bands, mask: holes ? Uint8Array.from({ length }, () => random() >= holes) : null };
-      const expected = labelByDefinition(image, rules);
-      const { ordered, placed } = labelInBlocks(image, rules, size, corner);
-      expect(ordered).toEqual(expected);
-      expect(inOrder(placed, image.mask)).toEqual(expected);
-    });
-    fc.assert(property, { seed: 20080701, numRuns: 150 });
+    const property = fc.asyncProperty(
+      cases,
+      async ({ width, height, bandCount, holes, size, room, corner, rules, seed }) => {
+        const random = seeded(seed);
+        const length = width * height;
+        const bands = Array.from({ length: bandCount }, () =>
+          type.from({ length }, () => base + Math.floor(random() * levels) * unit),
+        );
+        const image = {
+          width,
+          height,
+          bands,
+          mask: holes ? Uint8Array.from({ length }, () => random() >= holes) : null,
+        };
+        const expected = labelByDefinition(image, rules);
+        expect(await label(image, rules, { size, room })).toEqual(expected);
+        expect(inOrder(await label(image, rules, { size, room, corner }), image.mask)).toEqual(expected);
+      },
+    );
+    await fc.assert(property, { seed: 20080701, numRuns: 150 });
   },
 );
 
-const row = (values, alpha, omega) => [
-  ...labelInBlocks(
+const row = async (values, alpha, omega) => [
+  ...(await label(
     { width: values.length, height: 1, bands: [Float64Array.from(values)], mask: null },
     { alpha, omega, connectivity: 4 },
-  ).ordered,
+  )),
 ];
 
-test("merges of one weight fall together, so a ramp wider than omega stays single pixels", () => {
-  expect(row([0, 1, 2, 3], 1, 2)).toEqual([1, 2, 3, 4]);
-  expect(row([0, 1, 2, 3], 1, 3)).toEqual([1, 1, 1, 1]);
+test("merges of one weight fall together, so a ramp wider than omega stays single pixels", async () => {
+  expect(await row([0, 1, 2, 3], 1, 2)).toEqual([1, 2, 3, 4]);
+  expect(await row([0, 1, 2, 3], 1, 3)).toEqual([1, 1, 1, 1]);
 });
 
-test("a component that fails fails what later touches it", () => {
-  expect(row([0, 1, 2, 3, 4, 6, 8], 2, 3)).toEqual([1, 2, 3, 4, 5, 6, 7]);
+test("a component that fails fails what later touches it", async () => {
+  expect(await row([0, 1, 2, 3, 4, 6, 8], 2, 3)).toEqual([1, 2, 3, 4, 5, 6, 7]);
 });
 
-test("one pixel is one segment", () => {
-  expect(row([7], 0, 0)).toEqual([1]);
+test("one pixel is one segment", async () => {
+  expect(await row([7], 0, 0)).toEqual([1]);
 });

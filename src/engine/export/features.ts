@@ -1,5 +1,6 @@
 /* A chain's objects as GeoJSON, in memory. */
 import type { Grid } from "../../raster/grid.ts";
+import { inImageCoordinates } from "../../raster/regrid.ts";
 import { asTask } from "../activity.ts";
 import type { Chain } from "../chain.ts";
 import { Evaluation } from "../evaluation.ts";
@@ -7,7 +8,6 @@ import { checkSize } from "../limits.ts";
 import { ownGrid } from "../own-grid.ts";
 import { sourceOf } from "../plan.ts";
 import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
-import { inImageCoordinates } from "./reproject.ts";
 
 export interface FeatureCollection {
   type: "FeatureCollection";
@@ -32,13 +32,8 @@ export function featuresOf(chain: Chain, asked: Grid | undefined): Promise<Featu
       "geojson",
     );
     const body: Uint8Array[] = [];
-    const { heads, tails } = await encodePolygons(
-      stage,
-      new Evaluation(window, { signal, onProgress }),
-      plan,
-      async (parts) => {
-        body.push(parts.geojson);
-      },
+    const { heads, tails } = await Evaluation.within(window, { signal, onProgress }, (evaluation) =>
+      encodePolygons(stage, evaluation, plan, async (parts) => void body.push(parts.geojson)),
     );
     return JSON.parse(await new Blob([heads.geojson, ...body, tails?.geojson] as Uint8Array<ArrayBuffer>[]).text());
   });

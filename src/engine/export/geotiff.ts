@@ -1,4 +1,4 @@
-import { blankOf, HALF, type Tile, type TileFormat } from "../../io/tiff/encode.ts";
+import { blankOf, HALF, type Tile, type TileFormat, usesDifferences } from "../../io/tiff/encode.ts";
 import { TiffWriter } from "../../io/tiff/write.ts";
 import { allocate } from "../../kernels/samples.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
@@ -17,9 +17,12 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     bandCount: bands.length,
     invalid: nodata !== undefined ? { nodata } : alpha ? "alpha" : "mask",
     verbatim: !look && content.onOwnGrid && isCopy(stage) && nodata === bands[0].nodata,
-    differences: !look && !bands.some((band) => band.kind),
+    differences: options.differences ?? (!look && !bands.some((band) => band.kind)),
+    compression: options.compression ?? "deflate",
     overviews: options.overviews ?? (isDiscrete(content) ? "nearest" : "average"),
   };
+  if (options.differences && !usesDifferences(format))
+    content.warn("PREDICTOR=2 has no effect on floats, or without compression.");
   const writer = new TiffWriter(draft, {
     grid,
     format,
@@ -29,6 +32,7 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     colours: bands[0].colours,
     chain: provenance(chain),
     bigtiff: options.bigtiff,
+    classic: options.classic,
   });
   const { signal } = evaluation;
   const across = writer.levels.map(({ width }) => Math.ceil(width / TILE_SIZE));
@@ -74,7 +78,8 @@ export const writeGeoTiff: Writer = async (draft, content) => {
 
 /** Whether the values are one file's, untouched. */
 function isCopy(stage: Stage): boolean {
-  if (stage.kind === "step") return ["band", "bands"].includes(stage.step.op) && isCopy(stage.inputs[0]);
+  if (stage.kind === "step")
+    return ["band", "bands", "extractROI", "cast"].includes(stage.step.op) && isCopy(stage.inputs[0]);
   return stage.mosaic.lone === true;
 }
 
@@ -84,6 +89,8 @@ const isDiscrete = ({ stage, look }: Content): boolean =>
 
 /** The query of an address may hold a secret, so it stays out of the file. */
 const provenance = (chain: Chain): string =>
-  JSON.stringify(chainToJson(chain), (key, value) =>
-    key === "name" && /^(https?|data):/.test(value) ? value.replace(/\/\/[^/]*@/, "//").split(/[?,]/)[0] : value,
-  );
+  JSON.stringify(chainToJson(chain), (_, value) => (typeof value === "string" ? withoutSecrets(value) : value));
+
+/** An address may also stand among the keys of a name. */
+const withoutSecrets = (text: string): string =>
+  /^data:/.test(text) ? text.split(",")[0] : text.replace(/(https?:\/\/)(?:[^/]*@)?([^?&]*)(?:\?(?!&)[^?]*)?/g, "$1$2");

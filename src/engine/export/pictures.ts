@@ -27,6 +27,8 @@ export const writePngFile: Writer = async (draft, content) => {
   const { bands, type, nodata } = storedBands(content);
   const { window, signal } = evaluation;
   const clear = bands.length === 1 ? nodata : undefined;
+  if (content.options.nodata && clear === undefined)
+    content.warn("A PNG of several bands has no nodata value: its invalid pixels are transparent.");
   // Grey and RGB get an alpha band only if they turn out to have gaps that nothing else can mark.
   const gaps = async (): Promise<boolean> =>
     (await evaluation.each(stage, (recipe) => pool.run("hasGaps", recipe, { signal }))).includes(true);
@@ -52,6 +54,7 @@ export const writeJpegFile: Writer = async (draft, content) => {
   refuseObstacle("jpg", content);
   const { stage, look, evaluation, options } = content;
   const { window, signal } = evaluation;
+  if (options.nodata) content.warn("A JPEG has no nodata value: its invalid pixels are black.");
   if (window.width * window.height > MOST_JPEG_PIXELS || Math.max(window.width, window.height) > LONGEST_JPEG_SIDE) {
     throw new RasterbookError(
       "LimitError",

@@ -5,7 +5,7 @@ import type { Draft, Piece } from "../../io/host.ts";
 import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
 import type { Ends, Parts } from "../../io/vector/table.ts";
 import { type Attributes, fieldsOf } from "../../operators/fields.ts";
-import { type Crs, WGS84 } from "../../raster/crs.ts";
+import { type Crs, isImageCrs, WGS84 } from "../../raster/crs.ts";
 import { parseCrs } from "../../raster/epsg.ts";
 import type { Grid } from "../../raster/grid.ts";
 import type { Chain } from "../chain.ts";
@@ -13,6 +13,7 @@ import type { Evaluation } from "../evaluation.ts";
 import { plan, type StepStage } from "../plan.ts";
 import type { PolygonPlan } from "../polygon-jobs.ts";
 import { pool } from "../workers.ts";
+import type { Job, Order } from "./target.ts";
 
 /** A chain that does not end in `vectorize` gets the default one. */
 export async function planPolygons(chain: Chain): Promise<StepStage> {
@@ -30,13 +31,29 @@ export async function polygonPlan(
   asked?: string | number,
 ): Promise<PolygonPlan> {
   const { wgs84, title } = VECTOR_FORMATS.get(format) as VectorFormat;
-  const own = grid.crs && (wgs84 || grid.crs.control ? WGS84 : grid.crs);
+  const own = grid.crs && (wgs84 || isImageCrs(grid.crs) ? WGS84 : grid.crs);
   const crs: Crs | null = asked === undefined ? own : await parseCrs(String(asked));
   if (wgs84 === "always" && crs && crs.proj !== WGS84.proj)
     throw new RasterbookError("ArgumentError", `${title} is always in WGS 84, and cannot be written in ${asked}.`);
   const image = stage.inputs[1]?.layout;
   const fields = fieldsOf(stage.step.params.attributes as Attributes | undefined, image);
   return { name, format, grid, crs, band: stage.layout.bands[0], image, fields };
+}
+
+export async function vectorJob({ chain, name, format, options }: Order): Promise<Job> {
+  const stage = await planPolygons(chain);
+  const title = name.replace(/^.*[/\\]/s, "").replace(/(\.shp)?\.\w+$/i, "") || "objects";
+  const { decimals, separator, idColumn, geometryColumn } = options;
+  return {
+    stage,
+    async write(evaluation, grid) {
+      const plan = await polygonPlan(stage, grid, title, format, options.crs);
+      return writePolygons(name, stage, evaluation, {
+        ...plan,
+        options: { decimals, separator, idColumn, geometryColumn },
+      });
+    },
+  };
 }
 
 let lastId = 0;
@@ -64,7 +81,7 @@ export async function encodePolygons(
 }
 
 /** No file is touched until all are complete, and the main one appears last. */
-export async function writePolygons(
+async function writePolygons(
   name: string,
   stage: StepStage,
   evaluation: Evaluation,

@@ -1,4 +1,7 @@
+import { RasterbookError } from "../../errors.ts";
 import type { Draft } from "../../io/host.ts";
+import type { TileFormat } from "../../io/tiff/encode.ts";
+import type { TableOptions } from "../../io/vector/table.ts";
 import { commonType, isFloat, type PixelType, rangeOf } from "../../kernels/samples.ts";
 import type { Band } from "../../operators/layout.ts";
 import type { Grid } from "../../raster/grid.ts";
@@ -6,6 +9,7 @@ import type { Chain } from "../chain.ts";
 import type { Evaluation } from "../evaluation.ts";
 import type { Stage } from "../plan.ts";
 import type { Look } from "../writing-jobs.ts";
+import type { WriterKeys } from "./keys.ts";
 
 export interface ExportOptions {
   /** True writes the values, false the colours. By default a chain with a colour scheme writes colours. */
@@ -20,11 +24,40 @@ export interface ExportOptions {
   bigtiff?: boolean;
   /** Of a JPEG, from 1 to 100. 90 by default. */
   quality?: number;
+  /** The value that invalid pixels get, and that the file names as such. */
+  nodata?: number;
+  /** The memory to work in, in MiB. By default, the setting. */
+  ram?: number;
   /** In the browser, false keeps the file in the store without offering it as a download. */
   download?: boolean;
   /** Hears the share of the work that is done, from 0 to 1. */
   onProgress?(share: number): void;
   signal?: AbortSignal;
+}
+
+/** With what only an extended filename can set. */
+export interface FileOptions extends ExportOptions, TableOptions {
+  compression?: TileFormat["compression"];
+  differences?: boolean;
+  classic?: boolean;
+  worldFile?: boolean;
+}
+
+/** What is to be written. */
+export interface Order {
+  chain: Chain;
+  /** Without its keys. */
+  name: string;
+  format: string;
+  keys: WriterKeys;
+  options: FileOptions;
+  onOwnGrid: boolean;
+  warn(message: string): void;
+}
+
+/** What has been settled before any pixel is computed. */
+export interface Job extends Shown {
+  write(evaluation: Evaluation, grid: Grid): Promise<{ bytes: number; features?: number }>;
 }
 
 /** A stage's values, or with a look its colours. */
@@ -33,13 +66,10 @@ export interface Shown {
   look?: Look;
 }
 
-export interface Content extends Shown {
-  chain: Chain;
+export interface Content extends Shown, Pick<Order, "chain" | "options" | "onOwnGrid" | "warn"> {
   evaluation: Evaluation;
   /** Where the file says that it lies. */
   grid: Grid;
-  onOwnGrid: boolean;
-  options: ExportOptions;
 }
 
 /** Fills and commits the draft, and returns the size of the file. */
@@ -48,7 +78,7 @@ export type Writer = (draft: Draft, content: Content) => Promise<number>;
 const RGBA: Band[] = (["red", "green", "blue", "alpha"] as const).map((role) => ({ type: "uint8", role }));
 
 /** The bands as a file holds them: in one type, and with a nodata value if they share one. */
-export function storedBands({ stage, look }: Shown): {
+export function storedBands({ stage, look, options }: Shown & { options?: FileOptions }): {
   bands: Band[];
   type: PixelType;
   nodata?: number;
@@ -61,9 +91,11 @@ export function storedBands({ stage, look }: Shown): {
   const isPicture = type === "uint8" || type === "uint16";
   const alpha = isPicture && bands.length > 1 && roles.endsWith("alpha");
   const [min, max] = rangeOf(type);
-  const { nodata = Number.NaN } = bands[0];
+  const { nodata = Number.NaN } = options?.nodata === undefined ? bands[0] : options;
   const fits = isFloat(type) || (Number.isInteger(nodata) && nodata >= min && nodata <= max);
-  const shared = fits && !alpha && bands.every((band) => band.nodata === nodata);
+  if (options?.nodata !== undefined && !fits)
+    throw new RasterbookError("ArgumentError", `The nodata value ${nodata} does not fit in ${type}.`);
+  const shared = options?.nodata !== undefined || (fits && !alpha && bands.every((band) => band.nodata === nodata));
   return {
     bands,
     type,

@@ -39,3 +39,42 @@ export function decodeLzw(stored: Uint8Array, most: number): Uint8Array {
   }
   return output.subarray(0, size);
 }
+
+/** Per code and next byte, the code of that string, or 0. One thread reuses it. */
+let children: Uint16Array | undefined;
+
+export function encodeLzw(bytes: Uint8Array): Uint8Array {
+  children ??= new Uint16Array(256 * MOST_CODES);
+  const output = new Uint8Array(Math.ceil(1.51 * bytes.length) + 8);
+  const used = new Int32Array(MOST_CODES);
+  let [size, free, width, held, count] = [0, FIRST_FREE, 9, 0, 0];
+  function emit(code: number): void {
+    held = (held << width) | code;
+    for (count += width; count >= 8; count -= 8) output[size++] = held >>> (count - 8);
+  }
+  /** Each code but the first of a table gives the reader one entry. */
+  function addEntry(table: Uint16Array, slot: number): void {
+    used[free] = slot;
+    table[slot] = free++;
+    if (free === MOST_CODES - 2) {
+      emit(CLEAR);
+      for (width = 9; free > FIRST_FREE; ) table[used[--free]] = 0;
+    } else if (free === 1 << width) width++;
+  }
+  emit(CLEAR);
+  let code = bytes[0];
+  for (let at = 1; at < bytes.length; at++) {
+    const slot = 256 * code + bytes[at];
+    if (children[slot] === 0) {
+      emit(code);
+      addEntry(children, slot);
+      code = bytes[at];
+    } else code = children[slot];
+  }
+  emit(code);
+  addEntry(children, 256 * CLEAR);
+  emit(END);
+  output[size] = held << (8 - count);
+  while (free > FIRST_FREE) children[used[--free]] = 0;
+  return output.subarray(0, size + Math.sign(count));
+}

@@ -3,7 +3,9 @@ import { quote, RasterbookError } from "../../errors.ts";
 import { bytesOf, isFloat } from "../../kernels/samples.ts";
 import type { Crs, GeoKeys } from "../../raster/crs.ts";
 import { applyAffine, type Grid, invertAffine } from "../../raster/grid.ts";
+import { rpcOf } from "../../raster/sensor.ts";
 import type { FileBand } from "../raster-file.ts";
+import { rpcToTag } from "../rpc.ts";
 import { type TileFormat, usesDifferences } from "./encode.ts";
 import type { Field } from "./fields.ts";
 import { CHAIN_ITEM, formatMetadata, type Item, KIND_ITEM } from "./metadata.ts";
@@ -22,6 +24,8 @@ export interface TiffPlan {
   chain: string;
   /** By default, only if the file passes 4 GiB. */
   bigtiff?: boolean;
+  /** Set if a file past 4 GiB is to be refused instead. */
+  classic?: boolean;
 }
 
 /** For the image, and for each of its overviews. */
@@ -49,17 +53,22 @@ export function pixelFields({ format, rgb, alpha, colours }: TiffPlan): Field[] 
   return fields;
 }
 
-export function metadataField({ bands, chain }: TiffPlan): Field {
+export function metadataField({ bands, chain, grid }: TiffPlan): Field {
   const items = bands.flatMap(({ name, kind, scale, offset }, sample): Item[] => [
     ...Object.entries({ description: name, scale, offset }).flatMap(([role, value]) =>
       value === undefined ? [] : [{ name: role.toUpperCase(), role, sample, value: String(value) }],
     ),
     ...(kind ? [{ name: KIND_ITEM, sample, value: kind }] : []),
   ]);
-  return [TAG.gdalMetadata, "ascii", formatMetadata([{ name: CHAIN_ITEM, value: chain }, ...items])];
+  // Without this, Orfeo ToolBox ignores the RPC tag.
+  const forOtb = grid.crs?.sensor ? [{ name: "METADATATYPE", value: "OTB" }] : [];
+  return [TAG.gdalMetadata, "ascii", formatMetadata([{ name: CHAIN_ITEM, value: chain }, ...forOtb, ...items])];
 }
 
-export function positionFields({ crs, keys, transform: t, x, y }: Grid): Field[] {
+export function positionFields(grid: Grid): Field[] {
+  const { crs, keys, transform: t, x, y } = grid;
+  const rpc = rpcOf(grid);
+  if (rpc) return [[TAG.rpc, "double", rpcToTag(rpc)]];
   const [left, top] = applyAffine(t, x, y);
   if (crs?.control) {
     const ties = crs.control.points.flatMap(([column, row, east, north]) => {

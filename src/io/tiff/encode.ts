@@ -2,6 +2,7 @@
 import { host } from "#host";
 import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples } from "../../kernels/samples.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
+import { encodeLzw } from "../codecs/lzw.ts";
 import { applyDifferences } from "./predictor.ts";
 
 export interface TileFormat {
@@ -13,6 +14,7 @@ export interface TileFormat {
   verbatim: boolean;
   /** Whether to store differences between neighbours, which helps measurements and hurts labels. */
   differences: boolean;
+  compression: "deflate" | "lzw" | "none";
   overviews: "average" | "nearest" | "none";
 }
 
@@ -33,7 +35,8 @@ export const FRAME = 4;
 export const HALF = TILE_SIZE / 2;
 
 export const blankOf = ({ invalid }: TileFormat): number => (typeof invalid === "object" ? invalid.nodata : 0);
-export const usesDifferences = (format: TileFormat): boolean => format.differences && !isFloat(format.type);
+export const usesDifferences = (format: TileFormat): boolean =>
+  format.differences && !isFloat(format.type) && format.compression !== "none";
 
 /** `values` are bands, or else one array that is already interleaved. */
 export function layOutTile(values: Samples[], mask: Mask, width: number, format: TileFormat): Tile {
@@ -86,12 +89,13 @@ export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
   return half;
 }
 
-async function framed(bytes: Uint8Array): Promise<Uint8Array> {
-  const deflated = await host.deflate(bytes);
-  const block = new Uint8Array(deflated.length + 2 * FRAME);
-  new DataView(block.buffer).setUint32(0, deflated.length, true);
-  block.set(deflated, FRAME);
-  block.set(deflated.subarray(-FRAME), FRAME + deflated.length);
+async function framed(bytes: Uint8Array, { compression }: TileFormat): Promise<Uint8Array> {
+  const packed =
+    compression === "deflate" ? await host.deflate(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
+  const block = new Uint8Array(packed.length + 2 * FRAME);
+  new DataView(block.buffer).setUint32(0, packed.length, true);
+  block.set(packed, FRAME);
+  block.set(packed.subarray(-FRAME), FRAME + packed.length);
   return block;
 }
 
@@ -105,13 +109,13 @@ export async function compressTile(
   if (usesDifferences(format))
     applyDifferences(bytes, bytesOf(format.type) as 1 | 2 | 4, TILE_SIZE * format.bandCount, format.bandCount);
   return {
-    data: await framed(bytes),
-    mask: format.invalid === "mask" && hasGaps ? await compressMask(mask) : undefined,
+    data: await framed(bytes, format),
+    mask: format.invalid === "mask" && hasGaps ? await compressMask(mask, format) : undefined,
   };
 }
 
-export function compressMask(mask: Mask): Promise<Uint8Array> {
+export function compressMask(mask: Mask, format: TileFormat): Promise<Uint8Array> {
   const bits = new Uint8Array(TILE_SIZE ** 2 / 8).fill(mask ? 0 : 255);
   for (let p = 0; mask && p < mask.length; p++) bits[p >> 3] |= mask[p] << (7 - (p & 7));
-  return framed(bits);
+  return framed(bits, format);
 }

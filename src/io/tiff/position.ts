@@ -3,6 +3,7 @@ import type { Crs } from "../../raster/crs.ts";
 import { epsgCrs, type Near, parseCrs } from "../../raster/epsg.ts";
 import type { Affine } from "../../raster/grid.ts";
 import type { Claim } from "../position.ts";
+import { rpcFromTag } from "../rpc.ts";
 import { type Directory, numbers, text } from "./directories.ts";
 import { ESRI_PREFIX, TAG, USER_DEFINED } from "./tags.ts";
 import { type Keys, userCrs } from "./user-crs.ts";
@@ -26,11 +27,13 @@ export function claimOf(directory: Directory): Claim {
     ascii: text(directory, TAG.geoAscii) ?? "",
   };
   const read = crsReader(keys);
+  const rpc = rpcFromTag(numbers(directory, TAG.rpc));
   return {
     transform: t && [t[0] - half * (t[1] + t[2]), t[1], t[2], t[3] - half * (t[4] + t[5]), t[4], t[5]],
     points: !t && points.length > 1 ? points : undefined,
     crs: read && (async (near) => ({ ...(await read(near)), keys: stored })),
     keys: stored,
+    model: rpc && { rpc, whole: text(directory, TAG.gdalMetadata)?.includes('"METADATATYPE">OTB<') === true },
   };
 }
 

@@ -10,15 +10,19 @@ import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
 const kindOf = (directory: Directory): number => numbers(directory, TAG.subfileType)[0] ?? 0;
 
-export async function openTiff(read: ReadBytes, head: ReadBytes): Promise<Stored> {
+/** A further full image starts another page, and what follows belongs to that one. */
+const startsPage = (directory: Directory): boolean => !(kindOf(directory) & (SUBFILE.overview | SUBFILE.mask));
+
+export async function openTiff(read: ReadBytes, head: ReadBytes, page = 0): Promise<Stored> {
   const { littleEndian, directories } = await readDirectories(head);
-  const [first, ...others] = directories;
+  const pages = directories.filter((directory, i) => i === 0 || startsPage(directory));
+  if (page >= pages.length) throw new Error(`it has no sub-dataset ${page}: its last is ${pages.length - 1}`);
+  const [first, ...others] = directories.slice(directories.indexOf(pages[page]));
   const nodata = parseNodata(text(first, TAG.gdalNodata));
   const imageOf = (directory: Directory): TiffImage =>
     new TiffImage(directory, littleEndian, read, kindOf(directory) & SUBFILE.mask ? 0 : (nodata ?? 0));
   const main = imageOf(first);
-  // A further full image starts another page, and what follows belongs to that one.
-  const nextPage = others.findIndex((directory) => !(kindOf(directory) & (SUBFILE.overview | SUBFILE.mask)));
+  const nextPage = others.findIndex(startsPage);
   const parts = others.slice(0, nextPage < 0 ? undefined : nextPage).flatMap((directory) => {
     try {
       return imageOf(directory);

@@ -29,6 +29,7 @@ export const TAG = {
   gdalMetadata: 42112,
   gdalNodata: 42113,
   lercParameters: 50674,
+  rpc: 50844,
 } as const;
 
 /** Bits of the subfile type. */

@@ -1,4 +1,5 @@
 /* Writes a Cloud Optimized GeoTIFF: every directory first, then the tiles from the coarsest overview to the image. */
+import { RasterbookError } from "../../errors.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
 import type { Size } from "../../raster/warp.ts";
 import type { Draft, Piece } from "../host.ts";
@@ -7,7 +8,7 @@ import { compressMask, type EncodedTile, FRAME } from "./encode.ts";
 import { type Field, layOutDirectory } from "./fields.ts";
 import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
-const DEFLATE = 8;
+const COMPRESSIONS = { none: 1, lzw: 5, deflate: 8 };
 const LARGEST_CLASSIC = 2 ** 32 - 1;
 
 type Part = Piece | Uint8Array;
@@ -55,7 +56,7 @@ export class TiffWriter {
 
   /** Returns the size of the file. */
   async finish(): Promise<number> {
-    const full = this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null) : undefined;
+    const full = this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null, this.plan.format) : undefined;
     const levels = this.#tiles.map((tiles) =>
       tiles.map(({ data, mask }): Part[] => (full ? [data, mask ?? full] : [data])),
     );
@@ -64,6 +65,8 @@ export class TiffWriter {
     // The directories' size does not depend on the offsets in them.
     const headSize = (big: boolean): number => this.#head(levels, 0, big).reduce((sum, part) => sum + part.length, 0);
     const big = this.plan.bigtiff || headSize(false) + bodySize > LARGEST_CLASSIC;
+    if (big && this.plan.classic)
+      throw new RasterbookError("LimitError", "The file passes 4 GiB, so BIGTIFF cannot be NO.");
     return this.draft.commit([...this.#head(levels, headSize(big), big), ...body]);
   }
 
@@ -119,7 +122,7 @@ export class TiffWriter {
       [TAG.subfileType, "long", [(level > 0 ? SUBFILE.overview : 0) | (isMask ? SUBFILE.mask : 0)]],
       [TAG.width, "long", [width]],
       [TAG.height, "long", [height]],
-      [TAG.compression, "short", [DEFLATE]],
+      [TAG.compression, "short", [COMPRESSIONS[this.plan.format.compression]]],
       [TAG.planarConfiguration, "short", [1]],
       [TAG.tileWidth, "short", [TILE_SIZE]],
       [TAG.tileHeight, "short", [TILE_SIZE]],

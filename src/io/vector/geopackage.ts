@@ -73,28 +73,30 @@ async function startSqlite(): ReturnType<InitSqlJsStatic> {
   return script.default({ wasmBinary: fromBase64(wasm.default).buffer as ArrayBuffer });
 }
 
-export async function geoPackageEncoder({ name: given, fields, crs }: Table): Promise<Encoder> {
+export async function geoPackageEncoder(table: Table): Promise<Encoder> {
+  const { name: given, fields, crs, idColumn = "fid", geometryColumn = "geom" } = table;
   starting ??= startSqlite();
   const [{ Database }, wgs84] = await Promise.all([starting, wktOf(WGS84)]);
   const database = new Database();
   // SQLite and GeoPackage keep these beginnings for their own tables.
   const name = given.replace(/^(?=sqlite_|gpkg|rtree_)/i, "layer_");
   const srs = crs ? (crs.epsg ?? OWN_CRS) : NO_CRS;
-  const names = distinctNames(["fid", "geom", ...fields.map((field) => field.name.replaceAll("\0", ""))]).slice(2);
+  const wanted = [idColumn, geometryColumn, ...fields.map((field) => field.name)];
+  const [id, geometry, ...names] = distinctNames(wanted.map((one) => one.replaceAll("\0", "")));
   const columns = fields.map(({ type }, i) => `${identifier(names[i])} ${SQL_TYPES[type]}`);
-  const addCrs = (id: number, wkt: string): unknown =>
+  const addCrs = (code: number, wkt: string): unknown =>
     database.run("INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)", [
       /"([^"]*)"/.exec(wkt)?.[1] ?? "unknown",
-      id,
-      id === OWN_CRS ? "NONE" : "EPSG",
-      id,
+      code,
+      code === OWN_CRS ? "NONE" : "EPSG",
+      code,
       wkt,
     ]);
   database.run(SCHEMA);
   addCrs(4326, wgs84);
   if (crs) addCrs(srs, crs.wkt);
   database.run(
-    `BEGIN; CREATE TABLE ${identifier(name)} (fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom MULTIPOLYGON, ${columns})`,
+    `BEGIN; CREATE TABLE ${identifier(name)} (${identifier(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, ${identifier(geometry)} MULTIPOLYGON, ${columns})`,
   );
   const insert = database.prepare(`INSERT INTO ${identifier(name)} VALUES (NULL, ?, ${fields.map(() => "?")})`);
   const extent = emptyBox();
@@ -121,7 +123,7 @@ export async function geoPackageEncoder({ name: given, fields, crs }: Table): Pr
         "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?, 'features', ?, ?, ?, ?, ?, ?)",
         [name, name, ...box, srs],
       );
-      database.run("INSERT INTO gpkg_geometry_columns VALUES (?, 'geom', 'MULTIPOLYGON', ?, 0, 0)", [name, srs]);
+      database.run("INSERT INTO gpkg_geometry_columns VALUES (?, ?, 'MULTIPOLYGON', ?, 0, 0)", [name, geometry, srs]);
       database.run("COMMIT");
       return { heads: { gpkg: database.export() } };
     },

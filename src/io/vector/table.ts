@@ -6,7 +6,15 @@ export interface Field {
   type: "integer" | "real" | "text";
 }
 
-export interface Table {
+/** What GDAL's options can set, for the formats that have it. */
+export interface TableOptions {
+  decimals?: number;
+  separator?: string;
+  idColumn?: string;
+  geometryColumn?: string;
+}
+
+export interface Table extends TableOptions {
   name: string;
   fields: Field[];
   /** Absent for an image's own coordinates. */

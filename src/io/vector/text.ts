@@ -22,9 +22,11 @@ function points(ring: Ring, between: string): string {
   return pairs.join(between);
 }
 
-export function geoJsonEncoder({ name, fields, crs }: Table): Encoder {
+export function geoJsonEncoder({ name, fields, crs, decimals }: Table): Encoder {
+  const rounded = (ring: Ring): Ring =>
+    decimals === undefined ? ring : ring.map((value) => Number(value.toFixed(decimals)));
   const keys = fields.map((field) => JSON.stringify(field.name));
-  const rings = (polygon: Polygon): string => `[${polygon.map((ring) => `[[${points(ring, "],[")}]]`)}]`;
+  const rings = (polygon: Polygon): string => `[${polygon.map((ring) => `[[${points(rounded(ring), "],[")}]]`)}]`;
   // RFC 7946 knows only WGS 84. Another CRS is named as the format's first version did, which GDAL still reads.
   const other = crs && crs.epsg !== 4326 && (crs.epsg ? `urn:ogc:def:crs:EPSG::${crs.epsg}` : crs.wkt);
   const about = {
@@ -75,9 +77,10 @@ export function kmlEncoder({ name, fields }: Table): Encoder {
 function cell(value: number | string | null): string {
   if (typeof value !== "string") return String(value ?? "");
   const text = /^[=+\-@\t\r]/.test(value) ? `'${value}` : value;
-  return /[",;\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  return /[",;\t\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
 }
 
-export function csvEncoder({ fields }: Table): Encoder {
-  return textEncoder("csv", `${fields.map(({ name }) => cell(name))}\r\n`, ({ values }) => `${values.map(cell)}\r\n`);
+export function csvEncoder({ fields, separator = "," }: Table): Encoder {
+  const row = (values: Feature["values"]): string => `${values.map(cell).join(separator)}\r\n`;
+  return textEncoder("csv", row(fields.map(({ name }) => name)), ({ values }) => row(values));
 }

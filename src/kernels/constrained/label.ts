@@ -1,12 +1,14 @@
 /* The last step of constrained connectivity: give each part of a block the label of its segment. */
-import { countsBefore, type Rect, type Tiling, windowIndex } from "../tiling.ts";
+import { LabelTable } from "../label-table.ts";
+import { CLOSED, OPEN, type Pieces } from "../objects/pieces.ts";
+import type { Rect } from "../tiling.ts";
 import type { Verdict } from "./join.ts";
 import type { Parts } from "./scan.ts";
 
 /** Places repeat after this many pixels, so labels are unique in a window no wider or higher. */
 export const PLACE_PERIOD = 0xffff;
 
-/** Labels each segment by where its first pixel lies in the world. `window` is in world pixels. */
+/** Labels each part by where its segment's first pixel lies in the world. `window` is in world pixels. */
 export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window: Rect): Uint32Array {
   const labels = new Uint32Array(parts.firsts.length);
   for (let part = 0; part < labels.length; part++) {
@@ -17,7 +19,7 @@ export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window
     const y = Math.floor(verdict.firsts[anchor] / window.width);
     labels[part] = placeLabel(window, verdict.firsts[anchor] - y * window.width, y);
   });
-  return lookUp(parts.partOf, labels);
+  return labels;
 }
 
 /** Never 0. Each step of the mixing can be undone, so places keep distinct labels whose low bits vary. */
@@ -30,65 +32,33 @@ export function placeLabel(window: Rect, column: number, row: number): number {
   return (label ^ (label >>> 16)) >>> 0;
 }
 
-/** The segments that start in a block. */
-export interface Census {
-  rowCounts: Uint32Array;
-  /** For those that touch a rim, triples: the segment, its row, and its rank in that row. */
-  shared: Int32Array;
-  segments: Int32Array;
-}
-
-export interface Numbering {
-  rowStarts: Uint32Array;
-  /** The label of each node of the block's rim graph. */
-  labels: Uint32Array;
-}
-
-export function countSegments(parts: Parts, verdict: Verdict, block: Rect, windowWidth: number): Census {
-  const anchorOf = anchorsOfJoined(parts, verdict);
-  const rowCounts = new Uint32Array(block.height);
-  const shared: number[] = [];
-  for (let part = 0; part < anchorOf.length; part++) {
-    const y = (parts.firsts[part] / block.width) | 0;
-    const anchor = anchorOf[part];
-    if (anchor >= 0) {
-      if (verdict.firsts[anchor] !== windowIndex(block, windowWidth, parts.firsts[part])) continue;
-      shared.push(verdict.segments[anchor], y, rowCounts[y]);
-    }
-    rowCounts[y]++;
-  }
-  return { rowCounts, shared: new Int32Array(shared), segments: verdict.segments.slice() };
-}
-
-export function numberSegments(censuses: Census[], tiling: Tiling): Numbering[] {
-  const rowStarts = countsBefore(
-    censuses.map((census) => census.rowCounts),
-    tiling,
-  );
-  const labels = new Uint32Array(censuses.reduce((sum, census) => sum + census.segments.length, 0));
-  censuses.forEach(({ shared }, i) => {
-    for (let k = 0; k < shared.length; k += 3) labels[shared[k]] = rowStarts[i][shared[k + 1]] + shared[k + 2] + 1;
-  });
-  return censuses.map(({ segments }, i) => ({ rowStarts: rowStarts[i], labels: lookUp(segments, labels) }));
-}
-
-/** Labels segments from 1 in order of first pixel. */
-export function labelInOrder(
+/** What a block holds of each segment. One that meets the rim is open, and is known by its first pixel in the window. */
+export function gatherParts(
   parts: Parts,
   verdict: Verdict,
-  numbering: Numbering,
-  block: Rect,
-  windowWidth: number,
-): Uint32Array {
-  const anchorOf = anchorsOfJoined(parts, verdict);
-  const last = numbering.rowStarts.slice();
-  const labels = new Uint32Array(anchorOf.length);
-  for (let part = 0; part < labels.length; part++) {
-    const anchor = anchorOf[part];
-    const starts = anchor < 0 || verdict.firsts[anchor] === windowIndex(block, windowWidth, parts.firsts[part]);
-    labels[part] = starts ? ++last[(parts.firsts[part] / block.width) | 0] : numbering.labels[anchor];
+): { pieceOf: Uint16Array; pieces: Pick<Pieces, "firsts" | "states">; labels: Float64Array } {
+  const { length } = parts.firsts;
+  const table = new LabelTable(verdict.firsts.length);
+  const segmentOf = new Int32Array(length).fill(-1);
+  forEachJoined(parts, verdict, (part, anchor) => {
+    segmentOf[part] = table.indexOf(verdict.firsts[anchor]);
+  });
+  const [pieceOf, firsts, states] = [new Uint16Array(length), new Uint16Array(length), new Uint8Array(length)];
+  const openPieces = new Int32Array(table.count).fill(-1);
+  let count = 0;
+  for (let part = 0; part < length; part++) {
+    const segment = segmentOf[part];
+    if (segment >= 0 && openPieces[segment] >= 0) {
+      pieceOf[part] = openPieces[segment];
+      continue;
+    }
+    if (segment >= 0) openPieces[segment] = count;
+    firsts[count] = parts.firsts[part];
+    states[count] = segment >= 0 ? OPEN : CLOSED;
+    pieceOf[part] = count++;
   }
-  return lookUp(parts.partOf, labels);
+  const pieces = { firsts: firsts.slice(0, count), states: states.slice(0, count) };
+  return { pieceOf, pieces, labels: table.values.slice(0, table.count) };
 }
 
 function forEachJoined(parts: Parts, verdict: Verdict, visit: (part: number, anchor: number) => void): void {
@@ -96,19 +66,4 @@ function forEachJoined(parts: Parts, verdict: Verdict, visit: (part: number, anc
   for (let i = 0; i < pending.length; i++) {
     if (weights[i] < verdict.limits[anchors[i]]) visit(pending[i], anchors[i]);
   }
-}
-
-/** Per part, the rim node whose segment it joins, or -1 if it is a segment by itself. */
-function anchorsOfJoined(parts: Parts, verdict: Verdict): Int32Array {
-  const anchorOf = new Int32Array(parts.firsts.length).fill(-1);
-  forEachJoined(parts, verdict, (part, anchor) => {
-    anchorOf[part] = anchor;
-  });
-  return anchorOf;
-}
-
-function lookUp(indices: Uint16Array | Int32Array, table: Uint32Array): Uint32Array {
-  const values = new Uint32Array(indices.length);
-  if (table.length > 0) for (let i = 0; i < values.length; i++) values[i] = table[indices[i]];
-  return values;
 }

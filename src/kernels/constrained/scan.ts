@@ -4,7 +4,8 @@
  */
 import { isFloat, type Pixels, typeOf } from "../samples.ts";
 import { EdgeList } from "./edges.ts";
-import { CLOSED, Forest, type Rim } from "./forest.ts";
+import { CLOSED, Forest } from "./forest.ts";
+import { forEachOnRim, type RimGraph, RimRecorder } from "./rim.ts";
 import { listSteps } from "./steps.ts";
 
 export interface Constraints {
@@ -15,7 +16,6 @@ export interface Constraints {
 
 /** A block cut into parts, numbered in order of first pixel. A segment is one part or several. */
 export interface Parts {
-  partOf: Uint16Array;
   firsts: Uint16Array;
   /** The undecided parts. Each joins its anchor's segment if its weight is below the anchor's limit. */
   pending: Uint16Array;
@@ -23,61 +23,16 @@ export interface Parts {
   weights: Float64Array;
 }
 
-/** What the outside needs to know of a block: a forest about as large as the block's rim. */
-export interface RimGraph {
-  whole: boolean;
-  bands: number;
-  /** Per node: its first pixel, and its minimum and maximum in each band. The rim's pixels come first. */
-  firsts: Uint16Array;
-  ranges: Float64Array;
-  /** Pairs of nodes. An edge whose second end is FAILS bounds the limit of its first. */
-  ends: Int32Array;
-  weights: Float64Array;
-}
-
-export const FAILS = -1;
 const MOST_PIXELS = 0x10000;
-
-/** The node of a pixel on a block's rim. Nodes count in row order. */
-export function rimNode(x: number, y: number, width: number, height: number): number {
-  if (y === 0) return x;
-  const sides = Math.min(width, 2);
-  return width + (y - 1) * sides + (y === height - 1 ? x : Math.min(x, 1));
-}
-
-class RimRecorder implements Rim {
-  readonly firsts: number[] = [];
-  readonly ranges: number[] = [];
-  readonly ends: number[] = [];
-  readonly weights: number[] = [];
-
-  constructor(readonly forest: Forest) {}
-
-  addNode(root: number): number {
-    const stride = 2 * this.forest.bands;
-    for (let k = 0; k < stride; k++) this.ranges.push(this.forest.ranges[root * stride + k]);
-    return this.firsts.push(root) - 1;
-  }
-
-  merge(anchor: number, other: number, weight: number): void {
-    this.ends.push(anchor, other);
-    this.weights.push(weight);
-  }
-
-  fail(anchor: number, weight: number): void {
-    this.merge(anchor, FAILS, weight);
-  }
-
-  grow(anchor: number, root: number, weight: number): void {
-    this.merge(anchor, this.addNode(root), weight);
-  }
-}
 
 // Work space that one thread reuses from block to block.
 let forest: Forest | undefined;
 let edges: EdgeList | undefined;
 
-export function scanBlock(block: Pixels, constraints: Constraints): { parts: Parts; graph: RimGraph } {
+export function scanBlock(
+  block: Pixels,
+  constraints: Constraints,
+): { parts: Parts; partOf: Uint16Array; graph: RimGraph } {
   const { width, height, bands } = block;
   const size = width * height;
   if (size > MOST_PIXELS) throw new RangeError(`A block holds at most ${MOST_PIXELS} pixels, not ${size}.`);
@@ -91,22 +46,15 @@ export function scanBlock(block: Pixels, constraints: Constraints): { parts: Par
 
   forest.reset(size);
   const rim = new RimRecorder(forest);
-  for (let y = 0; y < height; y++) {
-    const stepX = y === 0 || y === height - 1 ? 1 : Math.max(width - 1, 1);
-    for (let x = 0; x < width; x += stepX) forest.open(y * width + x, rim.addNode(y * width + x));
-  }
+  forEachOnRim(width, height, (x, y) => rim.open(y * width + x));
   const sorted = edges.sort(whole, alpha);
   forest.merge(sorted, omega, rim);
-
-  const graph = {
-    whole,
-    bands: bands.length,
-    firsts: new Uint16Array(rim.firsts),
-    ranges: new Float64Array(rim.ranges),
-    ends: new Int32Array(rim.ends),
-    weights: new Float64Array(rim.weights),
+  const partOf = new Uint16Array(size);
+  return {
+    parts: collectParts(forest, forest.cut(partOf, block.mask), sorted.weights),
+    partOf,
+    graph: rim.finish(whole),
   };
-  return { parts: collectParts(forest, block, sorted.weights), graph };
 }
 
 /** Invalid pixels become NaN, which no comparison lets through. */
@@ -122,9 +70,7 @@ function loadValues(ranges: Float64Array, { bands, mask }: Pixels): void {
 }
 const valueSpace = new Float64Array(MOST_PIXELS);
 
-function collectParts(forest: Forest, { width, height, mask }: Pixels, levels: Float64Array): Parts {
-  const partOf = new Uint16Array(width * height);
-  const count = forest.cut(partOf, mask);
+function collectParts(forest: Forest, count: number, levels: Float64Array): Parts {
   let undecided = 0;
   for (let part = 0; part < count; part++) undecided += +(forest.anchors[part] !== CLOSED);
   const pending = new Uint16Array(undecided);
@@ -137,5 +83,5 @@ function collectParts(forest: Forest, { width, height, mask }: Pixels, levels: F
     anchors[i] = forest.anchors[part];
     weights[i++] = level < 0 ? -1 : levels[level];
   }
-  return { partOf, firsts: new Uint16Array(forest.firsts.subarray(0, count)), pending, anchors, weights };
+  return { firsts: new Uint16Array(forest.firsts.subarray(0, count)), pending, anchors, weights };
 }

@@ -1,7 +1,11 @@
 /* Labels objects from 1 in order of first pixel, or by their places, when only their open pieces are known to all. */
 import { placeLabel } from "../constrained/label.ts";
-import type { Rect, Tiling } from "../tiling.ts";
+import type { Desk } from "../desk.ts";
+import { type Rect, rowsOf } from "../tiling.ts";
 import { CLOSED, OPEN, type Pieces } from "./pieces.ts";
+import { ALONE, findRepeats } from "./repeats.ts";
+
+export type Starts = Pick<Pieces, "firsts" | "states">;
 
 export interface Census {
   /** How many closed pieces start in each row. */
@@ -18,7 +22,7 @@ export interface Numbering {
   labels: Uint32Array;
 }
 
-export function takeCensus({ firsts, states }: Pieces, { width, height }: Rect): Census {
+export function takeCensus({ firsts, states }: Starts, { width, height }: Rect): Census {
   const rowCounts = new Uint16Array(height);
   const open: number[] = [];
   const ranks: number[] = [];
@@ -32,44 +36,63 @@ export function takeCensus({ firsts, states }: Pieces, { width, height }: Rect):
   return { rowCounts, firsts: new Uint16Array(open), ranks: new Uint16Array(ranks) };
 }
 
-/** `objects` has a number under `count` for each open piece, or -1 to drop it. With `world`, labels come from places in it. */
-export function numberObjects(
-  censuses: Census[],
-  objects: Int32Array[],
-  count: number,
-  { blocks, columns }: Tiling,
-  world?: Rect,
-): Numbering[] {
-  const labelOf = new Uint32Array(count);
-  const replies = censuses.map(({ rowCounts, firsts }) => ({
-    rowStarts: new Uint32Array(rowCounts.length),
-    labels: new Uint32Array(firsts.length),
-  }));
-  const next = new Uint32Array(blocks.length);
-  let total = 0;
-  for (let first = 0; first < blocks.length; first += columns) {
-    for (let y = 0; y < blocks[first].height; y++) {
-      for (let i = first; i < first + columns; i++) {
-        const [{ rowCounts, firsts, ranks }, block] = [censuses[i], blocks[i]];
-        replies[i].rowStarts[y] = total;
-        for (let k = next[i]; k < firsts.length && firsts[k] < (y + 1) * block.width; k = ++next[i]) {
+/** Numbers one row of blocks after another. With `world`, labels come from places in it. */
+export class Numberer {
+  readonly #labelOf: Uint32Array;
+  #total = 0;
+
+  /** `count` bounds the objects' numbers. */
+  constructor(
+    count: number,
+    readonly world?: Rect,
+  ) {
+    this.#labelOf = new Uint32Array(count);
+  }
+
+  /** For each open piece `objects` has its object's number, or ALONE, or -1 to drop it. */
+  addRow(censuses: Census[], objects: Int32Array[], blocks: Rect[]): Numbering[] {
+    const replies = censuses.map(({ rowCounts, firsts }) => ({
+      rowStarts: new Uint32Array(rowCounts.length),
+      labels: new Uint32Array(firsts.length),
+    }));
+    const [labelOf, next] = [this.#labelOf, new Uint32Array(blocks.length)];
+    for (let y = 0; y < blocks[0].height; y++) {
+      for (let i = 0; i < blocks.length; i++) {
+        const { rowCounts, firsts, ranks } = censuses[i];
+        const { rowStarts, labels } = replies[i];
+        rowStarts[y] = this.#total;
+        for (let k = next[i]; k < firsts.length && firsts[k] < (y + 1) * blocks[i].width; k = ++next[i]) {
           const object = objects[i][k];
-          if (object < 0) continue;
-          labelOf[object] ||= world ? labelAt(world, block, firsts[k]) : ++total + ranks[k];
-          replies[i].labels[k] = labelOf[object];
+          if (object === -1) continue;
+          if (object !== ALONE) labels[k] = labelOf[object];
+          labels[k] ||= this.world ? labelAt(this.world, blocks[i], firsts[k]) : ++this.#total + ranks[k];
+          if (object !== ALONE) labelOf[object] = labels[k];
         }
-        total += rowCounts[y];
+        this.#total += rowCounts[y];
       }
     }
+    return replies;
   }
-  return replies;
+}
+
+/** `labels` has a value for each open piece. Pieces of equal value are one object. */
+export async function numberByValue(desk: Desk<{ census: Census; labels: Float64Array }, Numbering>): Promise<void> {
+  const repeats = await findRepeats(desk);
+  const numberer = new Numberer(repeats.most);
+  for (const row of rowsOf(desk.tiling)) {
+    const summaries = await desk.summaries(row);
+    const censuses = summaries.map(({ census }) => census);
+    const objects = summaries.map(({ labels }) => repeats.numbersOf(labels));
+    const blocks = row.map((i) => desk.tiling.blocks[i]);
+    await desk.answer(row, numberer.addRow(censuses, objects, blocks));
+  }
 }
 
 const labelAt = (world: Rect, block: Rect, pixel: number): number =>
   placeLabel(world, block.x + (pixel % block.width), block.y + ((pixel / block.width) | 0));
 
 /** The label of each piece, or 0. */
-export function labelPieces({ firsts, states }: Pieces, numbering: Numbering, block: Rect, world?: Rect): Uint32Array {
+export function labelPieces({ firsts, states }: Starts, numbering: Numbering, block: Rect, world?: Rect): Uint32Array {
   const last = numbering.rowStarts.slice();
   const labels = new Uint32Array(states.length);
   for (let piece = 0, k = 0; piece < states.length; piece++) {

@@ -74,27 +74,9 @@ export function ofOpen({ states }: Pieces, values: ArrayLike<number>, width = 1)
   return picked;
 }
 
-/** Per piece: the next of `open` if the piece is open, and else its own value. */
-export function withOpen({ states }: Pieces, own: Samples, open: Samples): Float64Array {
-  const values = new Float64Array(own);
-  for (const [k, piece] of openOf(states).entries()) values[piece] = open[k];
-  return values;
-}
-
 export function dropSmall({ states }: Pieces, sizes: Uint32Array, minsize: number): void {
   for (let piece = 0; piece < states.length; piece++)
     if (sizes[piece] < minsize && states[piece] === CLOSED) states[piece] = DROPPED;
-}
-
-/** Numbers the distinct labels of all the blocks from 0. */
-export function matchLabels(blocks: Float64Array[]): { objects: Int32Array[]; table: LabelTable } {
-  const table = new LabelTable(blocks.reduce((sum, labels) => sum + labels.length, 0));
-  const objects = blocks.map((labels) => {
-    const own = new Int32Array(labels.length);
-    for (let k = 0; k < own.length; k++) own[k] = table.indexOf(labels[k]);
-    return own;
-  });
-  return { objects, table };
 }
 
 /** Gives each pixel the value of its piece. */

@@ -1,9 +1,10 @@
 /* The export dialog. */
 import { exportGrid } from "../../chain/arguments.ts";
 import { type Chain, modeOf } from "../../engine/chain.ts";
-import { exportChain, writesValues } from "../../engine/export/export.ts";
+import { exportChain } from "../../engine/export/export.ts";
 import { obstacleTo } from "../../engine/export/pictures.ts";
 import { planPolygons } from "../../engine/export/polygons.ts";
+import { writesValues } from "../../engine/export/rasters.ts";
 import { storedBands } from "../../engine/export/target.ts";
 import { checkSize } from "../../engine/limits.ts";
 import { plan } from "../../engine/plan.ts";

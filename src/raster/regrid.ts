@@ -1,17 +1,26 @@
 /* The grid of a file, where it is not simply the one that was asked for. */
-import { RasterbookError } from "../../errors.ts";
-import { parseCrs } from "../../raster/epsg.ts";
-import { applyAffine, type Grid, withRect } from "../../raster/grid.ts";
-import { pixelMapping, rectRound } from "../../raster/projection.ts";
+import { RasterbookError } from "../errors.ts";
+import { parseCrs } from "./epsg.ts";
+import { applyAffine, type Grid, withRect } from "./grid.ts";
+import { pixelMapping, rectRound } from "./projection.ts";
+
+/** The lattice whose columns and rows are a CRS's own coordinates. */
+export const unitsOf = (crs: Grid["crs"]): Grid => ({
+  crs,
+  transform: [0, 1, 0, 0, 0, 1],
+  x: 0,
+  y: 0,
+  width: 0,
+  height: 0,
+});
 
 /** A north-up grid in another CRS that covers `over`. By default its pixels are as large as those at the centre of `over`. */
 export async function gridInCrs(over: Grid, name: string | number, resolution?: number): Promise<Grid> {
   const [column, row] = [over.x + over.width / 2, over.y + over.height / 2];
-  const units = (crs: Grid["crs"]): Grid => ({ crs, transform: [0, 1, 0, 0, 0, 1], x: 0, y: 0, width: 0, height: 0 });
-  const crs = await parseCrs(String(name), pixelMapping(over, units(await parseCrs(String(name))))(column, row));
-  const [x, y] = pixelMapping(over, units(crs))(column, row);
+  const crs = await parseCrs(String(name), pixelMapping(over, unitsOf(await parseCrs(String(name))))(column, row));
+  const [x, y] = pixelMapping(over, unitsOf(crs))(column, row);
   // Round the centre, so that a longitude near 180° does not wrap between neighbours.
-  const map = pixelMapping(over, { ...units(crs), x, y });
+  const map = pixelMapping(over, { ...unitsOf(crs), x, y });
   const [right, below] = [map(column + 1, row), map(column, row + 1)];
   const size =
     resolution ??

@@ -1,0 +1,116 @@
+/* Runs the passes of one global stage over a window, and keeps what each block needs to be finished. */
+import { bytesIn, Cache } from "../io/cache.ts";
+import type { Rect, Tiling } from "../kernels/tiling.ts";
+import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../operators/operator.ts";
+import { blockGrid, type Grid, gridKey, withHalo } from "../raster/grid.ts";
+import type { Evaluation } from "./evaluation.ts";
+import { contextOf, type StepStage } from "./plan.ts";
+import type { Recipe } from "./recipe.ts";
+import type { DeskService } from "./remote-desk.ts";
+import { reportOf } from "./report.ts";
+import { MIB, SHARES } from "./streaming.ts";
+import { pool } from "./workers.ts";
+
+/** What a pan can reuse, for all layers. */
+const firstScans = new Cache<Scan>(96 * MIB);
+let count = 0;
+
+export class Passes {
+  readonly #id = ++count;
+  readonly #kernel: GlobalKernel<AnyParams>;
+  readonly #done: Promise<void>;
+
+  constructor(
+    readonly stage: StepStage,
+    readonly evaluation: Evaluation,
+  ) {
+    this.#kernel = stage.operator as GlobalKernel<AnyParams>;
+    this.#done = this.#run();
+  }
+
+  /** The recipe of a block's result. */
+  async finish(index: number): Promise<Recipe> {
+    await this.#done;
+    const { shelf, blocks } = this.evaluation;
+    const [held, reply, kept] = await Promise.all(
+      ["held", "reply", "kept"].map((what) => shelf.get(this.#key(what, index))),
+    );
+    const context = this.#contextOf(blocks.blocks[index]);
+    const inputs = this.#kernel.rereads ? await this.#inputsOf(context.grid) : [];
+    return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, inputs };
+  }
+
+  #key(what: string, index: number | string): string {
+    return `${this.#id} ${what} ${index}`;
+  }
+
+  async #run(): Promise<void> {
+    const { evaluation } = this;
+    for (const pass of this.#kernel.passes(evaluation.window).keys()) {
+      const sizes = await evaluation.forBlocks(evaluation.blocks, async (block, index) => {
+        const scan = await (pass === 0 ? this.#firstScan(block) : this.#laterScan(pass, block, index));
+        const size = bytesIn(scan.summary);
+        for (const what of pass === 0 ? (["summary", "held", "kept"] as const) : (["summary", "held"] as const))
+          await evaluation.shelf.put(this.#key(what, index), scan[what]);
+        return size;
+      });
+      await this.#join(pass, evaluation.blocks, sizes);
+    }
+  }
+
+  async #firstScan(block: Rect): Promise<Scan> {
+    const { stage, evaluation } = this;
+    const { signal } = evaluation;
+    const context = this.#contextOf(block);
+    const key = `${stage.key} ${gridKey(context.grid)}`;
+    const reusable = evaluation.options.reuse && this.#kernel.portable && !stage.inputs.some((input) => input.global);
+    const known = reusable && firstScans.get(key);
+    if (known) {
+      reportOf(signal).read = true;
+      return known;
+    }
+    const recipes = await this.#inputsOf(context.grid);
+    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, { signal });
+    return reusable ? evaluation.keep(firstScans, key, scan) : scan;
+  }
+
+  async #laterScan(pass: number, block: Rect, index: number): Promise<Scan> {
+    const { shelf, signal, options } = this.evaluation;
+    const [held, reply] = await Promise.all(["held", "reply"].map((what) => shelf.take(this.#key(what, index))));
+    const job = { op: this.stage.step.op, pass, context: this.#contextOf(block), answered: { held, reply } };
+    return pool.run("scan", job, { signal, give: !options.reuse });
+  }
+
+  /** Summaries that fit go with the job. Otherwise the worker asks for them as it needs them. */
+  async #join(pass: number, tiling: Tiling, sizes: number[]): Promise<void> {
+    const { shelf, signal, options, window, ram } = this.evaluation;
+    const desk: DeskService = {
+      summaries: (indices) => Promise.all(indices.map((i) => shelf.get(this.#key("summary", i)))),
+      answer: async (indices, replies) => {
+        for (const [k, i] of indices.entries()) await shelf.put(this.#key("reply", i), replies[k]);
+      },
+      put: (key, value) => shelf.put(this.#key("desk", key), value),
+      take: (key) => shelf.take(this.#key("desk", key)),
+    };
+    const all = [...sizes.keys()];
+    const frame = { tiling, sizes, room: ram * MIB * SHARES.join };
+    const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
+    if (sizes.reduce((sum, size) => sum + size, 0) <= shelf.capacity) {
+      const summaries = await Promise.all(all.map((i) => shelf.take(this.#key("summary", i))));
+      return desk.answer(all, await pool.run("join", { ...job, summaries }, { signal, give: !options.reuse }));
+    }
+    await pool.run("join", job, { signal, desk });
+    for (const i of all) await shelf.delete(this.#key("summary", i));
+  }
+
+  #inputsOf(grid: Grid): Promise<Recipe[]> {
+    const { inputs, step } = this.stage;
+    const reach = withHalo(grid, this.#kernel.halo?.(step.params) ?? 0);
+    return Promise.all(inputs.map((input, i) => this.evaluation.recipe(input, i === 0 ? reach : grid)));
+  }
+
+  #contextOf(block: Rect): BlockContext<AnyParams> {
+    const { window } = this.evaluation;
+    return { ...contextOf(this.stage, blockGrid(window, block)), window, block };
+  }
+}

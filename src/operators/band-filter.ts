@@ -1,0 +1,56 @@
+/* What the filters that treat each band alike share. */
+import { inner, type Plane } from "../kernels/convolve.ts";
+import { type Mask, onlyFinite, type Samples } from "../kernels/samples.ts";
+import type { Grid } from "../raster/grid.ts";
+import { pixelsOf, type Raster, simplifyMask } from "../raster/raster.ts";
+import { derive, floatFor, type Layout, namesOf, plainNames } from "./layout.ts";
+import type { Context, Values } from "./operator.ts";
+
+/** The layout of a new measure of each band. */
+export const measured = (input: Layout, name: string): Layout => ({
+  ...derive(
+    input,
+    name,
+    input.bands.map((band) => ({ ...plainNames(band), type: floatFor([band]) })),
+  ),
+  fine: true,
+});
+
+/** The layout of values that keep their meaning, and so their colours. */
+export const blurred = (input: Layout, name: string): Layout => ({
+  name: `the result of ${name}`,
+  bands: input.bands.map(({ range, scheme, scale, offset, ...band }) => ({
+    ...namesOf(band),
+    range,
+    scheme,
+    scale,
+    offset,
+    type: floatFor([band]),
+  })),
+  style: input.style,
+});
+
+const marginOf = (raster: Raster, grid: Grid): number => grid.x - raster.grid.x;
+
+/** The mask of an input, less its halo. */
+export const innerMask = (raster: Raster, grid: Grid): Mask =>
+  raster.mask && simplifyMask(inner(raster.mask, pixelsOf(raster), marginOf(raster, grid), "uint8") as Uint8Array);
+
+/** Bands on `grid` that are valid where the input is, and finite. */
+export const innerValues = (raster: Raster, grid: Grid, bands: Samples[]): Values => ({
+  bands,
+  mask: onlyFinite(innerMask(raster, grid), bands),
+});
+
+/** `filter` gives values for the whole input, halo included. */
+export function eachBand(
+  raster: Raster,
+  { grid, output }: Context<unknown>,
+  filter: (values: Samples, plane: Plane) => Samples,
+): Values {
+  const plane = pixelsOf(raster);
+  const bands = raster.bands.map((values, i) =>
+    inner(filter(values, plane), plane, marginOf(raster, grid), output.bands[i].type),
+  );
+  return innerValues(raster, grid, bands);
+}

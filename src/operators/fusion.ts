@@ -1,0 +1,39 @@
+import { boxWeights, convolve, inner } from "../kernels/convolve.ts";
+import { allocate, intersectMasks, onlyFinite, type Samples } from "../kernels/samples.ts";
+import { pixelsOf } from "../raster/raster.ts";
+import { blurred, innerMask } from "./band-filter.ts";
+import { onlyBand } from "./layout.ts";
+import { defineOperator } from "./operator.ts";
+import { chain } from "./params.ts";
+
+const RADIUS = 3;
+const WEIGHTS = boxWeights(RADIUS);
+
+function multiply(result: Samples, values: Samples, factors: Samples): Samples {
+  for (let p = 0; p < result.length; p++) result[p] = values[p] * factors[p];
+  return result;
+}
+
+export const pansharpen = defineOperator({
+  name: "pansharpen",
+  doc: "Gives a coarser image the detail of this panchromatic band: each of its bands times PAN over PAN's local mean.",
+  params: [chain("image", "The multispectral chain. It is brought onto this one's grid.")],
+  trait: "neighbourhood",
+  halo: () => RADIUS,
+  resampling: "cubic",
+  describe(input, _, [colours]) {
+    onlyBand(input, "pansharpen");
+    return { ...blurred(colours, "pansharpen"), style: { ...colours.style, opacity: input.style.opacity } };
+  },
+  run([pan, colours], { grid, output }) {
+    const [plane, [sharp]] = [pixelsOf(pan), pan.bands];
+    const ratios = convolve(sharp, plane, WEIGHTS, WEIGHTS);
+    for (let p = 0; p < ratios.length; p++) ratios[p] = Math.abs(ratios[p]) > 1e-10 ? sharp[p] / ratios[p] : 1;
+    const bands = colours.bands.map((values, i) => {
+      const { type, role } = output.bands[i];
+      const sharpened = role === "alpha" ? values : multiply(allocate(type, values.length), values, ratios);
+      return inner(sharpened, plane, RADIUS, type);
+    });
+    return { bands, mask: onlyFinite(intersectMasks(innerMask(pan, grid), innerMask(colours, grid)), bands) };
+  },
+});
