@@ -1,4 +1,4 @@
-"""Makes src/raster/esri.tsv, the ESRI WKT of each EPSG code, from pyproj. Run it from anywhere: python3 src/build/esri.py
+"""Makes src/raster/esri.tsv, the ESRI WKT of each EPSG code, from pyproj: python3 src/build/esri.py
 
 A line that starts with "T" is a piece of text that many CRSs share: a GEOGCS, or a method with "#" for each number.
 Any other is a CRS: its code and its GEOGCS, and if it is projected, its name, its method and the numbers.

@@ -7,7 +7,7 @@ import { maskNodata } from "../io/validity.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { commonType, convert, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { type Grid, intersect, sameRect } from "../raster/grid.ts";
+import { type Grid, intersect, sameRect, withRect } from "../raster/grid.ts";
 import { latticeOffset, type Warper } from "../raster/warp.ts";
 
 /** Some of one file's bands, and their places among the mosaic's. */
@@ -38,7 +38,7 @@ export async function warpAsset(
     const own = await readAsset(asset, level, rect, types);
     const inside = intersect(rect, info.grid);
     if (asset.resampling === "nearest" || level > 0 || (inside && sameRect(inside, rect))) return own;
-    return continuePastEdge(own, { ...info.grid, ...rect }, neighbours, types);
+    return continuePastEdge(own, withRect(info.grid, rect), neighbours, types);
   };
   return warper.warp({ ...info, read }, asset.resampling, types, filled);
 }

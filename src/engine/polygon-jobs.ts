@@ -85,7 +85,7 @@ class PolygonFile {
 
   #encodeEnded(): Parts {
     const { labels, polygons, rows } = this.#tracer.take();
-    const columns = this.#gauge.evaluate(new Float64Array(rows), labels.length);
+    const columns = this.#gauge.evaluate(rows, labels.length);
     const { classes } = this.plan.band;
     const features = labels.map((label, i): Feature => {
       const values: Feature["values"] = classes ? [label, classes[label] ?? null] : [label];

@@ -5,7 +5,7 @@ import type { Size } from "../raster/warp.ts";
 export const MIB = 2 ** 20;
 
 /** The shares of the memory. A join runs while no block does, and so takes all but the shelf's. */
-export const SHARES = { shelf: 1 / 4, halos: 1 / 8, decoded: 1 / 4, join: 3 / 4 };
+export const SHARES = { shelf: 1 / 8, halos: 1 / 8, decoded: 1 / 8, join: 3 / 4 };
 
 /** The memory of each piece of work that has a bound, in MiB. Its signal stands for it. */
 export const budgets = new WeakMap<AbortSignal, number>();

@@ -31,7 +31,8 @@ function isClockwise(ring: Ring): boolean {
 
 function reverse(ring: Ring): void {
   for (let i = 0, j = ring.length - 2; i < j; i += 2, j -= 2) {
-    const [x, y] = [ring[i], ring[i + 1]];
+    const x = ring[i];
+    const y = ring[i + 1];
     ring[i] = ring[j];
     ring[i + 1] = ring[j + 1];
     ring[j] = x;

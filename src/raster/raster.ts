@@ -18,25 +18,52 @@ export const pixelsOf = ({ grid, bands, mask }: Raster): Pixels => ({
   mask,
 });
 
+/** The index in a rectangle of the corner of a part of it. */
+const cornerIn = (whole: Rect, part: Rect): number => (part.y - whole.y) * whole.width + part.x - whole.x;
+
 /** Copies what two rectangles on one lattice share. */
 export function paste(target: Samples, to: Rect, source: Samples, from: Rect): void {
   const shared = intersect(to, from);
   if (!shared) return;
-  for (let y = shared.y; y < shared.y + shared.height; y++) {
-    const start = (y - from.y) * from.width + shared.x - from.x;
-    target.set(source.subarray(start, start + shared.width), (y - to.y) * to.width + shared.x - to.x);
-  }
+  const { width, height } = shared;
+  const start = cornerIn(from, shared);
+  if (width === to.width && width === from.width)
+    target.set(source.subarray(start, start + width * height), cornerIn(to, shared));
+  else copyRows(target, cornerIn(to, shared), to.width, source, start, from.width, width, height);
+}
+
+/** The loop takes only numbers: rectangles come in many shapes, and each new one would have it compiled again. */
+function copyRows(
+  target: Samples,
+  to: number,
+  toStep: number,
+  source: Samples,
+  from: number,
+  fromStep: number,
+  width: number,
+  height: number,
+): void {
+  for (let y = 0; y < height; y++)
+    target.set(source.subarray(from + y * fromStep, from + y * fromStep + width), to + y * toStep);
 }
 
 /** Marks as valid what `from` shares with `to`, wherever `source` is valid. */
 export function pasteMask(target: Uint8Array, to: Rect, source: Mask, from: Rect): void {
   if (source) paste(target, to, source, from);
-  const shared = intersect(to, from);
-  if (source || !shared) return;
-  for (let y = shared.y; y < shared.y + shared.height; y++) {
-    const start = (y - to.y) * to.width + shared.x - to.x;
-    target.fill(1, start, start + shared.width);
-  }
+  const shared = !source && intersect(to, from);
+  if (!shared) return;
+  const inOneRun = shared.width === to.width;
+  fillRows(
+    target,
+    cornerIn(to, shared),
+    to.width,
+    shared.width * (inOneRun ? shared.height : 1),
+    inOneRun ? 1 : shared.height,
+  );
+}
+
+function fillRows(mask: Uint8Array, start: number, step: number, width: number, height: number): void {
+  for (let y = 0; y < height; y++) mask.fill(1, start + y * step, start + y * step + width);
 }
 
 export const simplifyMask = (mask: Mask): Mask => (mask?.includes(0) ? mask : null);

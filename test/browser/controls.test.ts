@@ -1,5 +1,6 @@
 import { deflateSync, inflateSync } from "node:zlib";
 import { decode } from "fast-png";
+import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { useBrowser } from "../support/browser.ts";
 import { writeCatalog } from "../support/catalog.ts";
@@ -237,6 +238,33 @@ test("the export dialog states the size, and writes the view as a PNG and a draw
     Math.abs(corner[0] - (1.34 * Math.PI * 6378137) / 180) < 3 * size,
   ]).toEqual([1, Uint32Array, true]);
   expect((await downloaded(page, submit)).name).toBe("export (2).tif");
+});
+
+test("a polygon layer is solid along outlines and faint within, and the dialog saves it in vector formats", async () => {
+  const page = await open(
+    'inter.loadLocalRaster("square.tif").connectedComponents({ expr: "1", mask: "b1 < 50" }).vectorize()',
+  );
+  const { pixels, width } = await shownPixels(page);
+  const alphas = Array.from(pixels.subarray(360 * width, 361 * width), (pixel) => pixel >>> 24).filter(Boolean);
+  expect([alphas[0], alphas[30] < 128, alphas.at(-1), Math.abs(alphas.length - 72) < 3]).toEqual([
+    255,
+    true,
+    255,
+    true,
+  ]);
+  await press(page, "Export");
+  const dialog = page.getByRole("dialog", { name: "Export" });
+  const submit = () => dialog.getByRole("button", { name: "Export" }).click();
+  const zip = await downloaded(page, submit);
+  expect([zip.name, Object.keys(unzipSync(zip.bytes)).sort().join()]).toEqual([
+    "export.zip",
+    "export.cpg,export.dbf,export.prj,export.shp,export.shx",
+  ]);
+  await dialog.getByLabel("Format").selectOption("GeoJSON");
+  const { features } = JSON.parse((await downloaded(page, submit)).bytes);
+  expect(features.map(({ properties }) => Math.round(properties.area / 1e4))).toEqual([25]);
+  await dialog.getByLabel("Format").selectOption("GeoPackage");
+  expect((await downloaded(page, submit)).bytes.toString("latin1", 0, 15)).toBe("SQLite format 3");
 });
 
 test("the export dialog refuses too large a size, shows progress, and cancels", async () => {

@@ -109,6 +109,28 @@ def layer(path, labels=None):
     return result
 
 
+def tag_rpc(source, geom, corner, target):
+    """Copies an image, with the model of a .geom in its tags. The image starts at the column and row `corner`."""
+    with open(geom) as lines:
+        keys = {key.upper(): value.strip() for key, _, value in (line.partition(":") for line in lines)}
+    axes = ["LINE", "SAMP", "LAT", "LONG", "HEIGHT"]
+    rpc = {f"{axis}_{what}": keys[f"{axis}_{what}"] for axis in axes for what in ("OFF", "SCALE")}
+    for axis in axes[:2]:
+        rpc[f"{axis}_OFF"] = str(float(rpc[f"{axis}_OFF"]) - float(corner))
+        for name in (f"{axis}_NUM_COEFF", f"{axis}_DEN_COEFF"):
+            rpc[name] = " ".join(keys[f"{name}_{k:02}"] for k in range(20))
+    gdal.Translate(target, source).SetMetadata(rpc, "RPC")
+
+
+def rpc_ground(path, dem, *pixels):
+    """The longitude and latitude of some columns and rows."""
+    options = ["METHOD=RPC", f"RPC_DEM={dem}", "RPC_PIXEL_ERROR_THRESHOLD=0.0001"]
+    found, _ = gdal.Transformer(gdal.Open(path), None, options).TransformPoints(
+        0, np.float64(pixels).reshape(-1, 2).tolist()
+    )
+    return [point[:2] for point in found]
+
+
 def gpkg_faults(path):
     from osgeo_utils.samples.validate_gpkg import check
 

@@ -1,3 +1,4 @@
+import { parseReaderName } from "../../io/extended-name.ts";
 import { blankOf, HALF, type Tile, type TileFormat, usesDifferences } from "../../io/tiff/encode.ts";
 import { TiffWriter } from "../../io/tiff/write.ts";
 import { allocate } from "../../kernels/samples.ts";
@@ -92,5 +93,10 @@ const provenance = (chain: Chain): string =>
   JSON.stringify(chainToJson(chain), (_, value) => (typeof value === "string" ? withoutSecrets(value) : value));
 
 /** An address may also stand among the keys of a name. */
-const withoutSecrets = (text: string): string =>
-  /^data:/.test(text) ? text.split(",")[0] : text.replace(/(https?:\/\/)(?:[^/]*@)?([^?&]*)(?:\?(?!&)[^?]*)?/g, "$1$2");
+function withoutSecrets(text: string): string {
+  if (!/(^data:|https?:\/\/)/.test(text)) return text;
+  const { path, keys } = parseReaderName(text);
+  const bare = (address: string): string => address.replace(/\/\/[^/]*@/, "//").split(/[?,]/)[0];
+  const rest = text.slice(path.length);
+  return bare(path) + (keys.geom ? rest.replace(keys.geom, () => bare(keys.geom as string)) : rest);
+}

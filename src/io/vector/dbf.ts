@@ -48,14 +48,17 @@ export function dbfHead(fields: Field[], count: number): Uint8Array {
 export function dbfRecords(fields: Field[], features: Feature[]): Uint8Array {
   const bytes = new Uint8Array(features.length * recordSize(fields)).fill(SPACE);
   let at = 0;
-  for (const { values } of features) {
+  const widths = fields.map(({ type }) => WIDTHS[type]);
+  for (let row = 0; row < features.length; row++) {
     at++;
     for (let i = 0; i < fields.length; i++) {
-      const [value, width] = [values[i], WIDTHS[fields[i].type]];
+      const value = features[row].values[i];
+      const width = widths[i];
       if (typeof value === "string") bytes.set(utf8(cut(value, width)), at);
       at += width;
       if (typeof value !== "number") continue;
-      const digits = String(value).length > width ? value.toExponential() : String(value);
+      let digits = String(value);
+      if (digits.length > width) digits = value.toExponential();
       for (let k = 0; k < digits.length; k++) bytes[at - digits.length + k] = digits.charCodeAt(k);
     }
   }

@@ -57,7 +57,8 @@ export function shapefileEncoder({ fields, crs }: Table): Encoder {
       const shx = new Uint8Array(8 * features.length);
       const [records, index] = [viewOf(shp), viewOf(shx)];
       for (let i = 0, at = 0; i < shapes.length; i++) {
-        const [box, length] = [boxOf(features[i].polygons), contentSize(shapes[i])];
+        const box = boxOf(features[i].polygons);
+        const length = contentSize(shapes[i]);
         boxOf([[box]], extent);
         setRecord(records, at, ++count, shapes[i], box);
         index.setInt32(8 * i, (size + at) / 2);

@@ -48,7 +48,8 @@ export type Box = [left: number, bottom: number, right: number, top: number];
 export const emptyBox = (): Box => [Infinity, Infinity, -Infinity, -Infinity];
 
 export function boxOf(polygons: Polygon[], box = emptyBox()): Box {
-  for (const [outer] of polygons) {
+  for (let k = 0; k < polygons.length; k++) {
+    const outer = polygons[k][0];
     for (let i = 0; i < outer.length; i += 2) {
       box[0] = Math.min(box[0], outer[i]);
       box[1] = Math.min(box[1], outer[i + 1]);

@@ -13,14 +13,15 @@ export type Ring = number[];
 export type Polygon = Ring[];
 
 /** `ends` holds `y * stride + x` for the start and the end of each run, in rising order. */
-export function tracePolygon(ends: ArrayLike<number>, stride: number): Polygon {
+export function tracePolygon(ends: Float64Array, stride: number): Polygon {
   // An even index is the left side of a run, where the outline goes up. An odd one goes down.
   const next = ends.length <= spare.length ? spare : new Int32Array(ends.length);
   for (let above = 0, first = 0; above < ends.length; ) {
     let last = first;
     const limit = first < ends.length ? (Math.floor(ends[first] / stride) + 1) * stride : 0;
     while (last < ends.length && ends[last] < limit) last++;
-    let [arriving, leaving] = [-1, -1];
+    let arriving = -1;
+    let leaving = -1;
     for (let below = first; above < first || below < last; ) {
       const lead = above === first ? 1 : below === last ? -1 : ends[above] + stride - ends[below];
       // At one column, a start comes before an end.
@@ -42,7 +43,8 @@ export function tracePolygon(ends: ArrayLike<number>, stride: number): Polygon {
     for (let side = start, to = next[side]; to >= 0; side = to, to = next[side]) {
       next[side] = -1;
       const y = Math.floor(ends[side] / stride);
-      const [x, onward] = [ends[side] - y * stride, ends[to] % stride];
+      const x = ends[side] - y * stride;
+      const onward = ends[to] - Math.floor(ends[to] / stride) * stride;
       if (x !== onward) ring.push(x, y + (side & 1), onward, y + (side & 1));
     }
     ring.push(ring[0], ring[1]);

@@ -29,7 +29,7 @@ export interface Traced {
   labels: number[];
   polygons: Polygon[][];
   /** A row of the tally for each object. */
-  rows: number[];
+  rows: Float64Array;
 }
 
 function current<T extends { into: T | null }>(member: T): T {
@@ -66,7 +66,7 @@ export class Tracer {
   #above: Row;
   #row: Row;
   #y = 0;
-  #traced: Traced = { labels: [], polygons: [], rows: [] };
+  readonly #ended: Shape[] = [];
   readonly #spareRows: Float64Array[] = [];
   readonly #run: Run = { x: 0, y: 0, length: 0, continued: false, covered: 0, image: undefined, start: 0 };
 
@@ -86,10 +86,12 @@ export class Tracer {
   }
 
   /** Takes row `y` of a strip as wide as the window. */
-  addRow({ bands: [labels], mask }: Pixels, image: Pixels | undefined, y: number): void {
-    const [row, above, offset] = [this.#row, this.#above, y * this.width];
+  addRow({ bands, mask }: Pixels, image: Pixels | undefined, y: number): void {
+    const row = this.#row;
+    const above = this.#above;
+    const offset = y * this.width;
     this.#run.image = image;
-    row.count = findRuns(labels, mask, offset, this.width, row);
+    row.count = findRuns(bands[0], mask, offset, this.width, row);
     for (let i = 0, first = 0; i < row.count; i++) {
       const start = row.starts[i];
       while (first < above.count && above.ends[first] < start) first++;
@@ -101,29 +103,41 @@ export class Tracer {
 
   /** Called once more after the last row, it ends every object. */
   endRow(): void {
+    const above = this.#above;
     const ended: Shape[] = [];
-    for (let i = this.#above.count - 1; i >= 0; i--) {
-      const shape = current(this.#above.parts[i].shape);
+    for (let i = above.count - 1; i >= 0; i--) {
+      const shape = current(above.parts[i].shape);
       if (shape.bottom === this.#y) continue;
       shape.bottom = this.#y;
       ended.push(shape);
     }
-    for (const shape of ended.reverse()) this.#trace(shape);
-    [this.#above, this.#row] = [this.#row, this.#above];
+    while (ended.length > 0) this.#ended.push(ended.pop() as Shape);
+    this.#above = this.#row;
+    this.#row = above;
     this.#row.count = 0;
     this.#y++;
   }
 
   /** The objects that have ended since the last call. */
   take(): Traced {
-    const traced = this.#traced;
-    this.#traced = { labels: [], polygons: [], rows: [] };
-    return traced;
+    const shapes = this.#ended.splice(0);
+    const { width } = this.tally;
+    const rows = new Float64Array(shapes.length * width);
+    for (let i = 0; i < shapes.length; i++) {
+      rows.set(shapes[i].row, i * width);
+      this.#spareRows.push(shapes[i].row);
+    }
+    return {
+      labels: shapes.map(({ label }) => label),
+      polygons: shapes.map((shape) => outline(shape, this.width + 1)),
+      rows,
+    };
   }
 
   /** No run of the row above before `first` reaches this one. */
   #addRun(start: number, end: number, label: number, first: number): Part {
-    const [above, run] = [this.#above, this.#run];
+    const above = this.#above;
+    const run = this.#run;
     let part: Part | undefined;
     let shape: Shape | undefined;
     run.covered = 0;
@@ -155,30 +169,41 @@ export class Tracer {
 
   #joinShapes(a: Shape, b: Shape | undefined): Shape {
     if (!b || a === b) return a;
-    const [kept, lost] = a.parts.length >= b.parts.length ? [a, b] : [b, a];
-    for (const part of lost.parts) if (!part.into) kept.parts.push(part);
+    const kept = a.parts.length >= b.parts.length ? a : b;
+    const lost = kept === a ? b : a;
+    for (let i = 0; i < lost.parts.length; i++) if (!lost.parts[i].into) kept.parts.push(lost.parts[i]);
     this.tally.merge(kept.row, 0, lost.row, 0);
     this.#spareRows.push(lost.row);
     lost.parts = [];
     lost.into = kept;
     return kept;
   }
+}
 
-  #trace(shape: Shape): void {
-    const parts = shape.parts.filter((part) => !part.into);
-    const ends = parts.map(({ ends, mixed }) => (mixed ? new Float64Array(ends).sort() : ends));
-    this.#traced.labels.push(shape.label);
-    this.#traced.polygons.push(ends.sort((a, b) => a[0] - b[0]).map((own) => tracePolygon(own, this.width + 1)));
-    for (const value of shape.row) this.#traced.rows.push(value);
-    this.#spareRows.push(shape.row);
-    for (const part of parts) part.ends = [];
+/** Work space for the many small parts. */
+const spare = new Float64Array(1 << 12);
+
+/** In order of first pixel. */
+function outline({ parts }: Shape, stride: number): Polygon[] {
+  const polygons = [];
+  for (let i = 0; i < parts.length; i++) {
+    const { ends, mixed, into } = parts[i];
+    if (into) continue;
+    const sorted = ends.length <= spare.length ? spare.subarray(0, ends.length) : new Float64Array(ends.length);
+    sorted.set(ends);
+    polygons.push({ first: (mixed ? sorted.sort() : sorted)[0], rings: tracePolygon(sorted, stride) });
+    parts[i].ends = [];
   }
+  return polygons.length === 1
+    ? [polygons[0].rings]
+    : polygons.sort((a, b) => a.first - b.first).map(({ rings }) => rings);
 }
 
 function joinParts(a: Part, b: Part | undefined): Part {
   if (!b || a === b) return a;
-  const [kept, lost] = a.ends.length >= b.ends.length ? [a, b] : [b, a];
-  for (const end of lost.ends) kept.ends.push(end);
+  const kept = a.ends.length >= b.ends.length ? a : b;
+  const lost = kept === a ? b : a;
+  for (let i = 0; i < lost.ends.length; i++) kept.ends.push(lost.ends[i]);
   kept.mixed = true;
   lost.ends = [];
   lost.into = kept;
