@@ -30,7 +30,7 @@ export interface Configuration {
   ram?: number;
   /** How many workers compute. At first one for each core, up to 8. */
   workers?: number | null;
-  /** The MiB of decoded blocks that all workers keep. At first 128 each, or for an export a quarter of `ram` in all. */
+  /** The MiB of decoded blocks that all workers keep. At first 128 each, or for an export an eighth of `ram` in all. */
   blockCache?: number | null;
   /** What raw images are laid on, unless `elevation()` says otherwise. */
   dem?: string | null;
