@@ -12,10 +12,12 @@ import { blockGrid, cellsOver, type Grid, gridKey, sameRect, TILE_SIZE, withHalo
 import { assemble, type Raster } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
+import { batchesOf, inLanes } from "./lanes.ts";
 import { checkSize } from "./limits.ts";
 import { ownGrid } from "./own-grid.ts";
 import { Passes } from "./passes.ts";
 import { contextOf, type Stage, type StepStage } from "./plan.ts";
+import { type RunOptions, SLOTS } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import { reportOf } from "./report.ts";
 import { scenesNear } from "./scenes-near.ts";
@@ -88,11 +90,11 @@ export class Evaluation {
     }
   }
 
-  /** Hands each tile's recipe to `use`, a few at a time, in row order. */
-  async each<T>(stage: Stage, use: (recipe: Recipe, tile: Rect, index: number) => Promise<T>): Promise<T[]> {
+  /** Hands each tile's recipe to `use`, a few at a time, with the options for its job. The results are in row order. */
+  async each<T>(stage: Stage, use: (recipe: Recipe, run: RunOptions, tile: Rect) => Promise<T>): Promise<T[]> {
     this.#expect(stage);
-    const results = await this.forBlocks(this.tiles, async (rect, i) =>
-      use(await this.#inBlocks(stage, blockGrid(this.window, rect)), rect, i),
+    const results = await this.forBlocks(stage, this.tiles, async (rect, run) =>
+      use(await this.#inBlocks(stage, blockGrid(this.window, rect)), run, rect),
     );
     this.#checkReport();
     return results;
@@ -122,9 +124,10 @@ export class Evaluation {
   async inOrder(stages: Stage[], use: (rows: Raster[][]) => Promise<void>): Promise<void> {
     this.#expect(stages[0]);
     const rows = this.#rowsOfTiles();
+    // The first worker is left for `use`, and the others compute the next row meanwhile.
+    const laneOf = (i: number, row: Grid[]): number => 1 + Math.floor((i * (pool.size - 1)) / row.length);
     const prepare = (row: Grid[] = []): Promise<Raster[][]> =>
-      Promise.all(stages.map((stage) => inTurns(row, pool.capacity, (grid) => this.raster(stage, grid))));
-    // The other workers compute the next row meanwhile.
+      Promise.all(stages.map((stage) => Promise.all(row.map((grid, i) => this.raster(stage, grid, laneOf(i, row))))));
     let rasters = await prepare(rows[0]);
     for (const [i, [{ height }]] of rows.entries()) {
       [rasters] = await Promise.all([prepare(rows[i + 1]), use(rasters)]);
@@ -134,14 +137,20 @@ export class Evaluation {
   }
 
   /** The pixels of a part of the window, of one tile at most. */
-  async raster(stage: Stage, grid: Grid): Promise<Raster> {
-    return pool.run("evaluate", await this.#inBlocks(stage, grid), { signal: this.signal });
+  async raster(stage: Stage, grid: Grid, lane?: number): Promise<Raster> {
+    return pool.run("evaluate", await this.#inBlocks(stage, grid), { signal: this.signal, lane });
   }
 
-  /** Calls `call` for each block of a tiling of the window, a few at a time. */
-  forBlocks<T>({ blocks }: Tiling, call: (block: Rect, index: number) => Promise<T>): Promise<T[]> {
-    return inTurns(blocks, pool.capacity + 2, async (block, index) => {
-      const result = await call(block, index);
+  /** Calls `call` for each block of a tiling of the window, a few at a time, in an order that suits the stage's files. */
+  forBlocks<T>(
+    stage: Stage,
+    tiling: Tiling,
+    call: (block: Rect, run: RunOptions, index: number) => Promise<T>,
+  ): Promise<T[]> {
+    const { signal } = this;
+    return inLanes(batchesOf(tiling, readsStrips(stage), pool.size), pool.size, SLOTS, async (index, lane) => {
+      const block = tiling.blocks[index];
+      const result = await call(block, { signal, lane: tiling.blocks.length > 1 ? lane : undefined }, index);
       this.#advance(block.width * block.height);
       return result;
     });
@@ -244,6 +253,9 @@ export class Evaluation {
     return { kind: "ready", raster: assemble(grid, pieces) };
   }
 }
+
+const readsStrips = (stage: Stage): boolean =>
+  stage.kind === "source" ? stage.inStrips === true : stage.inputs.some(readsStrips);
 
 function globalStages(stage: Stage, found = new Map<string, StepStage>()): Map<string, StepStage> {
   if (stage.kind === "source") return found;

@@ -92,7 +92,7 @@ export async function openFile(
         types: taken.map((band) => band.type),
         lone: true,
       };
-      return { bands: taken, mosaic, unplaced: grid.crs ? undefined : grid, warnings };
+      return { bands: taken, mosaic, unplaced: grid.crs ? undefined : grid, inStrips: info.inStrips, warnings };
     },
   };
 }

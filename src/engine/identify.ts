@@ -1,6 +1,5 @@
 /* What a chain holds at one point. */
 import { mergeMoments } from "../kernels/statistics.ts";
-import type { Rect } from "../kernels/tiling.ts";
 import { nameOfBand } from "../operators/layout.ts";
 import { blockGrid, boxGrid, type Grid, intersect, withHalo, withRect } from "../raster/grid.ts";
 import { pixelMapping } from "../raster/projection.ts";
@@ -90,15 +89,14 @@ function labelling(stage: Stage): Stage | undefined {
 
 async function describeSegment(labels: Stage, label: number, evaluation: Evaluation): Promise<Segment> {
   const { window, signal } = evaluation;
-  const run = { signal };
   const image = labels.segmented;
-  const found = await evaluation.each(labels, async (recipe, block: Rect) => {
+  const found = await evaluation.each(labels, async (recipe, run, block) => {
     const recipes = image ? [recipe, await evaluation.recipe(image, blockGrid(window, block))] : [recipe];
     return pool.run("segment", { recipes, label }, run);
   });
   const pieces = found.filter((piece) => piece !== null);
   const total = (key: "pixels" | "area"): number => pieces.reduce((sum, piece) => sum + piece[key], 0);
-  const { rings, clipped } = await pool.run("outline", { window, pieces }, run);
+  const { rings, clipped } = await pool.run("outline", { window, pieces }, { signal });
   return {
     label,
     pixels: total("pixels"),

@@ -71,8 +71,7 @@ function measuring<T>(
 }
 
 async function statsOver(stage: Stage, evaluation: Evaluation, box: Bounds | undefined): Promise<BandStats[]> {
-  const { signal } = evaluation;
-  const blocks = await evaluation.each(stage, (recipe) => pool.run("moments", { recipe, box }, { signal }));
+  const blocks = await evaluation.each(stage, (recipe, run) => pool.run("moments", { recipe, box }, run));
   return stage.layout.bands.map((band, i) =>
     toStats(nameOfBand(band, i), mergeMoments(blocks.map((block) => block[i]))),
   );
@@ -88,11 +87,10 @@ export function histogram(chain: Chain, box: Bounds | undefined, options: Histog
   const { bins = 64, range } = options;
   return measuring(chain, box, options, async (stage, evaluation) => {
     const { bands } = stage.layout;
-    const { signal } = evaluation;
     const ranges = range ? bands.map(() => range) : (await statsOver(stage, evaluation, box)).map(spanOf);
     const counts = bands.map(() => Array<number>(bins).fill(0));
-    await evaluation.each(stage, async (recipe) => {
-      const found = await pool.run("histogram", { recipe, box, ranges, bins }, { signal });
+    await evaluation.each(stage, async (recipe, run) => {
+      const found = await pool.run("histogram", { recipe, box, ranges, bins }, run);
       for (const [band, own] of found.entries()) for (let bin = 0; bin < bins; bin++) counts[band][bin] += own[bin];
     });
     return bands.map((band, i) => ({ band: nameOfBand(band, i), edges: binEdges(ranges[i], bins), counts: counts[i] }));

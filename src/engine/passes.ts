@@ -5,6 +5,7 @@ import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../operators/o
 import { blockGrid, type Grid, gridKey, withHalo } from "../raster/grid.ts";
 import type { Evaluation } from "./evaluation.ts";
 import { contextOf, type StepStage } from "./plan.ts";
+import type { RunOptions } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
 import { reportOf } from "./report.ts";
@@ -47,8 +48,8 @@ export class Passes {
   async #run(): Promise<void> {
     const { evaluation } = this;
     for (const pass of this.#kernel.passes(evaluation.window).keys()) {
-      const sizes = await evaluation.forBlocks(evaluation.blocks, async (block, index) => {
-        const scan = await (pass === 0 ? this.#firstScan(block) : this.#laterScan(pass, block, index));
+      const sizes = await evaluation.forBlocks(this.stage, evaluation.blocks, async (block, run, index) => {
+        const scan = await (pass === 0 ? this.#firstScan(block, run) : this.#laterScan(pass, block, index, run));
         const size = bytesIn(scan.summary);
         for (const what of pass === 0 ? (["summary", "held", "kept"] as const) : (["summary", "held"] as const))
           await evaluation.shelf.put(this.#key(what, index), scan[what]);
@@ -58,7 +59,7 @@ export class Passes {
     }
   }
 
-  async #firstScan(block: Rect): Promise<Scan> {
+  async #firstScan(block: Rect, run: RunOptions): Promise<Scan> {
     const { stage, evaluation } = this;
     const { signal } = evaluation;
     const context = this.#contextOf(block);
@@ -70,15 +71,15 @@ export class Passes {
       return known;
     }
     const recipes = await this.#inputsOf(context.grid);
-    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, { signal });
+    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, run);
     return reusable ? evaluation.keep(firstScans, key, scan) : scan;
   }
 
-  async #laterScan(pass: number, block: Rect, index: number): Promise<Scan> {
-    const { shelf, signal, options } = this.evaluation;
+  async #laterScan(pass: number, block: Rect, index: number, run: RunOptions): Promise<Scan> {
+    const { shelf, options } = this.evaluation;
     const [held, reply] = await Promise.all(["held", "reply"].map((what) => shelf.take(this.#key(what, index))));
     const job = { op: this.stage.step.op, pass, context: this.#contextOf(block), answered: { held, reply } };
-    return pool.run("scan", job, { signal, give: !options.reuse });
+    return pool.run("scan", job, { ...run, give: !options.reuse });
   }
 
   /** Summaries that fit go with the job. Otherwise the worker asks for them as it needs them. */

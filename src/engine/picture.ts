@@ -74,7 +74,7 @@ export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Ev
   const { window, signal } = evaluation;
   // An odd stride does not fall in step with a block's rows.
   const stride = Math.ceil((window.width * window.height) / SAMPLE_SIZE) | 1;
-  const blocks = await evaluation.each(stage, (recipe) => pool.run("sample", { recipe, tinted, stride }, { signal }));
+  const blocks = await evaluation.each(stage, (recipe, run) => pool.run("sample", { recipe, tinted, stride }, run));
   return Promise.all(
     blocks[0].map((_, band) =>
       pool.run(
@@ -93,7 +93,7 @@ export async function paintView(
   signal: AbortSignal,
   draw: (rgba: Uint8ClampedArray, block: Rect) => void,
 ): Promise<void> {
-  await new Evaluation(grid, { signal, reuse: true }).each(stage, async (recipe, block) =>
-    draw(await pool.run("paint", { recipe, look }, { signal }), block),
+  await new Evaluation(grid, { signal, reuse: true }).each(stage, async (recipe, run, block) =>
+    draw(await pool.run("paint", { recipe, look }, run), block),
   );
 }

@@ -16,7 +16,7 @@ export const MOST_WORKERS = 64;
 /** The MiB of decoded blocks that one worker keeps for views. */
 const BLOCK_CACHE = 128;
 /** Jobs that one worker holds at once, so that it computes one while others wait for bytes. */
-const SLOTS = 3;
+export const SLOTS = 3;
 
 export interface RunOptions {
   signal?: AbortSignal;
@@ -24,6 +24,8 @@ export interface RunOptions {
   give?: boolean;
   /** Jobs that share this object go to one worker, which may keep state for them. */
   thread?: object;
+  /** The number of the worker that is to take it, where that one may have its file's blocks at hand. */
+  lane?: number;
   /** What a join may call on while it runs. */
   desk?: DeskService;
 }
@@ -99,23 +101,30 @@ export class Pool {
   }
 
   #dispatch(): void {
+    let free = this.capacity;
+    for (const { jobs } of [...this.#members].slice(0, this.size)) free -= Math.min(SLOTS, jobs.size);
     for (const job of this.#waiting) {
-      let member = [...this.#members]
-        .slice(0, this.size)
-        .sort((a, b) => a.jobs.size - b.jobs.size)
-        .at(0);
+      if (free === 0) break;
       try {
-        if (!member || (member.jobs.size > 0 && this.#members.size < this.size)) member = this.#start();
+        const member = this.#memberFor(job);
+        if (member.jobs.size >= SLOTS) continue;
+        void this.#send(member, job);
+        free--;
       } catch (error) {
-        this.#waiting.delete(job);
         job.reject(error);
-        continue;
       }
-      if (member.jobs.size >= SLOTS) break;
       this.#waiting.delete(job);
-      void this.#send(member, job);
     }
     for (const { thread, jobs } of this.#members) thread.setBusy(jobs.size > 0);
+  }
+
+  #memberFor({ lane }: Job): Member {
+    if (lane !== undefined) {
+      while (this.#members.size <= lane % this.size) this.#start();
+      return [...this.#members][lane % this.size];
+    }
+    const [idlest] = [...this.#members].slice(0, this.size).sort((a, b) => a.jobs.size - b.jobs.size);
+    return !idlest || (idlest.jobs.size > 0 && this.#members.size < this.size) ? this.#start() : idlest;
   }
 
   async #send(member: Member, job: Job): Promise<void> {

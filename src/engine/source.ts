@@ -15,6 +15,8 @@ export interface Reading {
   search?: { key: string; scenesOver(box: Bounds): Promise<SceneAssets[]> };
   /** The grid of an image that has no position on Earth. */
   unplaced?: Grid;
+  /** Set if its blocks are as wide as the image. */
+  inStrips?: boolean;
   /** What the user should know of how it is read. */
   warnings?: string[];
 }

@@ -120,6 +120,7 @@ async function assemble(
     bounds: boundsOf(grid) as Bounds,
     levels: images.map(({ width, height }) => ({ width, height })),
     type: full.type,
+    inStrips: full.blockWidth >= full.width,
     warning: warning && `${quote(name)} is taken in pixel coordinates: ${warning}.`,
   };
   const alpha = info.nodata === null ? info.bands.findIndex((band) => band.role === "alpha") : -1;

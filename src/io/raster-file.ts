@@ -38,6 +38,8 @@ export interface FileInfo extends Description {
   bounds: Bounds;
   levels: Size[];
   type: PixelType;
+  /** Whether its blocks are as wide as the image. */
+  inStrips: boolean;
   /** What the user should know of how the file was read. */
   warning?: string;
 }

@@ -71,8 +71,8 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     );
   }
 
-  await evaluation.each(stage, async (recipe, { x, y }) =>
-    store(0, x / TILE_SIZE, y / TILE_SIZE, await pool.run("encode", { recipe, look, format }, { signal })),
+  await evaluation.each(stage, async (recipe, run, { x, y }) =>
+    store(0, x / TILE_SIZE, y / TILE_SIZE, await pool.run("encode", { recipe, look, format }, run)),
   );
   return writer.finish();
 };

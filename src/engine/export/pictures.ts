@@ -31,7 +31,7 @@ export const writePngFile: Writer = async (draft, content) => {
     content.warn("A PNG of several bands has no nodata value: its invalid pixels are transparent.");
   // Grey and RGB get an alpha band only if they turn out to have gaps that nothing else can mark.
   const gaps = async (): Promise<boolean> =>
-    (await evaluation.each(stage, (recipe) => pool.run("hasGaps", recipe, { signal }))).includes(true);
+    (await evaluation.each(stage, (recipe, run) => pool.run("hasGaps", recipe, run))).includes(true);
   const addsAlpha = bands.length % 2 === 1 && clear === undefined && (await gaps());
   const plan: PngPlan = {
     width: window.width,

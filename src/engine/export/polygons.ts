@@ -66,7 +66,7 @@ export async function encodePolygons(
   take: (parts: Parts) => Promise<void>,
 ): Promise<Ends & { count: number }> {
   const id = ++lastId;
-  const run = { signal: evaluation.signal, thread: {} };
+  const run = { signal: evaluation.signal, thread: {}, lane: 0 };
   try {
     await pool.run("startPolygons", { id, plan }, run);
     await evaluation.inOrder(stage.inputs, async (inputs) => {

@@ -1,0 +1,39 @@
+/* Shares blocks out among the workers so that each of a file's own blocks is mostly decoded by one worker alone. */
+import { groupsOf, rowsOf, type Tiling } from "../kernels/tiling.ts";
+
+/** A worker takes a row at a time of a file in strips, and otherwise a square, which is larger if there are many. */
+export function batchesOf(tiling: Tiling, inStrips: boolean, workers: number): number[][] {
+  if (inStrips) return rowsOf(tiling);
+  return groupsOf(tiling, tiling.blocks.length >= 128 * workers ? 4 : 2).groups.map(({ indices }) => indices);
+}
+
+/**
+ * Calls `call` for every index, with `depth` calls under way in each lane. A lane works through a batch, and then takes
+ * the next. Once there are none it helps the lane that has most left. Failures are as for `inTurns`.
+ */
+export async function inLanes<T>(
+  batches: number[][],
+  lanes: number,
+  depth: number,
+  call: (index: number, lane: number) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = [];
+  const failures: unknown[] = [];
+  const queues = Array.from({ length: lanes }, (): number[] => []);
+  let next = 0;
+  function take(lane: number): number | undefined {
+    if (queues[lane].length === 0 && next < batches.length) queues[lane] = [...batches[next++]];
+    return queues[lane].shift() ?? queues.reduce((a, b) => (b.length > a.length ? b : a)).pop();
+  }
+  async function work(lane: number): Promise<void> {
+    try {
+      for (let index = take(lane); index !== undefined && failures.length === 0; index = take(lane))
+        results[index] = await call(index, lane);
+    } catch (error) {
+      failures.push(error);
+    }
+  }
+  await Promise.all(Array.from({ length: lanes * depth }, (_, i) => work(i % lanes)));
+  if (failures.length > 0) throw failures[0];
+  return results;
+}
