@@ -72,7 +72,7 @@ export const host: Host = {
   remove: (name) => rm(name, { force: true }).catch(() => {}),
   offer: async () => {},
   // A small Buffer may lie in Node's shared pool, which cannot be transferred: copy it.
-  deflate: async (bytes) => new Uint8Array(deflateSync(bytes, { level: 4 })),
+  deflate: async (bytes) => new Uint8Array(deflateSync(bytes, { level: 4, chunkSize: bytes.length + 1024 })),
   async inflate(bytes, most) {
     try {
       // Deflate shrinks by 1032 times at most.

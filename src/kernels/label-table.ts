@@ -14,6 +14,12 @@ export class LabelTable {
     this.#shift = 32 - bits;
   }
 
+  clear(): this {
+    this.count = 0;
+    this.#slots.fill(0);
+    return this;
+  }
+
   indexOf(value: number): number {
     const slots = this.#slots;
     const key = keyOf(value);

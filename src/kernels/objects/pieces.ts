@@ -21,18 +21,22 @@ export interface Pieces {
   states: Uint8Array;
 }
 
+// Work space that one thread reuses from block to block.
+let spareTable: LabelTable | undefined;
+const spareFirsts = new Uint16Array(2 ** 16);
+
 /** The pieces of equal values. Unless each label is known to be `connected`, it may come up again anywhere. */
 export function listPieces(
   { width, height, bands, mask }: Pixels,
   connected: boolean,
 ): Pieces & { labels: Float64Array } {
   const [values] = bands;
-  const table = new LabelTable(values.length);
+  spareTable ??= new LabelTable(spareFirsts.length);
+  const [table, firsts] = [spareTable.clear(), spareFirsts];
   const indices = new Uint16Array(values.length);
-  const firsts = new Uint16Array(values.length);
   for (let p = 0; p < values.length; p += width) indexRow(values, mask, p, p + width, table, indices, firsts);
   const states = new Uint8Array(table.count).fill(connected ? CLOSED : OPEN);
-  for (let y = 0; y < height; y++) {
+  for (let y = 0; connected && y < height; y++) {
     const step = y === 0 || y === height - 1 ? 1 : Math.max(width - 1, 1);
     for (let p = y * width; p < (y + 1) * width; p += step) if (!mask || mask[p]) states[indices[p]] = OPEN;
   }

@@ -59,11 +59,28 @@ function pairsWithin({ indices, mask }: Pieces, width: number, sizes: Uint32Arra
   // Most repeats of a pair follow one another, and the rest do no harm.
   const lastMet = new Int32Array(sizes.length).fill(-1);
   let count = 0;
-  for (let p = 0; p < indices.length; p++) {
+  for (let start = 0; start < indices.length; start += width)
+    count = pairsInRow(indices, mask, start, width, sizes, minsize, lastMet, count);
+  return pairSpace.slice(0, count);
+}
+
+/** Adds to the `before` entries of the work space, and returns how many there then are. */
+function pairsInRow(
+  indices: Uint16Array,
+  mask: Mask,
+  start: number,
+  width: number,
+  sizes: Uint32Array,
+  minsize: number,
+  lastMet: Int32Array,
+  before: number,
+): number {
+  let count = before;
+  for (let p = start; p < start + width; p++) {
     if (mask !== null && mask[p] === 0) continue;
     const a = indices[p];
-    for (let side = 0; side < 2; side++) {
-      const q = side === 0 ? (p % width > 0 ? p - 1 : -1) : p - width;
+    for (let side = p > start ? 0 : 1; side < 2; side++) {
+      const q = side === 0 ? p - 1 : p - width;
       if (q < 0 || (mask !== null && mask[q] === 0)) continue;
       const b = indices[q];
       if (a === b || lastMet[a] === b || lastMet[b] === a || (sizes[a] >= minsize && sizes[b] >= minsize)) continue;
@@ -73,7 +90,7 @@ function pairsWithin({ indices, mask }: Pieces, width: number, sizes: Uint32Arra
       pairSpace[count++] = b;
     }
   }
-  return pairSpace.slice(0, count);
+  return count;
 }
 
 function pairsOutward(

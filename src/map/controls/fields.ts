@@ -73,8 +73,9 @@ function numberControl({ param, value, scale, change }: Field, domain: Domain & 
     Object.assign(slider, { min, max, step: whole ? 1 : roundUp((max - min) / 500) });
     slider.value = String(at);
   };
-  box.value = String(value);
-  centreOn(value as number);
+  box.value = String(value ?? "");
+  box.placeholder = param.optional && param.default === undefined ? "automatic" : "";
+  centreOn((value ?? 0) as number);
   slider.oninput = () => {
     box.value = slider.value;
     change(slider.valueAsNumber);
@@ -110,7 +111,7 @@ function textControl({ param, value, change }: Field): HTMLElement {
     typeof value === "string" ? value : isList ? (value as number[] | undefined)?.join(", ") : JSON.stringify(value);
   const input = h("input", { type: "text", value: text ?? "", spellcheck: false });
   input.onchange = () => {
-    if (typeof value === "string" || param.domain.kind === "expression" || input.value === "")
+    if (typeof value === "string" || ["expression", "text"].includes(param.domain.kind) || input.value === "")
       return change(input.value);
     try {
       change(JSON.parse(isList ? `[${input.value}]` : input.value));
