@@ -74,7 +74,7 @@ function numberControl({ param, value, scale, change }: Field, domain: Domain & 
     slider.value = String(at);
   };
   box.value = String(value ?? "");
-  box.placeholder = param.optional && param.default === undefined ? "automatic" : "";
+  box.placeholder = param.optional && param.default === undefined ? "auto" : "";
   centreOn((value ?? 0) as number);
   slider.oninput = () => {
     box.value = slider.value;
