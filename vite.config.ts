@@ -1,9 +1,18 @@
-import type { UserConfig } from "vite";
+import { availableParallelism } from "node:os";
+import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
-import { embeddedData, portableCodecs, withoutWebWorker } from "./src/build/plugins.ts";
+import { embeddedData, portableCodecs, scriptsFromKernel, withoutWebWorker } from "./src/build/plugins.ts";
 
 /** Every script lies one folder below `dist`, so that each finds the sample at `../sample`. */
 const flat = { entryFileNames: "[name].js", chunkFileNames: "[name]-[hash].js" };
+
+/** A program that only the project itself runs. */
+const script = (name: string, entry: string): UserConfig["build"] => ({
+  outDir: `node_modules/.cache/${name}`,
+  copyPublicDir: false,
+  ssr: entry,
+  rolldownOptions: { output: { entryFileNames: "main.mjs" } },
+});
 
 const BUILDS: Record<string, UserConfig["build"]> = {
   /** The page, as a static site. It comes first, because it empties `dist`. */
@@ -22,22 +31,39 @@ const BUILDS: Record<string, UserConfig["build"]> = {
     // Each command parses it in every thread.
     minify: true,
     rolldownOptions: {
-      input: { index: "src/index.node.ts", worker: "workers/node.ts", cli: "src/cli/main.ts" },
+      input: {
+        index: "src/index.node.ts",
+        worker: "workers/node.ts",
+        cli: "src/cli/main.ts",
+        bridge: "src/python/bridge.ts",
+      },
       output: flat,
     },
   },
-  bench: {
-    outDir: "node_modules/.cache/bench",
+  widget: {
+    outDir: "dist/widget",
     copyPublicDir: false,
-    ssr: "bench/main.ts",
-    rolldownOptions: { output: { entryFileNames: "main.mjs" } },
+    modulePreload: false,
+    rolldownOptions: {
+      input: { loader: "src/widget/loader.ts", view: "src/widget/view.ts", worker: "workers/widget.ts" },
+      preserveEntrySignatures: "strict",
+      output: flat,
+    },
   },
+  python: script("python", "src/build/python.ts"),
+  bench: script("bench", "bench/main.ts"),
+};
+
+const SUITES: Record<string, object> = {
+  peers: { include: ["test/peers/*.test.ts"], globalSetup: "test/peers/require-peers.ts" },
+  python: { include: ["test/python/*.test.ts"], globalSetup: "test/python/install.ts" },
 };
 
 export default defineConfig(({ mode }) => ({
   base: "./",
   logLevel: mode === "development" ? "info" : "warn",
-  plugins: [embeddedData, withoutWebWorker, portableCodecs],
+  plugins: [embeddedData, withoutWebWorker, portableCodecs, mode === "widget" && scriptsFromKernel],
+  resolve: { conditions: [...(mode === "widget" ? ["widget"] : []), ...defaultClientConditions] },
   // Each worker loads a few files instead of hundreds.
   ssr: mode === "node" ? { noExternal: true } : {},
   worker: { format: "es", plugins: () => [portableCodecs] },
@@ -51,11 +77,11 @@ export default defineConfig(({ mode }) => ({
   },
   test: {
     env: { RASTERBOOK_OFFLINE: "1" },
+    maxWorkers: Math.max(2, availableParallelism() >> 1),
     testTimeout: 120_000,
     hookTimeout: 120_000,
     // The built package starts workers from its own files, so it must load as Node would load it.
     server: { deps: { external: [/\/dist\/node\//] } },
-    include: [mode === "peers" ? "test/peers/**/*.test.ts" : "test/{unit,api,browser}/**/*.test.ts"],
-    globalSetup: mode === "peers" ? "test/peers/require-peers.ts" : [],
+    ...(SUITES[mode] ?? { include: ["test/{unit,api,browser}/**/*.test.ts"] }),
   },
 }));

@@ -48,3 +48,18 @@ export const withoutWebWorker: Plugin = {
   resolveId: (id) => (id === "web-worker" ? "\0web-worker" : undefined),
   load: (id) => (id === "\0web-worker" ? "export default undefined" : undefined),
 };
+
+/** The widget's scripts have no addresses. Their imports of one another are marked, for src/widget/kernel.ts to fill in. */
+export const scriptsFromKernel: Plugin = {
+  name: "scripts-from-kernel",
+  generateBundle: {
+    order: "post",
+    handler(_, bundle) {
+      for (const chunk of Object.values(bundle).filter((file) => file.type === "chunk")) {
+        chunk.code = chunk.code.replace(/(import\(\s*)?["'`]\.\/([\w.-]+\.js)["'`]/g, (whole, dynamic, name) =>
+          !bundle[name] ? whole : dynamic ? `RASTERBOOK_KERNEL.load("${name}"` : `"<script:${name}>"`,
+        );
+      }
+    },
+  },
+};

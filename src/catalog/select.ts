@@ -104,7 +104,10 @@ export async function selectForMosaic(
   const { scenes, whyEmpty } = await select(searched ? { ...query, sort: undefined, limit: SAMPLE_SIZE } : query);
   if (whyEmpty)
     throw new RasterbookError("EmptyCollectionError", `The collection ${query.name} is empty: ${whyEmpty}.`);
-  return { scenes, search: searched ? (box) => scenesOver(holding, query, box, scenes) : undefined };
+  if (!searched) return { scenes };
+  // A sample that falls short is all there is.
+  if (scenes.length < SAMPLE_SIZE) return applyQuery(query, scenes);
+  return { scenes, search: (box) => scenesOver(holding, query, box, scenes) };
 }
 
 const SAMPLE_SIZE = 10;

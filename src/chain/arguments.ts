@@ -79,7 +79,7 @@ export async function checkMeasuring(
   extent: Extent | PromiseLike<Extent> | undefined,
   options: HistogramOptions,
 ): Promise<Bounds | undefined> {
-  checkKeys(call, options, ["zoom", "signal", ...(call === "histogram" ? ["bins", "range"] : [])]);
+  checkKeys(call, options, ["zoom", "signal", "onProgress", ...(call === "histogram" ? ["bins", "range"] : [])]);
   const { zoom = 0, bins = 1, range = [0, 1] } = options;
   parseParam(call, ZOOM, zoom);
   parseParam(call, number("bins", "", { min: 1, max: 65536, integer: true }), bins);

@@ -1,4 +1,4 @@
-/* Writes a chain as the JavaScript that builds it. Every value goes through JSON, so none can become code. */
+/* Writes a chain as the code that builds it. Every value goes through JSON, so none can become code. */
 import { filterCall } from "../catalog/query.ts";
 import type { Chain, Source, Step } from "../engine/chain.ts";
 import { isOperand, type Param } from "../operators/params.ts";
@@ -6,10 +6,30 @@ import { operatorNamed } from "../operators/registry.ts";
 
 const WIDEST = 100;
 
+/** The language that a map's controls write. */
+export const codeStyle: { language: "javascript" | "python" } = { language: "javascript" };
+
 function literal(value: unknown): string {
   if (value === Number.MAX_VALUE) return "Infinity";
   return Array.isArray(value) ? `[${value.map(literal).join(", ")}]` : (JSON.stringify(value) ?? "undefined");
 }
+
+const PYTHON_WORDS: Record<string, string> = {
+  true: "True",
+  false: "False",
+  null: "None",
+  undefined: "None",
+  Infinity: 'float("inf")',
+};
+
+/** Outside its texts, a literal differs between the two languages in a few words. */
+const inPython = (code: string): string =>
+  code.replace(
+    /"(?:[^"\\]|\\.)*"|(?<![.\w])(?:true|false|null|undefined|Infinity)\b/g,
+    (word) => PYTHON_WORDS[word] ?? word,
+  );
+
+export const pythonLiteral = (value: unknown): string => inPython(literal(value));
 
 function sourceCalls(source: Source): string[] {
   if (source.type === "file") return [`inter.loadLocalRaster(${literal(source.name)})`];
@@ -24,27 +44,27 @@ function sourceCalls(source: Source): string[] {
   ];
 }
 
-function stepCall({ op, params: values }: Step): string {
+function stepCall({ op, params: values }: Step, python: boolean): string {
   const { params } = operatorNamed(op);
   const code = ({ name }: Param): string =>
-    isOperand(values[name]) ? callsOf(values[name] as Chain).join(".") : literal(values[name]);
+    isOperand(values[name]) ? callsOf(values[name] as Chain, python).join(".") : literal(values[name]);
   const isSet = (param: Param): boolean => !param.optional || values[param.name] !== param.default;
   const given = params.slice(0, 1 + params.findLastIndex(isSet));
   const fitsInOrder = ({ name, domain }: Param): boolean => values[name] !== undefined && domain.kind !== "attributes";
   if (given.every(fitsInOrder)) return `${op}(${given.map(code).join(", ")})`;
-  return `${op}({ ${given
-    .filter(isSet)
-    .map((param) => `${param.name}: ${code(param)}`)
-    .join(", ")} })`;
+  const named = given.filter(isSet).map((param) => `${param.name}${python ? "=" : ": "}${code(param)}`);
+  return python ? `${op}(${named.join(", ")})` : `${op}({ ${named.join(", ")} })`;
 }
 
-const callsOf = ({ source, resampling, steps }: Chain): string[] => [
+const callsOf = ({ source, resampling, steps }: Chain, python: boolean): string[] => [
   ...sourceCalls(source),
   ...(resampling ? [`resample(${literal(resampling)})`] : []),
-  ...steps.map(stepCall),
+  ...steps.map((step) => stepCall(step, python)),
 ];
 
-export function chainToCode(chain: Chain): string {
-  const calls = callsOf(chain);
-  return calls.join(calls.join(".").length > WIDEST ? "\n  ." : ".");
+export function chainToCode(chain: Chain, language = codeStyle.language): string {
+  const calls = callsOf(chain, language === "python");
+  const wraps = calls.join(".").length > WIDEST;
+  if (language === "javascript") return calls.join(wraps ? "\n  ." : ".");
+  return inPython(wraps ? `(\n    ${calls.join("\n    .")}\n)` : calls.join("."));
 }

@@ -19,7 +19,15 @@ import { choice, isOperand } from "../operators/params.ts";
 import { operatorNamed, operators } from "../operators/registry.ts";
 import { type Extent, toExtent } from "../raster/bounds.ts";
 import { locator } from "../raster/projection.ts";
-import { checkExportOptions, checkExtent, checkMeasuring, checkPoint, exportGrid, refuse } from "./arguments.ts";
+import {
+  checkExportOptions,
+  checkExtent,
+  checkKeys,
+  checkMeasuring,
+  checkPoint,
+  exportGrid,
+  refuse,
+} from "./arguments.ts";
 import { chainToCode } from "./code.ts";
 import { chainFromJson } from "./json.ts";
 import { Layer } from "./layer.ts";
@@ -181,9 +189,14 @@ export class ImageProcess {
   }
 
   /** The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom. */
-  async toGeoJSON(extent?: Extent | PromiseLike<Extent>, zoom?: number): Promise<FeatureCollection> {
+  async toGeoJSON(
+    extent?: Extent | PromiseLike<Extent>,
+    zoom?: number,
+    options: Pick<ExportOptions, "signal" | "onProgress"> = {},
+  ): Promise<FeatureCollection> {
     const chain = this.#chain;
-    return featuresOf(chain, extent && exportGrid("toGeoJSON", checkExtent("toGeoJSON", await extent), zoom));
+    checkKeys("toGeoJSON", options, ["signal", "onProgress"]);
+    return featuresOf(chain, extent && exportGrid("toGeoJSON", checkExtent("toGeoJSON", await extent), zoom), options);
   }
 
   /** Writes the result on the source's own grid. */

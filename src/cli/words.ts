@@ -13,7 +13,7 @@ function fail(message: string): never {
   throw new RasterbookError("ArgumentError", message);
 }
 
-function readValue({ name, domain }: Param, words: string[]): unknown {
+export function readValue({ name, domain }: Param, words: string[]): unknown {
   if (domain.kind === "flag" && words.length === 0) return true;
   if (words.length === 0) fail(`-${name} needs a value.`);
   if (domain.kind === "images" || domain.kind === "output" || domain.kind === "texts") return words;

@@ -26,7 +26,7 @@ function announce(): void {
 /** Runs work as a task. Its signal aborts with the caller's, or when the task is cancelled. */
 export async function asTask<T>(
   label: string,
-  callers: AbortSignal | undefined,
+  { signal: callers, onProgress }: { signal?: AbortSignal; onProgress?(share: number): void },
   work: (signal: AbortSignal, advance: (share: number) => void) => Promise<T>,
 ): Promise<T> {
   callers?.throwIfAborted();
@@ -46,6 +46,7 @@ export async function asTask<T>(
       const shows = Math.floor(100 * share) !== Math.floor(100 * task.share);
       task.share = share;
       if (shows) announce();
+      onProgress?.(share);
     });
     for (const failure of reportOf(controller.signal).failures)
       log("WARNING", `${label}: a scene was left out. ${failure}`);

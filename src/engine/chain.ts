@@ -41,7 +41,8 @@ export type Mode = "tile" | "window";
 /** The other chains that a step draws on. */
 export const operandsOf = ({ params }: Step): Chain[] => Object.values(params).filter(isOperand) as Chain[];
 
-const allSteps = ({ steps }: Chain): Step[] => steps.flatMap((step) => [...operandsOf(step).flatMap(allSteps), step]);
+export const allSteps = ({ steps }: Chain): Step[] =>
+  steps.flatMap((step) => [...operandsOf(step).flatMap(allSteps), step]);
 
 export const countSteps = (chain: Chain): number => allSteps(chain).length;
 

@@ -3,7 +3,7 @@
  * from job to job; the workers do the computing.
  */
 import { RasterbookError } from "../errors.ts";
-import { Cache } from "../io/cache.ts";
+import { Cache, untilCleared } from "../io/cache.ts";
 import { log } from "../io/log.ts";
 import { settings } from "../io/settings.ts";
 import { blocksOver, type Rect, rowsOf, type Tiling, tile } from "../kernels/tiling.ts";
@@ -26,7 +26,7 @@ import { budgets, MIB, SHARES } from "./streaming.ts";
 import { pool } from "./workers.ts";
 
 /** What a pan or a new parameter can reuse, for all layers. */
-const keptTiles = new Cache<Raster>(128 * MIB);
+const keptTiles = untilCleared(new Cache<Raster>(128 * MIB));
 
 export interface EvaluationOptions {
   signal?: AbortSignal;

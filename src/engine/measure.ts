@@ -34,6 +34,8 @@ export interface BandHistogram {
 export interface StatsOptions {
   /** Measures on the map's grid at this zoom, instead of on the source's own. */
   zoom?: number;
+  /** Hears the share of the work that is done, from 0 to 1. */
+  onProgress?(share: number): void;
   signal?: AbortSignal;
 }
 
@@ -61,7 +63,7 @@ function measuring<T>(
   options: StatsOptions,
   use: (stage: Stage, on: Evaluation) => Promise<T>,
 ): Promise<T> {
-  return asTask(`Measuring ${chain.source.name}`, options.signal, async (signal, onProgress) => {
+  return asTask(`Measuring ${chain.source.name}`, options, async (signal, onProgress) => {
     const stage = await plan(chain);
     const grid = await gridFor(stage, box, options.zoom);
     const streamed = options.zoom === undefined;

@@ -1,5 +1,5 @@
 /* Runs the passes of one global stage over a window, and keeps what each block needs to be finished. */
-import { bytesIn, Cache } from "../io/cache.ts";
+import { bytesIn, Cache, untilCleared } from "../io/cache.ts";
 import type { Rect, Tiling } from "../kernels/tiling.ts";
 import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../operators/operator.ts";
 import { blockGrid, type Grid, gridKey, withHalo } from "../raster/grid.ts";
@@ -13,7 +13,7 @@ import { MIB, SHARES } from "./streaming.ts";
 import { pool } from "./workers.ts";
 
 /** What a pan can reuse, for all layers. */
-const firstScans = new Cache<Scan>(96 * MIB);
+const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
 let count = 0;
 
 export class Passes {

@@ -62,6 +62,11 @@ export class Pool {
     while (this.#members.size < this.size) this.#start().thread.setBusy(false);
   }
 
+  /** Ends every worker. Later jobs start new ones. */
+  stop(): void {
+    for (const member of this.#members) this.#lose(member, "the pool was stopped");
+  }
+
   /** How many jobs keep every worker busy. */
   get capacity(): number {
     return this.size * SLOTS;
@@ -157,11 +162,15 @@ export class Pool {
     };
   }
 
+  #lose(member: Member, reason: string): void {
+    if (!this.#members.delete(member)) return;
+    member.thread.stop();
+    for (const job of member.jobs) job.reject(new RasterbookError("WorkerError", `A worker stopped: ${reason}.`));
+  }
+
   #start(): Member {
     const thread = this.threads.start((reason) => {
-      if (!this.#members.delete(member)) return;
-      thread.stop();
-      for (const job of member.jobs) job.reject(new RasterbookError("WorkerError", `A worker stopped: ${reason}.`));
+      this.#lose(member, reason);
       this.#dispatch();
     });
     const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set() };

@@ -1,5 +1,5 @@
 /* A CRS may need something loaded before a thread can use it. That is done as each message arrives. */
-import { Cache } from "../io/cache.ts";
+import { Cache, untilCleared } from "../io/cache.ts";
 import type { Crs } from "../raster/crs.ts";
 import { heightsIn } from "../raster/heights.ts";
 import { loadProjection, setProjection } from "../raster/projection.ts";
@@ -7,7 +7,7 @@ import type { Raster } from "../raster/raster.ts";
 import { type HeightSource, type Heights, sensorProjection } from "../raster/sensor.ts";
 import type { Recipe } from "./recipe.ts";
 
-const fields = new Cache<Raster>(160 * 2 ** 20);
+const fields = untilCleared(new Cache<Raster>(160 * 2 ** 20));
 
 function crssIn(value: unknown, found = new Set<Crs>()): Set<Crs> {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return found;

@@ -12,7 +12,7 @@ import {
   type TileFormat,
 } from "../io/tiff/encode.ts";
 import { type Palette, paint } from "../kernels/paint.ts";
-import { allocate, type Samples } from "../kernels/samples.ts";
+import { allocate, convert, type PixelType, type Samples } from "../kernels/samples.ts";
 import type { Raster } from "../raster/raster.ts";
 import { follow, followAll, type Recipe } from "./recipe.ts";
 
@@ -93,6 +93,15 @@ export const writingJobs = {
     quality: number;
   }) {
     return encodeJpeg(new Uint8Array(await new Blob(strips).arrayBuffer()), width, grey, quality);
+  },
+
+  /** The bands in one type, with `nodata` for invalid pixels. Null if there are any, and no such value. */
+  async fill({ recipe, type, nodata }: { recipe: Recipe; type: PixelType; nodata?: number }, signal: AbortSignal) {
+    const { bands, mask } = await follow(recipe, signal);
+    if (!mask?.includes(0)) return bands.map((band) => convert(band, type));
+    return nodata === undefined
+      ? null
+      : bands.map((band) => convert(band, type).map((value, p) => (mask[p] ? value : nodata)));
   },
 
   hasGaps: async (recipe: Recipe, signal: AbortSignal) => (await follow(recipe, signal)).mask?.includes(0) ?? false,

@@ -15,6 +15,18 @@ export function bytesIn(value: unknown): number {
   return bytes;
 }
 
+const lasting = new Set<Cache<unknown>>();
+
+/** Marks a cache that lives as long as its thread. */
+export function untilCleared<T>(cache: Cache<T>): Cache<T> {
+  lasting.add(cache as Cache<unknown>);
+  return cache;
+}
+
+export function clearCaches(): void {
+  for (const cache of lasting) cache.clear();
+}
+
 /** Keeps the most recently used values up to a total size. Failures are not kept. */
 export class Cache<T> {
   readonly #entries = new Map<string, { value: T; size: number }>();
@@ -45,6 +57,11 @@ export class Cache<T> {
       this.delete(oldest);
     }
     return value;
+  }
+
+  clear(): void {
+    this.#entries.clear();
+    this.#size = 0;
   }
 
   delete(key: string): void {

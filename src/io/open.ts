@@ -15,6 +15,7 @@ import { openHgt } from "./hgt.ts";
 import type { FileAddress, View } from "./host.ts";
 import { openJp2 } from "./jp2/read.ts";
 import { openJpeg } from "./jpeg.ts";
+import { openNpy } from "./npy.ts";
 import { openPng } from "./png/read.ts";
 import { type Claim, settlePosition } from "./position.ts";
 import type { FileInfo, RasterFile, Stored } from "./raster-file.ts";
@@ -31,6 +32,7 @@ const FORMATS: [RegExp, (read: ReadBytes, head: ReadBytes) => Promise<Stored>][]
   [/^89504e470d0a1a0a/, openPng],
   [/^ffd8ff/, openJpeg],
   [/^(0000000c6a502020|ff4fff51)/, openJp2],
+  [/^934e554d5059/, openNpy],
 ];
 
 async function readStored(address: FileAddress): Promise<Stored> {

@@ -58,6 +58,11 @@ export class RasterMap {
     if (controls ?? !borrowed) addControls(stack, shareUrl === undefined ? undefined : () => this.shareLink());
   }
 
+  /** @internal */
+  get stack(): Stack {
+    return this.#stack;
+  }
+
   get zoom(): number {
     return this.leaflet.getZoom();
   }

@@ -94,8 +94,9 @@ export class Stack {
     } while (this.busy);
   }
 
-  watch(watcher: () => void): void {
+  watch(watcher: () => void, until?: AbortSignal): void {
     this.#watchers.add(watcher);
+    until?.addEventListener("abort", () => this.#watchers.delete(watcher));
   }
 
   /** Many changes at once are announced as one. */

@@ -50,13 +50,9 @@ export async function exportChain(
   const onOwnGrid = !asked && (isVector || !options.crs);
   const order: Order = { chain, name, format, keys, options: { ...options, ...fromName }, onOwnGrid, warn };
   if (asked && options.resolution === undefined) checkSize(asked);
-  return asTask(`Exporting ${name}`, options.signal, async (signal, advance) => {
+  return asTask(`Exporting ${name}`, options, async (signal, onProgress) => {
     const { stage, write } = await (isVector ? vectorJob : rasterJob)(order);
     const { window, grid } = await frameFor(stage, asked, order, isVector);
-    const onProgress = (share: number): void => {
-      advance(share);
-      options.onProgress?.(share);
-    };
     const streaming = {
       type: keys["streaming:type"],
       sizemode: keys["streaming:sizemode"],

@@ -8,6 +8,7 @@ import { checkSize } from "../limits.ts";
 import { ownGrid } from "../own-grid.ts";
 import { sourceOf } from "../plan.ts";
 import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
+import type { ExportOptions } from "./target.ts";
 
 export interface FeatureCollection {
   type: "FeatureCollection";
@@ -19,8 +20,12 @@ export interface FeatureCollection {
 }
 
 /** With no grid, the objects are found on the source's own. */
-export function featuresOf(chain: Chain, asked: Grid | undefined): Promise<FeatureCollection> {
-  return asTask("Tracing polygons", undefined, async (signal, onProgress) => {
+export function featuresOf(
+  chain: Chain,
+  asked: Grid | undefined,
+  options: Pick<ExportOptions, "signal" | "onProgress">,
+): Promise<FeatureCollection> {
+  return asTask("Tracing polygons", options, async (signal, onProgress) => {
     const stage = await planPolygons(chain);
     const { unplaced } = sourceOf(stage);
     const window = asked ?? (await ownGrid(stage));

@@ -12,7 +12,7 @@ import type { Order } from "./target.ts";
 export async function frameFor(
   stage: Stage,
   asked: Grid | undefined,
-  { options: { crs, resolution }, keys: { box, epsg }, onOwnGrid }: Order,
+  { options: { crs, resolution }, keys: { box, epsg }, onOwnGrid }: Pick<Order, "options" | "keys" | "onOwnGrid">,
   isVector: boolean,
 ): Promise<{ window: Grid; grid: Grid }> {
   const { unplaced, layout } = sourceOf(stage);

@@ -117,7 +117,11 @@ class ExportForm {
     );
     this.stack.leaflet.on("moveend", check);
     // An export that is under way goes on, and can still be cancelled from its note on the map.
-    sheet.open("Export", [form]).addEventListener("abort", () => {
+    const closed = sheet.open("Export", [form]);
+    this.stack.watch(() => {
+      if (!this.#layers.every((layer) => this.stack.layers.includes(layer))) sheet.close();
+    }, closed);
+    closed.addEventListener("abort", () => {
       this.stack.leaflet.off("moveend", check);
       this.#box.hide();
     });

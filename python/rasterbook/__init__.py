@@ -1,0 +1,18 @@
+"""Rasterbook: remote-sensing chains that compute live on a map in Jupyter, and in Node for files and arrays."""
+
+from rasterbook import inter, otbApplication
+from rasterbook._collection import ImageCollection
+from rasterbook._errors import RasterbookError, RasterbookWarning
+from rasterbook._map import Map
+from rasterbook._process import ImageProcess, Layer
+
+__all__ = [
+    "ImageCollection",
+    "ImageProcess",
+    "Layer",
+    "Map",
+    "RasterbookError",
+    "RasterbookWarning",
+    "inter",
+    "otbApplication",
+]

@@ -1,0 +1,141 @@
+"""Hands an array to the engine, as a temporary .npy file with its position beside it."""
+
+from __future__ import annotations
+
+import atexit
+import functools
+import hashlib
+import html
+import shutil
+import tempfile
+import uuid
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rasterbook._errors import InputError
+
+ROWS_AT_ONCE = 1024
+AXES = [("y", "x"), ("lat", "lon"), ("latitude", "longitude")]
+
+
+@functools.cache
+def _folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="rasterbook-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def _refuse(message: str) -> InputError:
+    return InputError(f"fromArray: {message}.", "ArgumentError")
+
+
+def _edge_and_step(name: str, centres: Any) -> tuple[float, float]:
+    values = np.asarray(centres, dtype=float)
+    if len(values) < 2:
+        raise _refuse(f"one {name} does not tell the size of a pixel. Pass a transform")
+    step = (values[-1] - values[0]) / (len(values) - 1)
+    if step == 0 or not np.allclose(values, values[0] + step * np.arange(len(values)), rtol=0, atol=abs(step) / 20):
+        raise _refuse(f"the coordinates {name} are not evenly spaced")
+    return values[0] - step / 2, step
+
+
+def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any, Any, Any, Any, list[str]]:
+    if hasattr(array, "data_vars"):
+        variables = [name for name, variable in array.data_vars.items() if variable.ndim >= 2]
+        others = {name: array[name] for name in array.data_vars if name not in variables}
+        array = (
+            array[variables]
+            .to_array("band")
+            .assign_coords(others)
+            .assign_attrs(array[variables[0]].attrs, **array.attrs)
+        )
+    y, x = next((pair for pair in AXES if set(pair) <= set(array.dims)), array.dims[-2:])
+    array = array.squeeze(
+        [name for name in array.dims if name not in (y, x) and array.sizes[name] == 1][: max(0, array.ndim - 3)]
+    ).transpose(..., y, x)
+    mapping: dict[str, str] = next(
+        (coord.attrs for coord in array.coords.values() if {"crs_wkt", "spatial_ref"} & set(coord.attrs)), {}
+    )
+    if (
+        transform is None
+        and x in array.coords
+        and y in array.coords
+        and min(array.sizes[x], array.sizes[y]) + (not mapping.get("GeoTransform")) > 1
+    ):
+        (left, across), (top, down) = _edge_and_step(x, array[x]), _edge_and_step(y, array[y])
+        transform = left, across, 0, top, 0, down
+    elif transform is None and "GeoTransform" in mapping:
+        transform = [float(term) for term in mapping["GeoTransform"].split()]
+    crs = (
+        crs
+        or mapping.get("crs_wkt")
+        or mapping.get("spatial_ref")
+        or array.attrs.get("crs")
+        or (4326 if (y, x) in AXES[1:] else None)
+    )
+    labels = array[array.dims[0]].values if array.ndim == 3 else [array.name]
+    names = [str(label) if isinstance(label, str) else "" for label in labels]
+    return (
+        array.data,
+        transform,
+        crs,
+        array.attrs.get("_FillValue", array.attrs.get("nodata")) if nodata is None else nodata,
+        names,
+    )
+
+
+def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) -> str:
+    """As GDAL's auxiliary metadata."""
+    terms = transform.to_gdal() if hasattr(transform, "to_gdal") else transform
+    if terms is not None and len(terms) != 6:
+        raise _refuse("the transform must be six numbers in GDAL's order, or an Affine")
+    if terms is None and crs is not None:
+        raise _refuse("a CRS needs a transform too")
+    lines = [] if terms is None else [f"<GeoTransform>{', '.join(repr(float(term)) for term in terms)}</GeoTransform>"]
+    if crs is not None:
+        lines.append(f"<SRS>{html.escape(crs.to_wkt() if hasattr(crs, 'to_wkt') else str(crs), quote=False)}</SRS>")
+    fill = "" if nodata is None else f"<NoDataValue>{float(nodata)!r}</NoDataValue>"
+    for number, name in enumerate(names, 1):
+        lines.append(
+            f'<PAMRasterBand band="{number}"><Description>{html.escape(name, quote=False)}</Description>{fill}</PAMRasterBand>'
+        )
+    return "\n".join(["<PAMDataset>", *lines, "</PAMDataset>"])
+
+
+def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
+    """Equal arrays share one file, which lasts until the program ends."""
+    names: list[str] = []
+    if hasattr(array, "coords"):
+        array, transform, crs, nodata, names = _from_xarray(array, transform, crs, nodata)
+    elif not hasattr(array, "shape"):
+        array = np.asarray(array)
+    if not names and array.ndim == 3 and array.shape[2] in (3, 4) and array.shape[0] > 4:
+        array = array.transpose(2, 0, 1)
+    if array.ndim not in (2, 3) or 0 in array.shape or array.dtype.kind not in "buif":
+        raise _refuse(f"an image has 2 or 3 axes of reals, not {array.shape} of {array.dtype}")
+    bands = array if array.ndim == 3 else array[None]
+    needs_nan = np.ma.is_masked(bands) and nodata is None
+    kind = np.promote_types(bands.dtype, np.float32 if needs_nan or bands.dtype.kind == "f" else bands.dtype)
+    position = _position(transform, crs, nodata, names or [""] * len(bands)).encode()
+
+    draft = _folder() / uuid.uuid4().hex
+    digest = hashlib.sha256(position + f"{kind} {bands.shape}".encode())
+    with draft.open("wb") as file:
+        np.lib.format.write_array_header_1_0(file, {"descr": kind.str, "fortran_order": False, "shape": bands.shape})
+        for band in bands:
+            for top in range(0, len(band), ROWS_AT_ONCE):
+                rows = np.asanyarray(band[top : top + ROWS_AT_ONCE]).astype(kind)
+                data = np.ascontiguousarray(
+                    rows.filled(np.nan if nodata is None else nodata) if np.ma.is_masked(rows) else rows
+                ).data
+                digest.update(data)
+                file.write(data)
+    path = _folder() / f"array-{digest.hexdigest()[:12]}.npy"
+    if path.exists():
+        draft.unlink()
+    else:
+        path.with_suffix(".npy.aux.xml").write_bytes(position)
+        draft.rename(path)
+    return path

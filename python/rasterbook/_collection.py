@@ -1,0 +1,95 @@
+"""The builder of collections."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from typing import Any, Literal
+
+from typing_extensions import Self
+
+from rasterbook._engine import engine
+from rasterbook._process import ImageProcess
+
+
+class ImageCollection:
+    """Picks scenes from a catalogue. Each call changes the object and returns it; `copy()` branches.
+
+    The name is "S2", "DEM", the built-in "SAMPLE" or "SAMPLE_DEM", a collection's id, or a STAC document's address.
+    """
+
+    def __init__(self, name: str | os.PathLike[str]) -> None:
+        self._path: list[list[Any]] = []
+        self._add("ImageCollection", name)
+
+    def _follow(self, *call: Any) -> Any:
+        return engine.call("follow", {"path": [*self._path, call]})
+
+    def _add(self, *call: Any) -> Self:
+        self._follow(*call)
+        self._path = [*self._path, list(call)]
+        return self
+
+    def __repr__(self) -> str:
+        return "inter." + ".".join(f"{name}({', '.join(map(repr, args))})" for name, *args in self._path)
+
+    def copy(self) -> ImageCollection:
+        other = object.__new__(ImageCollection)
+        other._path = self._path
+        return other
+
+    def filterOnGeoName(self, name: str) -> Self:
+        """Keeps the scenes whose footprint touches a place, as `inter.search` finds it."""
+        return self._add("filterOnGeoName", name)
+
+    def filterOnDate(self, *days: int | str | datetime.date) -> Self:
+        """Keeps the scenes of the first day to the last: as dates, in ISO form, or as year, month, day."""
+        return self._add("filterOnDate", *days)
+
+    def filterOn(self, field: str, comparison: str, value: str | float | bool | datetime.date) -> Self:
+        """The field is "cloudcover", "date", "id", "jrc_filepath" or a STAC property. A scene without it is dropped."""
+        return self._add("filterOn", field, comparison, value)
+
+    def sort(self, field: str, ascending: bool = True) -> Self:
+        """In a mosaic, the first valid pixel in this order wins."""
+        return self._add("sort", field, ascending)
+
+    def limit(self, count: int) -> Self:
+        """Keeps the first scenes. It applies after `sort`, whichever is called first."""
+        return self._add("limit", count)
+
+    def maskClouds(self) -> Self:
+        """Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective."""
+        return self._add("maskClouds")
+
+    def count(self) -> int:
+        return int(self._follow("count"))
+
+    def scenes(self) -> list[dict[str, Any]]:
+        """The scenes that are kept, in order."""
+        return list(self._follow("scenes"))
+
+    def process(self) -> ImageProcess:
+        """Starts a chain on the mosaic of the scenes."""
+        return ImageProcess(self._follow("process"))
+
+    def composite(self, method: Literal["median", "mean", "min", "max", "count"]) -> ImageProcess:
+        """Starts a chain on a statistic of the scenes that are valid at each pixel."""
+        return ImageProcess(self._follow("composite", method))
+
+    def median(self) -> ImageProcess:
+        return self.composite("median")
+
+    def mean(self) -> ImageProcess:
+        return self.composite("mean")
+
+    def min(self) -> ImageProcess:
+        return self.composite("min")
+
+    def max(self) -> ImageProcess:
+        return self.composite("max")
+
+    filter_on_geo_name = filterOnGeoName
+    filter_on_date = filterOnDate
+    filter_on = filterOn
+    mask_clouds = maskClouds

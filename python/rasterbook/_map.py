@@ -1,0 +1,216 @@
+"""The map widget. It computes in the browser; the kernel only hands over the bytes of its files."""
+
+from __future__ import annotations
+
+import itertools
+import uuid
+import weakref
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import anywidget
+import traitlets
+
+from rasterbook._chain import Extent, to_extent
+from rasterbook._engine import engine
+from rasterbook._errors import InputError
+from rasterbook._node import DIST
+from rasterbook._process import Corners, ImageProcess, Layer
+from rasterbook._view import MAX_ZOOM, extent_of, fit
+
+OnClick = Callable[[float, float], object]
+USUAL_WIDTH = 960
+
+_maps: weakref.WeakSet[Map] = weakref.WeakSet()
+_ids = itertools.count(1)
+
+
+def refresh_maps() -> None:
+    """Tells every map the settings, and the working folder."""
+    settings, base = engine.call("configure", {}), engine.call("where")["base"]
+    for one in list(_maps):
+        one._places = {"sample": (DIST / "sample" / "catalog.json").as_uri(), "base": base}
+        one._settings = settings
+
+
+def _pair(kind: traitlets.TraitType[Any, Any], default: tuple[Any, Any]) -> Any:
+    return traitlets.Tuple(kind, kind, default_value=default).tag(sync=True, from_json=lambda value, _: tuple(value))
+
+
+class Map(anywidget.AnyWidget):
+    """A live map with the explorer's controls. `center`, `zoom`, `extent` and `layers` can be observed.
+
+    Args:
+        center: The latitude and the longitude.
+        width: In pixels, or None for the cell's. A fixed one makes `getExtent()` exact before the map has been drawn.
+        shareUrl: The page that share links lead to. It adds the Share button.
+    """
+
+    _esm = (DIST / "widget" / "loader.js").read_text(encoding="utf-8")
+    _kernel = traitlets.Unicode(uuid.uuid4().hex).tag(sync=True)
+    _places = traitlets.Dict().tag(sync=True)
+    _settings = traitlets.Dict().tag(sync=True)
+    _share_url = traitlets.Unicode(None, allow_none=True).tag(sync=True)
+    _size = _pair(traitlets.Int(), (USUAL_WIDTH, 540))
+
+    center = _pair(traitlets.CFloat(), (30.0, 10.0))
+    zoom = traitlets.CInt(2, min=0, max=MAX_ZOOM).tag(sync=True)
+    width = traitlets.Int(USUAL_WIDTH, min=1, allow_none=True).tag(sync=True)
+    height = traitlets.Int(540, min=1).tag(sync=True)
+    extent = traitlets.Any()
+    layers = traitlets.List(traitlets.Dict()).tag(sync=True)
+
+    def __init__(
+        self,
+        center: Sequence[float] = (30, 10),
+        zoom: int = 2,
+        *,
+        width: int | None = USUAL_WIDTH,
+        height: int = 540,
+        shareUrl: str | None = None,
+    ) -> None:
+        self._shown: dict[int, Layer] = {}
+        self._click_listeners: list[OnClick] = []
+        super().__init__(center=tuple(center), zoom=zoom, width=width, height=height, _share_url=shareUrl)
+        self._resize()
+        self._follow_view()
+        self.observe(self._resize, ["width", "height"])
+        self.observe(self._follow_view, ["center", "zoom", "_size"])
+        self.observe(self._follow_extent, "extent")
+        self.on_msg(self._hear)
+        _maps.add(self)
+        refresh_maps()
+
+    def __repr__(self) -> str:
+        return f"Map(center={self.center}, zoom={self.zoom})"
+
+    def _resize(self, _: Any = None) -> None:
+        self._size = self.width or self._size[0], self.height
+
+    def _follow_view(self, _: Any = None) -> None:
+        self.extent = self.getExtent()
+
+    def _follow_extent(self, _: Any) -> None:
+        if self.extent != self.getExtent():
+            try:
+                self.zoomToExtent(self.extent)
+            finally:
+                self._follow_view()
+
+    def getExtent(self) -> Extent:
+        """The view, as ((latmin, lonmin), (latmax, lonmax))."""
+        return extent_of(self.center, self.zoom, self._size)
+
+    def zoomToExtent(self, extent: Corners) -> None:
+        center, zoom = fit(to_extent(engine.call("extent", extent)), self._size)
+        with self.hold_sync(), self.hold_trait_notifications():
+            self.center, self.zoom = center, zoom
+
+    def zoomToImageExtent(self, image: ImageProcess | Layer) -> None:
+        self.zoomToExtent(_layer_of(image).chain.getExtent())
+
+    def addLayer(
+        self,
+        layer: Layer | ImageProcess,
+        forceWindowBased: bool = False,
+        *,
+        name: str | None = None,
+        visible: bool = True,
+    ) -> Layer:
+        """Puts a layer on top of the others, and returns it. From then on the map may read the files that it names."""
+        layer = _layer_of(layer)
+        engine.remember("allow", layer)
+        refresh_maps()
+        others = self._without(layer)
+        number = next(_ids)
+        self._shown[number] = layer
+        entry = {
+            "id": number,
+            "chain": layer._json,
+            "visible": bool(visible),
+            "forceWindowBased": bool(forceWindowBased),
+        }
+        self._list([*others, {**entry, "name": None if name is None else str(name)}])
+        return layer
+
+    def add_layer(
+        self,
+        layer: Layer | ImageProcess,
+        force_window_based: bool = False,
+        *,
+        name: str | None = None,
+        visible: bool = True,
+    ) -> Layer:
+        return self.addLayer(layer, force_window_based, name=name, visible=visible)
+
+    def removeLayer(self, layer: Layer) -> None:
+        self._list(self._without(layer))
+
+    def clear(self) -> None:
+        """Removes every layer but the base map."""
+        self._list([])
+
+    def getChains(self) -> list[ImageProcess]:
+        """Each layer's chain as the controls have left it, from the bottom to the top."""
+        return [ImageProcess(entry["chain"]) for entry in self.layers]
+
+    def onClick(self, listener: OnClick, remove: bool = False) -> OnClick:
+        """Calls `listener(longitude, latitude)` at each click, or no longer does. It can be a decorator."""
+        self._click_listeners = [other for other in self._click_listeners if other != listener] + (
+            [] if remove else [listener]
+        )
+        return listener
+
+    def close(self) -> None:
+        """Takes the map off the page, and frees its memory there."""
+        _maps.discard(self)
+        super().close()
+
+    def _without(self, layer: Layer) -> list[dict[str, Any]]:
+        return [entry for entry in self.layers if self._shown.get(entry["id"]) is not layer]
+
+    def _list(self, entries: list[dict[str, Any]]) -> None:
+        self._shown = {entry["id"]: self._shown[entry["id"]] for entry in entries}
+        for entry in entries:
+            self._shown[entry["id"]]._json = entry["chain"]
+        self.layers = entries
+
+    def _hear(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
+        if "requests" in message:
+            pieces: list[tuple[Any, bytes]] = []
+            try:
+                engine.call("serveWidget", message["requests"], on_piece=lambda *piece: pieces.append(piece))
+            except (Exception, KeyboardInterrupt) as error:
+                pieces = [({"error": f"The kernel could not answer: {error!r}"}, b"")] * len(message["requests"])
+            self.send(
+                {"batch": message["batch"], "answers": [answer for answer, _ in pieces]},
+                [payload for _, payload in pieces],
+            )
+        elif "click" in message:
+            for listener in self._click_listeners:
+                listener(*message["click"])
+        elif "edits" in message:
+            edits = {edit["id"]: edit for edit in message["edits"]}
+            kept = [
+                {**entry, **edits.get(entry["id"], {})}
+                for entry in self.layers
+                if entry["id"] not in message["removed"]
+            ]
+            places = {number: place for place, number in enumerate(message["order"])}
+            self._list(sorted(kept, key=lambda entry: places.get(entry["id"], len(places))))
+
+    get_extent = getExtent
+    zoom_to_extent = zoomToExtent
+    zoom_to_image_extent = zoomToImageExtent
+    remove_layer = removeLayer
+    get_chains = getChains
+    on_click = onClick
+    remove = close
+
+
+def _layer_of(image: ImageProcess | Layer) -> Layer:
+    if not isinstance(image, ImageProcess | Layer):
+        raise InputError(
+            f"A map takes a chain, or what its toLayer() returns, not {type(image).__name__}.", "ArgumentError"
+        )
+    return image if isinstance(image, Layer) else image.toLayer()

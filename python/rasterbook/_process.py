@@ -1,0 +1,156 @@
+"""The builder of chains."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+from typing_extensions import Self
+
+from rasterbook._chain import Chain, Extent, to_extent
+from rasterbook._engine import engine, given
+from rasterbook._operators import Operators
+from rasterbook._progress import OnProgress, progress
+
+if TYPE_CHECKING:
+    import xarray
+
+Corners = Sequence[Sequence[float]]
+Name = str | os.PathLike[str]
+
+
+class Layer(Chain):
+    """A chain as it stood when `toLayer()` was called. On a map, it follows what the controls change."""
+
+    @property
+    def chain(self) -> ImageProcess:
+        return ImageProcess(self._json)
+
+    def __repr__(self) -> str:
+        return f"<Layer of {self._json['source']['name']}>"
+
+
+class ImageProcess(Operators):
+    """Builds a chain. Each call changes the object and returns it; `copy()` branches."""
+
+    @property
+    def mode(self) -> Literal["tile", "window"]:
+        """Is "window" if an operator needs the whole view at once."""
+        return "window" if engine.call("about", self)["mode"] == "window" else "tile"
+
+    def copy(self) -> ImageProcess:
+        return ImageProcess(self._json)
+
+    def resample(self, method: Literal["nearest", "bilinear", "cubic"]) -> Self:
+        """How the source is read onto another grid."""
+        return self._step("resample", method)
+
+    def maskClouds(self) -> Self:
+        """Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective."""
+        return self._step("maskClouds")
+
+    def parameter(self, name: str, value: Any) -> Self:
+        """Sets "mode" ("elevation" or "hillshade"), "resampling", or the last operator's parameter of that name."""
+        self._json = self._follow("parameter", name, value)
+        return self
+
+    def toLayer(self) -> Layer:
+        return Layer(self._json)
+
+    def toJSON(self) -> dict[str, Any]:
+        """The chain as versioned data, which `inter.fromJSON` reads in either language."""
+        return copy.deepcopy(self._json)
+
+    def toCode(self) -> str:
+        """The Python that builds the chain."""
+        return str(engine.call("about", self)["code"])
+
+    __repr__ = toCode
+
+    def getExtent(self) -> Extent:
+        """The box round the scenes that can show, as ((latmin, lonmin), (latmax, lonmax))."""
+        return to_extent(self._follow("getExtent"))
+
+    def _work(self, label: str, call: list[Any], onProgress: OnProgress | None = None, **options: Any) -> Any:
+        with progress(label, onProgress or options.pop("on_progress", None)) as hear:
+            return engine.call("work", {"chain": self, "call": call, "options": given(**options)}, on_progress=hear)
+
+    def stats(self, extent: Corners | None = None, *, zoom: int | None = None) -> list[dict[str, Any]]:
+        """Per band, the count, min, max, mean, std and sum in an extent, or of the whole source."""
+        return list(self._work("Measuring", ["stats", extent], zoom=zoom))
+
+    def histogram(
+        self,
+        extent: Corners | None = None,
+        *,
+        bins: int = 64,
+        range: Sequence[float] | None = None,
+        zoom: int | None = None,
+    ) -> list[dict[str, Any]]:
+        """Per band, the edges and counts in an extent, or of the whole source."""
+        return list(self._work("Measuring", ["histogram", extent], bins=bins, range=range, zoom=zoom))
+
+    def identify(self, longitude: float, latitude: float) -> dict[str, Any]:
+        """The result, the source's values and the segment at a point."""
+        return dict(self._follow("identify", longitude, latitude))
+
+    def exportPixelsX(self, lonmin: float, latmin: float, lonmax: float, latmax: float, zoom: int) -> int:
+        """The width of the export of a box."""
+        return int(self._follow("exportPixelsX", lonmin, latmin, lonmax, latmax, zoom))
+
+    def exportPixelsY(self, lonmin: float, latmin: float, lonmax: float, latmax: float, zoom: int) -> int:
+        """The height of the export of a box."""
+        return int(self._follow("exportPixelsY", lonmin, latmin, lonmax, latmax, zoom))
+
+    def exportImage(self, *args: Any, **options: Any) -> dict[str, Any]:
+        """Writes a box on the Web Mercator grid of a zoom, to the kernel's disk, with the options of `write`.
+
+        exportImage(lonmin, latmin, lonmax, latmax, zoom, name), or exportImage(extent, zoom, name).
+        """
+        if len(args) not in (3, 6):
+            raise TypeError("exportImage takes a box or an extent, then a zoom and a name. Give its options by name.")
+        return dict(self._work(f"Exporting {args[-1]}", ["exportImage", *args], **options))
+
+    def write(self, name: Name, **options: Any) -> dict[str, Any]:
+        """Writes the result on the source's own grid, as an image or as polygons.
+
+        The options are values, crs, resolution, nodata, overviews, bigtiff, quality, ram and onProgress.
+        """
+        return dict(self._work(f"Writing {name}", ["write", name], **options))
+
+    def toGeoJSON(self, extent: Corners | None = None, zoom: int | None = None) -> dict[str, Any]:
+        """The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom."""
+        return dict(self._work("Tracing polygons", ["toGeoJSON", extent, zoom]))
+
+    def toXarray(
+        self,
+        extent: Corners | None = None,
+        zoom: int | None = None,
+        *,
+        crs: str | int | None = None,
+        resolution: float | None = None,
+        nodata: float | None = None,
+        chunks: int | tuple[int, int] = 2048,
+    ) -> xarray.DataArray:
+        """The values as a lazy array of (band, y, x), on the grid that `write` or `exportImage` would take.
+
+        Its chunks run on any Dask cluster. A chain with a global operator is one chunk.
+        """
+        from rasterbook._dask import lazy_array
+
+        return lazy_array(
+            given(chain=self.copy(), extent=extent, zoom=zoom, crs=crs, resolution=resolution, nodata=nodata), chunks
+        )
+
+    mask_clouds = maskClouds
+    to_layer = toLayer
+    to_json = toJSON
+    to_code = toCode
+    get_extent = getExtent
+    export_pixels_x = exportPixelsX
+    export_pixels_y = exportPixelsY
+    export_image = exportImage
+    to_geojson = toGeoJSON
+    to_xarray = toXarray

@@ -1,0 +1,69 @@
+"""The starting points, as `inter` has them in JavaScript."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from rasterbook._chain import Extent, to_extent
+from rasterbook._collection import ImageCollection as ImageCollection
+from rasterbook._engine import engine
+from rasterbook._map import Map as Map
+from rasterbook._map import refresh_maps
+from rasterbook._process import ImageProcess
+from rasterbook._progress import progress
+
+
+def _start(method: str, argument: Any) -> Any:
+    return engine.call("follow", {"path": [[method, argument]]})
+
+
+def loadLocalRaster(file: str | os.PathLike[str] | Any) -> ImageProcess:
+    """Starts a chain on a file of the kernel's machine, a URL, or an array as `fromArray` takes it."""
+    is_array = hasattr(file, "shape") or hasattr(file, "data_vars")
+    return fromArray(file) if is_array else ImageProcess(_start("loadLocalRaster", file))
+
+
+def fromArray(
+    array: Any, transform: Sequence[float] | Any = None, crs: str | int | Any = None, nodata: float | None = None
+) -> ImageProcess:
+    """Starts a chain on a copy of a NumPy array, or of an xarray DataArray or Dataset.
+
+    Args:
+        array: (rows, columns), (bands, rows, columns), or a picture's (rows, columns, 3 or 4).
+        transform: Six numbers in GDAL's order, or an Affine. By default, from an xarray's coordinates.
+        crs: An EPSG code, WKT, or an object with to_wkt(). By default, an xarray's own.
+        nodata: The value of invalid pixels. NaN and masked values always are.
+    """
+    from rasterbook._arrays import save
+
+    return ImageProcess(_start("loadLocalRaster", save(array, transform, crs, nodata)))
+
+
+def fromJSON(json: str | Mapping[str, Any]) -> ImageProcess:
+    """Reads what `toJSON()` gave in either language, as data or as text."""
+    return ImageProcess(_start("fromJSON", json))
+
+
+def search(name: str) -> Extent:
+    """The extent of the largest place of a name, such as "Toulouse" or "Toulouse, FR". Works offline."""
+    return to_extent(_start("search", name))
+
+
+def configure(settings: Mapping[str, Any] | None = None, /, **more: Any) -> None:
+    """Changes the settings that are given: catalog, folder, offline, timeout, ram, workers, dem, geoid and so on."""
+    engine.remember("configure", {**(settings or {}), **more})
+    refresh_maps()
+
+
+def app(name: str, params: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:
+    """Runs an application of the command line, with its keys less their dashes, and returns its results."""
+    with progress(name) as hear:
+        return dict(engine.call("app", {"name": name, "params": {**(params or {}), **more}}, on_progress=hear))
+
+
+image_collection = ImageCollection
+load_local_raster = loadLocalRaster
+from_array = fromArray
+from_json = fromJSON

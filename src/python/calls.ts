@@ -1,0 +1,72 @@
+/* All that Python can ask of the engine. The builders run here too, so both languages make the same chains. */
+import { pathToFileURL } from "node:url";
+import { app, applicationNamed, applications } from "../applications/run.ts";
+import { checkExtent } from "../chain/arguments.ts";
+import { chainToCode } from "../chain/code.ts";
+import { type Configuration, core } from "../chain/inter.ts";
+import type { ImageProcess } from "../chain/process.ts";
+import { readValue } from "../cli/words.ts";
+import { settings } from "../io/settings.ts";
+import { type Extent, toExtent } from "../raster/bounds.ts";
+import { describeArray, readArray } from "./arrays.ts";
+import { allow, serveWidget } from "./files.ts";
+
+export interface Call {
+  signal: AbortSignal;
+  onProgress(share: number): void;
+  onWarning(message: string): void;
+  /** Sends a part of the result ahead of the rest. */
+  emit(piece: unknown, payload?: Uint8Array[]): Promise<unknown>;
+}
+
+type Invocation = [method: string, ...args: unknown[]];
+const invoke = (target: unknown, [method, ...args]: Invocation): unknown =>
+  (target as Record<string, (...args: unknown[]) => unknown>)[method](...args.map((arg) => arg ?? undefined));
+
+export const calls = {
+  /** A row of calls, each on what the one before gave. The first is on `inter`, or on a chain. */
+  follow: ({ chain, path }: { chain?: ImageProcess; path: Invocation[] }) => path.reduce(invoke, chain ?? core),
+
+  /** A call on a chain whose last argument is its options. */
+  work(
+    { chain, call, options }: { chain: ImageProcess; call: Invocation; options: object },
+    { signal, onProgress }: Call,
+  ) {
+    return invoke(chain, [...call, { ...options, signal, onProgress }]);
+  },
+
+  about: (chain: ImageProcess) => ({ mode: chain.mode, code: chainToCode(chain.toLayer().chain, "python") }),
+
+  extent: (extent: Extent) => toExtent(checkExtent("zoomToExtent", extent)),
+
+  /** Returns what a map's own engine is to be told. */
+  configure(configuration: Configuration) {
+    core.configure(configuration);
+    const { catalog = null, offline, timeout, cacheSize, ram, dem = null, geoid = null, logLevel } = settings;
+    return { catalog, offline, timeout, cacheSize, ram, dem, geoid, logLevel };
+  },
+
+  where: () => ({ base: pathToFileURL("./").href, folder: settings.folder ?? null }),
+
+  applications: () =>
+    Object.fromEntries([...applications].map(([name, { params }]) => [name, params.map((param) => param.name)])),
+
+  /** `words` are values as a command line has them. */
+  app(
+    { name, params, words = {} }: { name: string; params: Record<string, unknown>; words?: Record<string, string[]> },
+    call: Call,
+  ) {
+    const known = applicationNamed(name).params;
+    const read = Object.entries(words).map(([key, own]) => {
+      const param = known.find((one) => one.name === key);
+      return [key, param ? readValue(param, own) : own];
+    });
+    const { signal, onProgress, onWarning } = call;
+    return app(name, { ...params, ...Object.fromEntries(read) }, { signal, onProgress, onWarning });
+  },
+
+  describeArray,
+  readArray,
+  allow,
+  serveWidget,
+};

@@ -1,0 +1,87 @@
+/* Shows a Python `Map`, and keeps the two in step. */
+import { codeStyle } from "../chain/code.ts";
+import { type Configuration, core } from "../chain/inter.ts";
+import { pool } from "../engine/workers.ts";
+import { clearCaches } from "../io/cache.ts";
+import { h } from "../map/dom.ts";
+import { RasterMap } from "../map/map.ts";
+import type { Model } from "./channel.ts";
+import { syncLayers } from "./layers.ts";
+
+codeStyle.language = "python";
+let shown = 0;
+
+/** Calls `apply` now, and whenever one of the traits changes. */
+type Follow = (names: string[], apply: () => void) => void;
+
+export function show(model: Model, element: HTMLElement, signal: AbortSignal): void {
+  const follow: Follow = (names, apply) => {
+    for (const event of names.map((name) => `change:${name}`)) {
+      model.on(event, apply);
+      signal.addEventListener("abort", () => model.off(event, apply));
+    }
+    apply();
+  };
+  let configured = "";
+  follow(["_settings", "_places"], () => {
+    Object.assign(RASTERBOOK_KERNEL.places, model.get("_places"));
+    const settings = model.get<Configuration>("_settings");
+    if (JSON.stringify(settings) !== configured) core.configure(settings);
+    configured = JSON.stringify(settings);
+  });
+  const frame = h("div", { className: "rb-widget" });
+  // The map's own keys are not the notebook's.
+  frame.dataset.lmSuppressShortcuts = "true";
+  frame.onkeypress = (event) => event.stopPropagation();
+  element.replaceChildren(frame);
+  follow(["width", "height"], () => {
+    const width = model.get<number | null>("width");
+    frame.style.cssText = `width: ${width ? `${width}px` : "100%"}; max-width: 100%; height: ${model.get("height")}px; isolation: isolate`;
+  });
+  const map = new RasterMap(frame, {
+    scrollWheelZoom: false,
+    shareUrl: model.get<string | null>("_share_url") ?? undefined,
+  });
+  frame.onfocus = () => map.leaflet.scrollWheelZoom.enable();
+  frame.onblur = () => map.leaflet.scrollWheelZoom.disable();
+  syncView(model, map, follow);
+  follow(["layers"], syncLayers(model, map.stack));
+  shown++;
+  signal.addEventListener("abort", () => {
+    map.remove();
+    if (--shown > 0) return;
+    pool.stop();
+    clearCaches();
+  });
+}
+
+function syncView(model: Model, { leaflet }: RasterMap, follow: Follow): void {
+  // What Python has set is not sent back, or a late echo would undo what it sets next.
+  let obeying = false;
+  const report = (values: object): void => {
+    obeying = true;
+    for (const [name, value] of Object.entries(values)) model.set(name, value);
+    obeying = false;
+    model.save_changes();
+  };
+  function obey(): void {
+    if (obeying) return;
+    obeying = true;
+    leaflet.invalidateSize({ pan: false }).setView(model.get("center"), model.get("zoom"), { reset: true } as object);
+    obeying = false;
+    const { x, y } = leaflet.getSize();
+    if (x * y > 0 && String([x, y]) !== String(model.get("_size"))) report({ _size: [x, y] });
+  }
+  follow(["center", "zoom"], obey);
+  let size = leaflet.getSize();
+  leaflet.on({
+    resize: obey,
+    moveend() {
+      const resized = !size.equals(leaflet.getSize());
+      size = leaflet.getSize();
+      const { lat, lng } = leaflet.getCenter();
+      if (!obeying && !resized) report({ center: [lat, lng], zoom: Math.round(leaflet.getZoom()) });
+    },
+    click: ({ latlng }) => model.send({ click: [latlng.wrap().lng, latlng.lat] }),
+  });
+}

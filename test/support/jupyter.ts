@@ -1,0 +1,85 @@
+import { spawn } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { afterAll, beforeAll, expect } from "vitest";
+import { launch } from "./launch.ts";
+
+export const inVenv = (program) => join(process.env.RASTERBOOK_VENV, "bin", program);
+
+/** Has no Node but the one that came with the wheel. */
+export const bareEnvironment = (home) => ({ PATH: inVenv(""), HOME: home, RASTERBOOK_OFFLINE: "1" });
+
+/** A real JupyterLab on loopback, over a folder, and Chromium. */
+export function useJupyter(folder) {
+  let [server, browser, url] = [];
+  const token = randomUUID();
+  beforeAll(async () => {
+    const flags = {
+      ip: "127.0.0.1",
+      "IdentityProvider.token": token,
+      "LabApp.expose_app_in_browser": "True",
+      "LabApp.news_url": "None",
+      "LabApp.extension_manager": "readonly",
+      "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+    };
+    const args = [
+      "--no-browser",
+      "--allow-root",
+      ...Object.entries(flags).map(([name, value]) => `--${name}=${value}`),
+    ];
+    server = spawn(inVenv("jupyter-lab"), args, { cwd: folder, env: bareEnvironment(folder) });
+    const address = new Promise((resolve, reject) => {
+      server.on("exit", reject);
+      createInterface(server.stderr).on(
+        "line",
+        (line) => /http:\/\/127\.0\.0\.1:\d+\/lab/.test(line) && resolve(/http:\S+\/lab/.exec(line)[0]),
+      );
+    });
+    [url, browser] = await Promise.all([address, launch()]);
+  });
+  afterAll(async () => {
+    await browser?.close();
+    server.kill();
+  });
+
+  /** Opens a notebook of these cells, and runs them all. */
+  return async function runNotebook(name, notebook) {
+    writeFileSync(join(folder, name), JSON.stringify(notebook));
+    const page = await browser.newPage({ viewport: { width: 1500, height: 1000 } });
+    await page.goto(`${url}/workspaces/${randomUUID()}/tree/${name}?token=${token}`);
+    await page.waitForFunction(
+      'window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "idle"',
+    );
+    await page.evaluate('jupyterapp.commands.execute("notebook:run-all-cells")');
+    /** What some code prints in the notebook's kernel. */
+    const python = (code) =>
+      page.evaluate(async (code) => {
+        const future = jupyterapp.shell.currentWidget.sessionContext.session.kernel.requestExecute({ code });
+        let text = "";
+        future.onIOPub = ({ content }) => {
+          text += content.text ?? content.evalue ?? "";
+        };
+        await future.done;
+        return text.trim();
+      }, code);
+    const outputs = await page.evaluate(
+      "jupyterapp.shell.currentWidget.model.toJSON().cells.flatMap((cell) => cell.outputs ?? [])",
+    );
+    expect(outputs.filter(({ output_type, name }) => output_type === "error" || name === "stderr")).toEqual([]);
+    return {
+      page,
+      python,
+      outputs,
+      json: async (expression) => JSON.parse(await python(`import json; print(json.dumps(${expression}))`)),
+    };
+  };
+}
+
+export const notebookOf = (...sources) => ({
+  nbformat: 4,
+  nbformat_minor: 4,
+  metadata: { kernelspec: { name: "python3", display_name: "Python 3" } },
+  cells: sources.map((source) => ({ cell_type: "code", source, metadata: {}, outputs: [], execution_count: null })),
+});

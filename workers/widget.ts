@@ -1,0 +1,4 @@
+import { expose } from "comlink";
+import { workerApi } from "../src/engine/worker.ts";
+
+export const serve = (port: MessagePort): void => expose(workerApi, port);
