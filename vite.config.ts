@@ -1,7 +1,13 @@
 import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
-import { embeddedData, portableCodecs, scriptsFromKernel, withoutWebWorker } from "./src/build/plugins.ts";
+import {
+  embeddedData,
+  portableCodecs,
+  scriptsFromKernel,
+  withoutWebWorker,
+  workerBeside,
+} from "./src/build/plugins.ts";
 
 /** Every script lies one folder below `dist`, so that each finds the sample at `../sample`. */
 const flat = { entryFileNames: "[name].js", chunkFileNames: "[name]-[hash].js" };
@@ -21,7 +27,11 @@ const BUILDS: Record<string, UserConfig["build"]> = {
     outDir: "dist/browser",
     assetsDir: "",
     copyPublicDir: false,
-    rolldownOptions: { input: { index: "src/index.ts" }, preserveEntrySignatures: "strict", output: flat },
+    rolldownOptions: {
+      input: { index: "src/index.ts", module: "src/module.ts", worker: "workers/browser.ts" },
+      preserveEntrySignatures: "strict",
+      output: flat,
+    },
     modulePreload: false,
   },
   node: {
@@ -36,6 +46,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
         worker: "workers/node.ts",
         cli: "src/cli/main.ts",
         bridge: "src/python/bridge.ts",
+        module: "src/module.ts",
+        testing: "src/testing.ts",
       },
       output: flat,
     },
@@ -56,13 +68,20 @@ const BUILDS: Record<string, UserConfig["build"]> = {
 
 const SUITES: Record<string, object> = {
   peers: { include: ["test/peers/*.test.ts"], globalSetup: "test/peers/require-peers.ts" },
+  package: { include: ["test/package/*.test.ts"], testTimeout: 400_000, hookTimeout: 400_000 },
   python: { include: ["test/python/*.test.ts"], globalSetup: "test/python/install.ts" },
 };
 
 export default defineConfig(({ mode }) => ({
   base: "./",
   logLevel: mode === "development" ? "info" : "warn",
-  plugins: [embeddedData, withoutWebWorker, portableCodecs, mode === "widget" && scriptsFromKernel],
+  plugins: [
+    embeddedData,
+    withoutWebWorker,
+    portableCodecs,
+    mode === "widget" && scriptsFromKernel,
+    mode === "browser" && workerBeside,
+  ],
   resolve: { conditions: [...(mode === "widget" ? ["widget"] : []), ...defaultClientConditions] },
   // Each worker loads a few files instead of hundreds.
   ssr: mode === "node" ? { noExternal: true } : {},

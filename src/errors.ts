@@ -10,6 +10,8 @@ export type ErrorName =
   | "FormatError"
   /** The work is past a stated limit. */
   | "LimitError"
+  /** A module is missing or faulty, or does not fit among the others. */
+  | "ModuleError"
   | "PlaceError"
   | "ReadError"
   | "WorkerError"

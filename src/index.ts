@@ -1,4 +1,4 @@
-import { app } from "./applications/inter.ts";
+import { app, use } from "./applications/inter.ts";
 import { core } from "./chain/inter.ts";
 import { type MapOptions, type MapTarget, RasterMap } from "./map/map.ts";
 
@@ -10,6 +10,7 @@ export type * from "./types.ts";
 export const inter = {
   ...core,
   app,
+  use,
   /** A map in an element (or the element of that id), or round a Leaflet map. With neither, at the end of the page. */
   Map: (target?: MapTarget, options?: MapOptions): RasterMap => new RasterMap(target, options),
 };

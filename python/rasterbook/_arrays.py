@@ -98,9 +98,8 @@ def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) 
         lines.append(f"<SRS>{html.escape(crs.to_wkt() if hasattr(crs, 'to_wkt') else str(crs), quote=False)}</SRS>")
     fill = "" if nodata is None else f"<NoDataValue>{float(nodata)!r}</NoDataValue>"
     for number, name in enumerate(names, 1):
-        lines.append(
-            f'<PAMRasterBand band="{number}"><Description>{html.escape(name, quote=False)}</Description>{fill}</PAMRasterBand>'
-        )
+        description = f"<Description>{html.escape(name, quote=False)}</Description>"
+        lines.append(f'<PAMRasterBand band="{number}">{description}{fill}</PAMRasterBand>')
     return "\n".join(["<PAMDataset>", *lines, "</PAMDataset>"])
 
 

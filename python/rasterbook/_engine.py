@@ -123,6 +123,11 @@ class Process:
                 self.node.wait()
 
 
+def _warn_of(message: dict[str, Any], _: bytes) -> None:
+    if "warning" in message:
+        warnings.warn(message["warning"], RasterbookWarning, stacklevel=2)
+
+
 class Engine:
     """Starts its process when it is first needed, and again if that has stopped."""
 
@@ -137,8 +142,9 @@ class Engine:
             process = self._process
             if not process or process.owner != os.getpid() or process.node.poll() is not None:
                 process = Process()
+                self.history = self.history or [("useProject", None, os.getcwd())]
                 for name, argument, cwd in self.history:
-                    process.call(name, argument, cwd if os.path.isdir(cwd) else os.getcwd(), lambda *_: None)
+                    process.call(name, argument, cwd if os.path.isdir(cwd) else os.getcwd(), _warn_of)
                 self._process = process
             return process
 

@@ -26,11 +26,13 @@ _ids = itertools.count(1)
 
 
 def refresh_maps() -> None:
-    """Tells every map the settings, and the working folder."""
+    """Tells every map the settings, the modules and the working folder."""
     settings, base = engine.call("configure", {}), engine.call("where")["base"]
+    marks = engine.call("modules")["marks"]
     for one in list(_maps):
         one._places = {"sample": (DIST / "sample" / "catalog.json").as_uri(), "base": base}
         one._settings = settings
+        one._modules = marks
 
 
 def _pair(kind: traitlets.TraitType[Any, Any], default: tuple[Any, Any]) -> Any:
@@ -50,6 +52,7 @@ class Map(anywidget.AnyWidget):
     _kernel = traitlets.Unicode(uuid.uuid4().hex).tag(sync=True)
     _places = traitlets.Dict().tag(sync=True)
     _settings = traitlets.Dict().tag(sync=True)
+    _modules = traitlets.List(traitlets.Unicode()).tag(sync=True)
     _share_url = traitlets.Unicode(None, allow_none=True).tag(sync=True)
     _size = _pair(traitlets.Int(), (USUAL_WIDTH, 540))
 

@@ -40,6 +40,13 @@ class ImageProcess(Operators):
         """Is "window" if an operator needs the whole view at once."""
         return "window" if engine.call("about", self)["mode"] == "window" else "tile"
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            if not name.startswith("_"):
+                add_module_methods()
+            return object.__getattribute__(self, name)
+
     def copy(self) -> ImageProcess:
         return ImageProcess(self._json)
 
@@ -154,3 +161,12 @@ class ImageProcess(Operators):
     export_image = exportImage
     to_geojson = toGeoJSON
     to_xarray = toXarray
+
+
+def add_module_methods() -> None:
+    """Gives chains the operators of the modules that the engine has loaded."""
+    scope: dict[str, Any] = {}
+    exec(engine.call("modules")["methods"], scope)
+    for name, method in vars(scope["Operators"]).items():
+        if not name.startswith("_"):
+            setattr(ImageProcess, name, method)

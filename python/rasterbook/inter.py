@@ -11,7 +11,7 @@ from rasterbook._collection import ImageCollection as ImageCollection
 from rasterbook._engine import engine
 from rasterbook._map import Map as Map
 from rasterbook._map import refresh_maps
-from rasterbook._process import ImageProcess
+from rasterbook._process import ImageProcess, add_module_methods
 from rasterbook._progress import progress
 
 
@@ -55,6 +55,14 @@ def configure(settings: Mapping[str, Any] | None = None, /, **more: Any) -> None
     """Changes the settings that are given: catalog, folder, offline, timeout, ram, workers, dem, geoid and so on."""
     engine.remember("configure", {**(settings or {}), **more})
     refresh_maps()
+
+
+def use(*modules: str | os.PathLike[str]) -> list[dict[str, str]]:
+    """Loads modules by a package's name, a path or an address. Their operators become methods of every chain."""
+    loaded = engine.remember("use", [os.path.abspath(one) if isinstance(one, os.PathLike) else one for one in modules])
+    add_module_methods()
+    refresh_maps()
+    return list(loaded)
 
 
 def app(name: str, params: Mapping[str, Any] | None = None, /, **more: Any) -> dict[str, Any]:

@@ -1,7 +1,18 @@
-/* Every export of these families is an application. */
-export * from "./extract.ts";
-export * from "./filters.ts";
-export * from "./images.ts";
-export * from "./ortho.ts";
-export * from "./reports.ts";
-export * from "./segmentation.ts";
+import { defineModule } from "../operators/module.ts";
+import { ExtractROI } from "./extract.ts";
+import { Canny, EdgeExtraction, Harris, Rescale, ShiftScale, Smoothing } from "./filters.ts";
+import { BandMath, Convert, runChain } from "./images.ts";
+import { OrthoFusion, OrthoRectification, Pansharpening, Superimpose } from "./ortho.ts";
+import { CompareImages, ReadImageInfo } from "./reports.ts";
+import { ConnectedComponentSegmentation, ConstrainedConnectivity, SmallRegionsMerging } from "./segmentation.ts";
+
+export const builtInApplications = defineModule({
+  name: "rasterbook/applications",
+  description: "The jobs of Orfeo ToolBox",
+  applications: [
+    ...[ConnectedComponentSegmentation, ConstrainedConnectivity, SmallRegionsMerging],
+    ...[EdgeExtraction, Smoothing, Canny, Harris, Rescale, ShiftScale, BandMath],
+    ...[ExtractROI, OrthoRectification, Superimpose, Pansharpening, OrthoFusion],
+    ...[Convert, ReadImageInfo, CompareImages, runChain],
+  ],
+});

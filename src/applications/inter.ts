@@ -1,3 +1,4 @@
+import type { Module } from "../operators/module.ts";
 import type { AppOptions } from "./run.ts";
 
 /** Runs an application of the command line, with its keys less their dashes. The applications load on first use. */
@@ -6,3 +7,7 @@ export const app = async (
   params?: Record<string, unknown>,
   options?: AppOptions,
 ): Promise<Record<string, unknown>> => (await import("./run.ts")).app(name, params, options);
+
+/** Loads modules: by a package's name or a path in Node, and by an address anywhere. Resolves to their manifests. */
+export const use = async (...modules: (string | URL)[]): Promise<Module[]> =>
+  (await import("../modules/use.ts")).use(modules);

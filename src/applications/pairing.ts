@@ -25,7 +25,7 @@ function coincide(one: Grid, other: Grid): boolean {
 }
 
 /** The images, each laid pixel for pixel on the first that has a position. */
-export async function paired(images: ImageProcess[], run: Run): Promise<ImageProcess[]> {
+export async function paired(images: ImageProcess[], run: Pick<Run, "warn">): Promise<ImageProcess[]> {
   const chains = images.map((image) => image.toLayer().chain);
   const stages = await Promise.all(chains.map((chain) => plan(chain)));
   const grids = await Promise.all(stages.map((stage) => ownGrid(stage)));

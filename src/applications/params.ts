@@ -1,23 +1,20 @@
 /* The kinds of parameter that only applications take. */
-import { fileChain } from "../chain/inter.ts";
-import { ImageProcess } from "../chain/process.ts";
+import type { ImageProcess } from "../chain/process.ts";
 import { PIXEL_TYPES, type PixelType } from "../kernels/samples.ts";
 import { number, optional, type Param, type ParamValues, withDefault } from "../operators/params.ts";
 
+/** Workers load a module's applications too, so this only checks. The application's runner opens the image. */
 export function image<const Name extends string>(name: Name, doc: string): Param<Name, ImageProcess, false> {
-  const isFile = (value: unknown): boolean =>
-    (typeof value === "string" && value !== "") || value instanceof URL || value instanceof Blob;
+  const fits = (value: unknown): boolean =>
+    typeof value === "string"
+      ? value !== ""
+      : value instanceof URL || value instanceof Blob || Boolean((value as ImageProcess)?.toLayer);
   return {
     name,
     doc,
     domain: { kind: "image" },
     optional: false,
-    parse: (value, refuse) =>
-      value instanceof ImageProcess
-        ? value.copy()
-        : isFile(value)
-          ? fileChain(value as string)
-          : refuse("an image's name, a File or a chain"),
+    parse: (value, refuse) => (fits(value) ? (value as ImageProcess) : refuse("an image's name, a File or a chain")),
   };
 }
 

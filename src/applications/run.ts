@@ -1,28 +1,42 @@
 /* Runs an application by its name. */
 import { checkKeys, refuse } from "../chain/arguments.ts";
-import type { ImageProcess } from "../chain/process.ts";
+import { fileChain } from "../chain/inter.ts";
+import { ImageProcess } from "../chain/process.ts";
 import type { Exported } from "../engine/export/export.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { log } from "../io/log.ts";
 import { parseParams } from "../operators/calls.ts";
 import { isPlainObject } from "../operators/params.ts";
+import { modules, operators, origins } from "../operators/registry.ts";
 import type { Application, Run } from "./application.ts";
-import * as builtIn from "./built-in.ts";
+import { builtInApplications } from "./built-in.ts";
+import { applicationOf } from "./of-operator.ts";
 import { typeFor } from "./output.ts";
 import type { Output } from "./params.ts";
 
-export const applications = new Map<string, Application>(Object.values(builtIn).map((one) => [one.name, one]));
+/** The built-in applications, then each module's, with its operators. */
+export function listApplications(): Application[] {
+  const added = [...modules.values()].flatMap(({ applications = [], operators = [] }) => [
+    ...applications,
+    ...operators.filter(({ name }) => origins.has(name)).map(applicationOf),
+  ]);
+  return [...(builtInApplications.applications ?? []), ...added];
+}
 
 /** `others` are further names that may have been meant. */
 export function applicationNamed(name: string, others: string[] = []): Application {
-  const application = applications.get(name);
+  const all = listApplications();
+  const operator = operators.get(name);
+  const application = all.find((one) => one.name === name) ?? (operator && applicationOf(operator));
   if (application) return application;
-  const advice =
-    didYouMean(nearest(String(name), [...applications.keys(), ...others])) ||
-    ` They are ${[...applications.keys()].join(", ")}.`;
+  const names = all.map((one) => one.name);
+  const advice = didYouMean(nearest(String(name), [...names, ...others])) || ` They are ${names.join(", ")}.`;
   throw new RasterbookError("ArgumentError", `There is no application ${quote(name)}.${advice}`);
 }
+
+const open = (image: unknown): ImageProcess =>
+  image instanceof ImageProcess ? image.copy() : fileChain(image as string);
 
 export interface AppOptions {
   signal?: AbortSignal;
@@ -41,6 +55,10 @@ export async function app(
   if (!isPlainObject(given)) refuse(name, "the parameters", "an object", given);
   checkKeys("app", options, ["signal", "onProgress", "onWarning"]);
   const params = parseParams(name, application.params, given);
+  for (const { name: key, domain } of application.params) {
+    if (domain.kind === "image" && params[key]) params[key] = open(params[key]);
+    if (domain.kind === "images" && params[key]) params[key] = (params[key] as unknown[]).map(open);
+  }
   const { signal, onProgress, onWarning: warn = (message) => log("WARNING", message) } = options;
   const ram = (params.ram ?? params["opt.ram"]) as number | undefined;
   async function write(chain: ImageProcess, output: Output, own: ExportOptions = {}): Promise<Exported> {
@@ -52,5 +70,5 @@ export async function app(
     for (const warning of exported.warnings ?? []) warn(warning);
     return exported;
   }
-  return application.run(params, { signal, warn, write } satisfies Run);
+  return (await application.run(params, { signal, warn, write } satisfies Run)) ?? {};
 }

@@ -63,3 +63,24 @@ export const scriptsFromKernel: Plugin = {
     },
   },
 };
+
+/** The library starts its worker in the one form that every bundler knows, and that works with none. */
+export const workerBeside: Plugin = {
+  name: "worker-beside",
+  enforce: "pre",
+  transform: {
+    filter: { id: /threads\.browser\.ts$/ },
+    handler: (code) =>
+      code.replace(/new Worker\(new URL\("[^"]*", import\.meta\.url\), \{ type: "module" \}\)/, "WORKER_BESIDE()"),
+  },
+  generateBundle: {
+    order: "post",
+    handler(_, bundle) {
+      for (const chunk of Object.values(bundle).filter((file) => file.type === "chunk"))
+        chunk.code = chunk.code.replace(
+          "WORKER_BESIDE()",
+          'new Worker(new URL("./worker.js", import.meta.url), { type: "module" })',
+        );
+    },
+  },
+};

@@ -39,7 +39,9 @@ const ChainSchema = v.strictObject({
   version: v.literal(CHAIN_VERSION),
   source: SourceSchema,
   resampling: v.optional(v.picklist(RESAMPLINGS)),
-  steps: v.array(v.strictObject({ op: text, params: v.optional(v.record(v.string(), v.unknown()), {}) })),
+  steps: v.array(
+    v.strictObject({ op: text, module: v.optional(text), params: v.optional(v.record(v.string(), v.unknown()), {}) }),
+  ),
 });
 
 const DEEPEST = 500;
@@ -75,12 +77,12 @@ export function chainFromJson(given: unknown, depth = 0): Chain {
     );
   }
   const { source, steps, ...rest } = result.output;
-  const checked = steps.map(({ op, params }) => {
+  const checked = steps.map(({ op, params, module }) => {
     const entries = Object.entries(params).map(([name, value]) => [
       name,
       isOperand(value) ? chainFromJson(value, depth + 1) : value,
     ]);
-    return makeStep(op, Object.fromEntries(entries));
+    return makeStep(op, Object.fromEntries(entries), module);
   });
   return withSteps({ ...rest, source: checkSource(source), steps: [] }, checked);
 }

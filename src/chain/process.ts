@@ -14,6 +14,7 @@ import {
 import { boundsOfSource, plan, sourceOf } from "../engine/plan.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { RESAMPLINGS, type Resampling } from "../kernels/resample.ts";
+import type { Methods } from "../module.ts";
 import { nameArguments, parseParam } from "../operators/calls.ts";
 import { choice, isOperand } from "../operators/params.ts";
 import { operatorNamed, operators } from "../operators/registry.ts";
@@ -37,7 +38,7 @@ import { makeStep, withParams, withSteps } from "./steps.ts";
 const RESAMPLING = choice("resampling", "", RESAMPLINGS);
 const MODE = choice("mode", "", ["elevation", "hillshade"]);
 
-export interface ImageProcess extends OperatorMethods {}
+export interface ImageProcess extends OperatorMethods, Methods {}
 
 /** Builds a chain. Each call changes the object and returns it; `copy()` branches. Every operator is a method. */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
@@ -49,16 +50,22 @@ export class ImageProcess {
     this.#chain = chain;
   }
 
-  static {
-    for (const operator of operators.values()) {
-      Object.defineProperty(ImageProcess.prototype, operator.name, {
+  /** @internal Gives every operator its method. */
+  static addMethods(): void {
+    for (const name of operators.keys()) {
+      Object.defineProperty(ImageProcess.prototype, name, {
+        configurable: true,
         value(this: ImageProcess, ...args: unknown[]): ImageProcess {
-          const given = Object.entries(nameArguments(operator.name, operator.params, args));
-          const params = Object.fromEntries(given.map(([name, value]) => [name, ImageProcess.#stored(value)]));
-          return this.#setSteps([...this.#chain.steps, makeStep(operator.name, params)]);
+          const given = Object.entries(nameArguments(name, operatorNamed(name).params, args));
+          const params = Object.fromEntries(given.map(([key, value]) => [key, ImageProcess.#stored(value)]));
+          return this.#setSteps([...this.#chain.steps, makeStep(name, params)]);
         },
       });
     }
+  }
+
+  static {
+    ImageProcess.addMethods();
   }
 
   /** "window" if an operator needs the whole view at once, and otherwise "tile". */

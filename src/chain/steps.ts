@@ -6,7 +6,7 @@ import { layoutsOf } from "../engine/plan.ts";
 import { sourceLayout } from "../engine/source.ts";
 import { RasterbookError } from "../errors.ts";
 import { type AnyParams, computes } from "../operators/operator.ts";
-import { checkParams, operatorNamed, publicOperator } from "../operators/registry.ts";
+import { checkParams, operatorNamed, origins, publicOperator } from "../operators/registry.ts";
 
 const MOST_STEPS = 500;
 
@@ -25,9 +25,10 @@ export function withSteps(chain: Chain, steps: readonly Step[]): Chain {
   return next;
 }
 
-export const makeStep = (op: string, params: AnyParams): Step => ({
+export const makeStep = (op: string, params: AnyParams, module?: string): Step => ({
   op,
-  params: checkParams(publicOperator(op), params),
+  params: checkParams(publicOperator(op, module), params),
+  ...(origins.has(op) && { module: origins.get(op)?.module }),
 });
 
 export function withParams(chain: Chain, index: number, changes: AnyParams): Chain {

@@ -1,9 +1,10 @@
 /* `rasterbook <Application> -key value …` */
-import { app, applicationNamed, applications } from "../applications/run.ts";
+import { app, applicationNamed, listApplications } from "../applications/run.ts";
 import { core } from "../chain/inter.ts";
 import type { Exported } from "../engine/export/export.ts";
 import { plural } from "../errors.ts";
-import { log, logEnvironmentFaults, logger } from "../io/log.ts";
+import { log, logEnvironmentFaults } from "../io/log.ts";
+import { useProject } from "../modules/project.ts";
 import { parseParam } from "../operators/calls.ts";
 import { flag, optional, text } from "../operators/params.ts";
 import { applicationHelp, generalHelp } from "./help.ts";
@@ -14,8 +15,9 @@ const PROGRESS = optional(flag("progress", "Shows a progress bar. By default, on
 const CATALOG = optional(text("catalog", 'The STAC catalogue that "S2" and "DEM" mean.'));
 
 export async function runApplication(name: string, words: string[]): Promise<void> {
-  if (/^(--?help|-h|help)$/.test(name)) return console.log(generalHelp(applications.values()));
-  const application = applicationNamed(name, ["serve"]);
+  await useProject();
+  if (/^(--?help|-h|help)$/.test(name)) return console.log(generalHelp(listApplications()));
+  const application = applicationNamed(name, ["serve", "module"]);
   const extras = name === "run" ? [CATALOG, PROGRESS] : [PROGRESS];
   const helpAt = words.findIndex((word) => /^(--?help|-h)$/.test(word));
   if (helpAt >= 0 || words.length === 0) {
@@ -32,7 +34,6 @@ export async function runApplication(name: string, words: string[]): Promise<voi
   const stop = new AbortController();
   for (const signal of ["SIGINT", "SIGTERM"])
     process.once(signal, () => stop.abort(new DOMException("Interrupted.", "AbortError")));
-  logger.write = (level, message) => say(level === "WARNING" ? `Warning: ${message}` : message);
   logEnvironmentFaults();
   const results = await app(name, params, {
     signal: stop.signal,

@@ -18,7 +18,7 @@ function columns(rows: [string, string][]): string {
     .join("\n");
 }
 
-function placeholder({ domain }: Param): string {
+export function placeholder({ domain }: Param): string {
   if (domain.kind === "number") return domain.integer ? "<integer>" : "<number>";
   if (domain.kind === "choice") return `<${domain.choices.join("|")}>`;
   const lists: Record<string, string> = {
@@ -44,7 +44,9 @@ export function applicationHelp({ name, doc, example }: Application, params: rea
 export function generalHelp(applications: Iterable<Application>): string {
   return `Usage: rasterbook <Application> -key value …
        rasterbook <Application> -help
+       rasterbook <operator> -in file -out file -parameter value …
        rasterbook serve [folder] [--port N]
+       rasterbook module new | add | list | remove
 
 ${columns([["serve", "Serves the notebook page on this machine."], ...[...applications].map(({ name, doc }): [string, string] => [name, doc])])}`;
 }

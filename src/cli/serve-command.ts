@@ -2,7 +2,9 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { type Bundle, bundles } from "../engine/bundles.ts";
 import { quote, RasterbookError } from "../errors.ts";
+import { useProject } from "../modules/project.ts";
 import { DEFAULT_PORT, serve } from "./serve.ts";
 
 const USAGE = `Usage: rasterbook serve [folder] [--port N]
@@ -30,7 +32,13 @@ export async function runServer(args: string[]): Promise<void> {
   const calledIn = process.env.npm_lifecycle_event === "start" ? (process.env.INIT_CWD ?? "") : "";
   const folder = given === undefined ? undefined : resolve(calledIn, given);
   const site = fileURLToPath(new URL(/* @vite-ignore */ "..", import.meta.url));
-  const { url } = await serve({ site, folder }, values.port === undefined ? undefined : Number(values.port));
+  // They are read anew for each visit, so that a reload shows a module's latest code.
+  const modules = (): Promise<Bundle[]> => useProject().then(() => [...bundles.values()]);
+  const { url } = await serve(
+    { site, folder, modules: (await modules()).length > 0 ? modules : undefined },
+    values.port === undefined ? undefined : Number(values.port),
+  );
   console.log(`Rasterbook is at ${url}`);
+  if (bundles.size > 0) console.log(`With the modules ${[...bundles.keys()].join(", ")}`);
   if (folder) console.log(`Serving ${folder} under /data/`);
 }

@@ -5,22 +5,25 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { host } from "#host";
+import type { Bundle } from "../engine/bundles.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { findUnder, sendFile } from "./files.ts";
 
 export interface Roots {
   site: string;
   folder?: string;
+  /** Gives the modules that the page is to load. */
+  modules?(): Promise<Bundle[]>;
 }
 
 export const DEFAULT_PORT = 8417;
 
 /** With no port, the default one, or any free one if that is taken. */
-export async function serve({ site, folder }: Roots, port?: number): Promise<{ server: Server; url: string }> {
+export async function serve({ site, folder, modules }: Roots, port?: number): Promise<{ server: Server; url: string }> {
   if (folder !== undefined && !(await stat(folder).catch(() => undefined))?.isDirectory()) {
     throw new RasterbookError("ReadError", `Cannot serve ${quote(folder)}: there is no such folder.`);
   }
-  const roots = { site: await realpath(site), folder: folder && (await realpath(folder)) };
+  const roots = { site: await realpath(site), folder: folder && (await realpath(folder)), modules };
   const server = createServer((request, response) => {
     answer(request, response, roots).catch(() =>
       response.headersSent ? response.destroy() : refuse(response, 500, "The file cannot be read."),
@@ -39,7 +42,8 @@ function refuse(response: ServerResponse, status: number, reason: string): void 
   response.writeHead(status, { "Content-Type": "text/plain; charset=utf-8" }).end(`${reason}\n`);
 }
 
-async function answer(request: IncomingMessage, response: ServerResponse, { site, folder }: Roots): Promise<void> {
+async function answer(request: IncomingMessage, response: ServerResponse, roots: Roots): Promise<void> {
+  const { site, folder, modules } = roots;
   response.setHeader("X-Content-Type-Options", "nosniff");
   response.setHeader("Cross-Origin-Resource-Policy", "same-origin");
   response.setHeader("Cache-Control", "no-cache");
@@ -57,8 +61,10 @@ async function answer(request: IncomingMessage, response: ServerResponse, { site
     return refuse(response, 400, "The address is malformed.");
   }
   if (["", "index.html"].includes(segments.join("/"))) {
-    return void response.writeHead(200, { "Content-Type": "text/html; charset=utf-8" }).end(await page(site, folder));
+    return void response.writeHead(200, { "Content-Type": "text/html; charset=utf-8" }).end(await page(roots));
   }
+  if (modules && segments.join("/") === "modules.json")
+    return void response.writeHead(200, { "Content-Type": "application/json" }).end(JSON.stringify(await modules()));
   const own = folder && segments[0] === "data";
   const path = await (own ? findUnder(folder, segments.slice(1)) : findUnder(site, segments));
   if (!path) return refuse(response, 404, "There is no such file.");
@@ -68,12 +74,13 @@ async function answer(request: IncomingMessage, response: ServerResponse, { site
 }
 
 /** The page, told where the folder and its catalogue are. */
-async function page(site: string, folder: string | undefined): Promise<string> {
+async function page({ site, folder, modules }: Roots): Promise<string> {
   const settings = [
     folder && '<meta name="rasterbook-folder" content="data/">',
     folder &&
       (await findUnder(folder, ["catalog.json"])) &&
       '<meta name="rasterbook-catalog" content="data/catalog.json">',
+    modules && '<meta name="rasterbook-modules" content="modules.json">',
     host.startsOffline && '<meta name="rasterbook-offline" content="true">',
   ];
   return (await readFile(join(site, "index.html"), "utf8")).replace(

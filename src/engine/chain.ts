@@ -26,6 +26,8 @@ export type Source = CollectionSource | FileSource;
 export interface Step {
   op: string;
   params: AnyParams;
+  /** Where the operator comes from, if it is not built in. */
+  module?: string;
 }
 
 /** Never changed once made, so holding one is a snapshot. */
@@ -56,7 +58,7 @@ export interface ChainJson {
   version: number;
   source: { type: string; name: string; [key: string]: unknown };
   resampling?: string;
-  steps: { op: string; params: Record<string, unknown> }[];
+  steps: { op: string; params: Record<string, unknown>; module?: string }[];
 }
 
 export const chainToJson = (chain: Chain): ChainJson =>

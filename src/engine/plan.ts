@@ -5,7 +5,7 @@ import type { Resampling } from "../kernels/resample.ts";
 import { shownBands } from "../operators/display.ts";
 import { type Layout, numberOf } from "../operators/layout.ts";
 import { type AnyParams, type Context, computes, type Operator } from "../operators/operator.ts";
-import { operatorNamed } from "../operators/registry.ts";
+import { operatorNamed, origins } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
 import { type Grid, MAX_LATITUDE } from "../raster/grid.ts";
 import { type Chain, operandsOf, type Step } from "./chain.ts";
@@ -131,7 +131,7 @@ function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
   const isLabels = ({ bands }: Layout): boolean => bands[0].kind === "labels";
   const stage: Stage = {
     kind: "step",
-    key: keyFor([[input, ...operands].map(({ key }) => key), step]),
+    key: keyFor([[input, ...operands].map(({ key }) => key), step, origins.get(step.op)?.mark]),
     layout,
     global: isGlobal || inputs.some((one) => one.global),
     segmented: !isLabels(layout) ? undefined : takesImage ? image : isLabels(input.layout) ? input.segmented : input,

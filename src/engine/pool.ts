@@ -2,7 +2,8 @@
 import { proxy, type Remote, transfer, wrap } from "comlink";
 import { RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
-import { type Settings, settings } from "../io/settings.ts";
+import { BLOCK_CACHE, type Settings, settings } from "../io/settings.ts";
+import { type Bundle, bundles } from "./bundles.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import type { DeskService } from "./remote-desk.ts";
@@ -13,8 +14,6 @@ import type { workerApi } from "./worker.ts";
 
 const USUAL_WORKERS = 8;
 export const MOST_WORKERS = 64;
-/** The MiB of decoded blocks that one worker keeps for views. */
-const BLOCK_CACHE = 128;
 /** Jobs that one worker holds at once, so that it computes one while others wait for bytes. */
 export const SLOTS = 3;
 
@@ -42,6 +41,8 @@ interface Member {
   thread: Thread;
   remote: Remote<typeof workerApi>;
   jobs: Set<Job>;
+  /** The modules that it has been sent. */
+  bundles: WeakSet<Bundle>;
 }
 
 export class Pool {
@@ -136,7 +137,15 @@ export class Pool {
     member.jobs.add(job);
     if (job.thread) this.#homes.set(job.thread, member);
     try {
-      const order = { id: job.id, name: job.name, input: job.input, settings: this.#shareOfSettings(job.signal) };
+      const modules = [...bundles.values()].filter((bundle) => !member.bundles.has(bundle));
+      for (const bundle of modules) member.bundles.add(bundle);
+      const order = {
+        id: job.id,
+        name: job.name,
+        input: job.input,
+        modules,
+        settings: this.#shareOfSettings(job.signal),
+      };
       const given = job.give ? transfer(order, [...buffersIn(job.input)]) : order;
       const outcome = await member.remote.run(given, job.desk && proxy(job.desk));
       if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
@@ -173,7 +182,7 @@ export class Pool {
       this.#lose(member, reason);
       this.#dispatch();
     });
-    const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set() };
+    const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set(), bundles: new WeakSet() };
     this.#members.add(member);
     return member;
   }

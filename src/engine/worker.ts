@@ -3,6 +3,7 @@ import { type Remote, releaseProxy, transfer } from "comlink";
 import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type Settings, settings } from "../io/settings.ts";
+import { addModule, type Bundle, runBundle } from "./bundles.ts";
 import { type JobName, jobs } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import { follow } from "./recipe.ts";
@@ -14,6 +15,8 @@ export interface Order {
   name: JobName;
   input: unknown;
   settings: Settings;
+  /** Those that this worker does not have yet. */
+  modules: Bundle[];
 }
 
 /** An error's class does not survive the trip between threads, so ours travel as data. */
@@ -21,12 +24,17 @@ export type Outcome = { output: unknown; report?: Report } | { failure: { name: 
 
 const running = new Map<number, AbortController>();
 
+let loading = Promise.resolve();
+
 export const workerApi = {
   async run(order: Order, desk?: DeskService): Promise<Outcome> {
     const controller = new AbortController();
     running.set(order.id, controller);
     Object.assign(settings, order.settings);
     try {
+      for (const bundle of order.modules)
+        loading = loading.then(async () => addModule(await runBundle(bundle), bundle));
+      await loading;
       await prepareCrss(order.input, (recipe) => follow(recipe, new AbortController().signal));
       const output = await jobs[order.name](order.input as never, controller.signal, desk);
       return transfer({ output, report: reportOf(controller.signal) }, [...buffersIn(output)]);

@@ -6,7 +6,7 @@ import { paste } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
 import { Cache } from "./cache.ts";
-import { settings } from "./settings.ts";
+import { BLOCK_CACHE, settings } from "./settings.ts";
 
 /** One level of an image, or of its mask. */
 export interface Level extends Size {
@@ -54,7 +54,7 @@ function sizeCache(key: string, { width, height, blockWidth, blockHeight, interl
   if (blockWidth >= width) rowsOfStrips.set(key, 1.1 * rows * blockWidth * interleaved * bytesOf(type));
   if (rowsOfStrips.size > MOST_STRIPPED) rowsOfStrips.delete(rowsOfStrips.keys().next().value as string);
   const floor = [...rowsOfStrips.values()].reduce((sum, bytes) => sum + bytes, 0);
-  decoded.capacity = Math.max((settings.blockCache ?? 0) * 2 ** 20, Math.min(floor, LARGEST_BLOCK));
+  decoded.capacity = Math.max((settings.blockCache ?? BLOCK_CACHE) * 2 ** 20, Math.min(floor, LARGEST_BLOCK));
 }
 
 function visitor(

@@ -49,12 +49,14 @@ export async function readWhole(read: ReadBytes): Promise<Uint8Array> {
   return bytes;
 }
 
-export async function readJson(url: string, init?: RequestInit): Promise<unknown> {
-  const bytes = url.startsWith("file:")
-    ? await host.readLocal(url, 0, Infinity)
-    : new Uint8Array(await (await request(url, init)).body.arrayBuffer());
-  return parseJson(bytes, url);
+/** All that is at a URL. */
+export async function readAddress(url: string, init?: RequestInit): Promise<Uint8Array> {
+  if (url.startsWith("file:")) return host.readLocal(url, 0, Infinity);
+  return new Uint8Array(await (await request(url, init)).body.arrayBuffer());
 }
+
+export const readJson = async (url: string, init?: RequestInit): Promise<unknown> =>
+  parseJson(await readAddress(url, init), url);
 
 export function parseJson(bytes: Uint8Array, name: string): unknown {
   try {

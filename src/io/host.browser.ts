@@ -2,7 +2,7 @@ import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { deflate, inflate } from "./deflate.browser.ts";
 import { download } from "./download.ts";
 import { createDraft } from "./draft.browser.ts";
-import { type FileAddress, type Host, isUrl, urlAddress, withSidecarsAt } from "./host.ts";
+import { type FileAddress, type Host, importByAddress, isUrl, urlAddress, withSidecarsAt } from "./host.ts";
 import { openScratch } from "./scratch.browser.ts";
 import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
 import { deleteFile, listFiles, loadFile, type StoredFile, storeFile } from "./store.ts";
@@ -49,6 +49,8 @@ export const host: Host = {
   },
 
   list: async () => undefined,
+  findModule: importByAddress,
+  resolveImport: importByAddress,
 
   async readLocal(url) {
     throw new RasterbookError(

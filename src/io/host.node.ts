@@ -49,6 +49,9 @@ export const host: Host = {
     return names ? names.filter((one) => !one.startsWith(".")).map((one) => join(path, one)) : undefined;
   },
 
+  findModule: async (name, from) => (await import("./imports.node.ts")).findModule(name, from),
+  resolveImport: async (name, from) => (await import("./imports.node.ts")).resolveImport(name, from),
+
   async readLocal(url, offset, length, version) {
     const path = fileURLToPath(url);
     try {

@@ -17,6 +17,9 @@ export interface Host {
   locate(name: string, folder: string | undefined): Promise<FileAddress>;
   /** The paths of what is in a folder, or nothing if the name is not a folder's. Only Node has any. */
   list(name: string, folder: string | undefined): Promise<string[] | undefined>;
+  /** The address of a module's first file, and of what a file imports. Only Node knows packages by name. */
+  findModule(name: string, from: string): Promise<string>;
+  resolveImport(name: string, from: string): Promise<string>;
   /** Reads a `file:` URL. Past the end the result is short. Fails if the file is no longer at `version`. */
   readLocal(url: string, offset: number, length: number, version?: string): Promise<Uint8Array>;
   /** Starts a file that appears under `name` only once it is complete. */
@@ -94,3 +97,11 @@ export const withSidecarsAt = (file: FileAddress, sidecars: [SidecarKind, FileAd
   sidecars,
   key: [file.key, ...sidecars.map(([, { key }]) => key)].join("\n"),
 });
+
+/** How a browser resolves an import. */
+export async function importByAddress(name: string, from: string): Promise<string> {
+  if (isUrl(name) || /^\.{0,2}\//.test(name)) return new URL(name, from).href;
+  throw new Error(
+    'a browser knows no package by name. Give an address, or run "rasterbook serve" in a project that has it',
+  );
+}

@@ -29,6 +29,9 @@ export interface Settings {
   logLevel: LogLevel;
 }
 
+/** The MiB of decoded blocks that one worker keeps for views. */
+export const BLOCK_CACHE = 128;
+
 /** The variables of the environment that could not be used. */
 export const environmentFaults: string[] = [];
 

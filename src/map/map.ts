@@ -28,6 +28,11 @@ export interface MapOptions extends L.MapOptions {
   shareUrl?: string;
 }
 
+const stacks = new WeakMap<RasterMap, Stack>();
+
+/** @internal */
+export const stackOf = (map: RasterMap): Stack => stacks.get(map) as Stack;
+
 export class RasterMap {
   readonly leaflet: L.Map;
   readonly #stack: Stack;
@@ -45,6 +50,7 @@ export class RasterMap {
       : L.map(elementFor(target), { center: [30, 10], zoom: 2, maxZoom: MAX_ZOOM, fadeAnimation: false, ...options });
     const stack = new Stack(this.leaflet);
     this.#stack = stack;
+    stacks.set(this, stack);
     const element = this.leaflet.getContainer();
     addStyles(element);
     element.classList.add("rb-map");
@@ -56,11 +62,6 @@ export class RasterMap {
     addNotes(stack);
     if (baseMap ?? !borrowed) addBaseMap(stack);
     if (controls ?? !borrowed) addControls(stack, shareUrl === undefined ? undefined : () => this.shareLink());
-  }
-
-  /** @internal */
-  get stack(): Stack {
-    return this.#stack;
   }
 
   get zoom(): number {

@@ -33,6 +33,25 @@ function operatorHelp({ name, params, doc }: Operator): Help {
   return { name, signature: `(${each.join(", ")})`, doc, gives: "chain" };
 }
 
+const CHAIN = read(`
+    maskClouds() | chain | Leaves out of each Sentinel-2 scene what SCL calls cloud or shadow.
+    resample(method) | chain | Reads the source by "nearest", "bilinear" or "cubic".
+    parameter(name, value) | chain | Sets "mode", "resampling", or the last operator's parameter of that name.
+    copy() | chain | A branch that later calls on this chain do not change.
+    mode | | "tile", or "window" if an operator needs the whole view.
+    toLayer() | | A snapshot for map.addLayer.
+    toJSON() | | The chain as data.
+    toCode() | | The JavaScript that builds the chain.
+    getExtent() | | The promise of the box round the source.
+    stats(extent?, options?) | | The promise of each band's count, min, max, mean, std and sum.
+    histogram(extent?, options?) | | The promise of each band's edges and counts.
+    identify(longitude, latitude) | | The promise of the values, and the segment, at a point.
+    exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
+    exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
+    exportPixelsY(lonmin, latmin, lonmax, latmax, zoom) | | The height of an export.
+    toGeoJSON(extent?, zoom?) | | The promise of the objects as polygons in WGS 84.
+    write(name, options?) | | Writes the result on the source's own grid, as an image or as polygons.`);
+
 export const HELP: Record<Kind, Help[]> = {
   inter: read(`
     Map(target?, options?) | map | A live map.
@@ -40,6 +59,7 @@ export const HELP: Record<Kind, Help[]> = {
     loadLocalRaster(file) | chain | A chain on a stored file, a URL, a File or a Blob.
     fromJSON(json) | chain | The chain that toJSON() saved.
     app(name, params) | | Runs an application of the command line, such as "BandMath".
+    use(...modules) | | Loads modules, whose operators become methods of every chain.
     search(name) | | The promise of a place's extent.
     configure(settings) | | Sets the catalog, the folder, or offline mode.`),
   collection: read(`
@@ -58,27 +78,9 @@ export const HELP: Record<Kind, Help[]> = {
     max() | chain | Starts a chain on the greatest value at each pixel.
     count() | | The promise of the number of scenes.
     scenes() | | The promise of the list of scenes.`),
-  chain: [
-    ...[...operators.values()].map(operatorHelp),
-    ...read(`
-    maskClouds() | chain | Leaves out of each Sentinel-2 scene what SCL calls cloud or shadow.
-    resample(method) | chain | Reads the source by "nearest", "bilinear" or "cubic".
-    parameter(name, value) | chain | Sets "mode", "resampling", or the last operator's parameter of that name.
-    copy() | chain | A branch that later calls on this chain do not change.
-    mode | | "tile", or "window" if an operator needs the whole view.
-    toLayer() | | A snapshot for map.addLayer.
-    toJSON() | | The chain as data.
-    toCode() | | The JavaScript that builds the chain.
-    getExtent() | | The promise of the box round the source.
-    stats(extent?, options?) | | The promise of each band's count, min, max, mean, std and sum.
-    histogram(extent?, options?) | | The promise of each band's edges and counts.
-    identify(longitude, latitude) | | The promise of the values, and the segment, at a point.
-    exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
-    exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
-    exportPixelsY(lonmin, latmin, lonmax, latmax, zoom) | | The height of an export.
-    toGeoJSON(extent?, zoom?) | | The promise of the objects as polygons in WGS 84.
-    write(name, options?) | | Writes the result on the source's own grid, as an image or as polygons.`),
-  ],
+  get chain() {
+    return [...[...operators.values()].map(operatorHelp), ...CHAIN];
+  },
   map: read(`
     addLayer(layer, options?) | | Puts a layer on top.
     removeLayer(layer) | | Removes a layer.

@@ -1,4 +1,7 @@
+import { host } from "#host";
+import type { Bundle } from "../engine/bundles.ts";
 import { inter } from "../index.ts";
+import { readJson } from "../io/bytes.ts";
 import { addStyles } from "../map/styles.ts";
 import { Page } from "./page.ts";
 import "./page.css";
@@ -18,4 +21,11 @@ Object.assign(window, { inter });
 
 addStyles(document.body);
 const page = new Page(document.body);
-page.attempt(() => page.follow());
+page.attempt(async () => {
+  const listed = served("modules");
+  try {
+    if (listed) await (await import("../modules/use.ts")).useBundles((await readJson(host.toUrl(listed))) as Bundle[]);
+  } finally {
+    await page.follow();
+  }
+});

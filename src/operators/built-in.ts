@@ -1,15 +1,49 @@
-/* Every export of these families is an operator. */
-export * from "./arithmetic.ts";
-export * from "./canny.ts";
-export * from "./components.ts";
-export * from "./conversion.ts";
-export * from "./filters.ts";
-export * from "./fusion.ts";
-export * from "./geometry.ts";
-export * from "./objects.ts";
-export * from "./segmentation.ts";
-export * from "./segments.ts";
-export * from "./selection.ts";
-export * from "./styling.ts";
-export * from "./terrain.ts";
-export * from "./thresholds.ts";
+/* The built-in operators, declared as any module declares its own. */
+import { expression, math, modulo, ndvi, unscale } from "./arithmetic.ts";
+import { canny } from "./canny.ts";
+import { connectedComponents } from "./components.ts";
+import { cast, rescale, shiftScale } from "./conversion.ts";
+import { gradient, harris, meanFilter, smooth } from "./filters.ts";
+import { pansharpen } from "./fusion.ts";
+import { elevation, extractROI, orthoRectify, superimpose } from "./geometry.ts";
+import { defineModule } from "./module.ts";
+import { filterObjects, mergeSmallRegions, vectorize } from "./objects.ts";
+import { labelcc, relabel } from "./segmentation.ts";
+import { outlines, segmentMean } from "./segments.ts";
+import { band, bands, stack } from "./selection.ts";
+import { colorScheme, opacity, scale } from "./styling.ts";
+import { hillshade } from "./terrain.ts";
+import { classify, mask } from "./thresholds.ts";
+
+export const BUILT_IN = [
+  defineModule({
+    name: "rasterbook/bands",
+    description: "Bands, and arithmetic on them",
+    operators: [band, bands, stack, expression, ndvi, math, modulo, mask, classify, unscale, shiftScale, rescale, cast],
+  }),
+  defineModule({
+    name: "rasterbook/filters",
+    description: "Filters",
+    operators: [gradient, smooth, meanFilter, canny, harris, hillshade, pansharpen],
+  }),
+  defineModule({
+    name: "rasterbook/objects",
+    description: "Segments and objects",
+    operators: [
+      labelcc,
+      connectedComponents,
+      mergeSmallRegions,
+      filterObjects,
+      relabel,
+      segmentMean,
+      outlines,
+      vectorize,
+    ],
+  }),
+  defineModule({
+    name: "rasterbook/geometry",
+    description: "Grids and terrain",
+    operators: [extractROI, elevation, orthoRectify, superimpose],
+  }),
+  defineModule({ name: "rasterbook/styling", description: "Styling", operators: [scale, opacity, colorScheme] }),
+] as const;

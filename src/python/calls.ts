@@ -1,15 +1,20 @@
 /* All that Python can ask of the engine. The builders run here too, so both languages make the same chains. */
 import { pathToFileURL } from "node:url";
-import { app, applicationNamed, applications } from "../applications/run.ts";
+import { use } from "../applications/inter.ts";
+import { app, applicationNamed, listApplications } from "../applications/run.ts";
 import { checkExtent } from "../chain/arguments.ts";
 import { chainToCode } from "../chain/code.ts";
 import { type Configuration, core } from "../chain/inter.ts";
 import type { ImageProcess } from "../chain/process.ts";
 import { readValue } from "../cli/words.ts";
+import { bundles } from "../engine/bundles.ts";
 import { settings } from "../io/settings.ts";
+import { useProject } from "../modules/project.ts";
+import { operatorNamed, origins } from "../operators/registry.ts";
 import { type Extent, toExtent } from "../raster/bounds.ts";
 import { describeArray, readArray } from "./arrays.ts";
 import { allow, serveWidget } from "./files.ts";
+import { pythonMethods } from "./methods.ts";
 
 export interface Call {
   signal: AbortSignal;
@@ -49,7 +54,7 @@ export const calls = {
   where: () => ({ base: pathToFileURL("./").href, folder: settings.folder ?? null }),
 
   applications: () =>
-    Object.fromEntries([...applications].map(([name, { params }]) => [name, params.map((param) => param.name)])),
+    Object.fromEntries(listApplications().map(({ name, params }) => [name, params.map((param) => param.name)])),
 
   /** `words` are values as a command line has them. */
   app(
@@ -64,6 +69,17 @@ export const calls = {
     const { signal, onProgress, onWarning } = call;
     return app(name, { ...params, ...Object.fromEntries(read) }, { signal, onProgress, onWarning });
   },
+
+  useProject,
+
+  use: async (given: string[]) =>
+    (await use(...given)).map(({ name, version, description }) => ({ name, version, description })),
+
+  /** The loaded modules' operators, as Python. */
+  modules: () => ({
+    marks: [...bundles.values()].map(({ mark }) => mark),
+    methods: pythonMethods([...origins.keys()].map(operatorNamed)),
+  }),
 
   describeArray,
   readArray,

@@ -4,6 +4,7 @@ import { fileURLToPath, pathToFileURL } from "node:url";
 import { host } from "#host";
 import { collectionNamed } from "../catalog/collections.ts";
 import type { ImageProcess } from "../chain/process.ts";
+import { bundles } from "../engine/bundles.ts";
 import { allSteps, sourcesOf } from "../engine/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { parseJson } from "../io/bytes.ts";
@@ -59,6 +60,7 @@ function allowListed({ links = [], assets = {}, features = [] }: Listing, url: s
 }
 
 async function answer(request: Request): Promise<unknown> {
+  if (request.kind === "modules") return [...bundles.values()];
   if (request.kind === "script") {
     if (!/^[\w.-]+\.js$/.test(request.name)) refuse(request.name);
     return readFile(new URL(/* @vite-ignore */ `../widget/${request.name}`, import.meta.url));

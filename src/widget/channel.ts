@@ -2,6 +2,7 @@
 
 export type Request =
   | { kind: "script" | "locate" | "list"; name: string }
+  | { kind: "modules" }
   | { kind: "read"; url: string; offset: number; length: number; version?: string };
 
 /** The part of anywidget's model that we use. */
@@ -29,7 +30,11 @@ interface Answers {
 const LARGEST_READ = 2 ** 22;
 
 const weightOf = (request: Request): number =>
-  request.kind === "read" ? Math.max(request.length, 2 ** 14) : request.kind === "script" ? LARGEST_READ : 2 ** 14;
+  request.kind === "read"
+    ? Math.max(request.length, 2 ** 14)
+    : ["script", "modules"].includes(request.kind)
+      ? LARGEST_READ
+      : 2 ** 14;
 
 /** Jupyter drops messages that come too fast, so requests go in batches, one at a time. */
 export class Channel {

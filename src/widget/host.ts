@@ -3,7 +3,7 @@ import { messageOf, RasterbookError } from "../errors.ts";
 import { deflate, inflate } from "../io/deflate.browser.ts";
 import { download } from "../io/download.ts";
 import { createDraft } from "../io/draft.browser.ts";
-import { type Host, isUrl, urlAddress } from "../io/host.ts";
+import { type Host, importByAddress, isUrl, urlAddress } from "../io/host.ts";
 import type { Request } from "./channel.ts";
 
 const { places } = RASTERBOOK_KERNEL;
@@ -36,6 +36,8 @@ export const host: Host = {
         ).href,
   locate: async (name) => (isOnWeb(name) ? urlAddress(name) : ask({ kind: "locate", name })),
   list: async (name) => (isOnWeb(name) ? undefined : ask({ kind: "list", name })),
+  findModule: importByAddress,
+  resolveImport: importByAddress,
 
   async readLocal(url, offset, length, version) {
     const parts: Uint8Array<ArrayBuffer>[] = [];

@@ -1,10 +1,11 @@
 /* Shows a Python `Map`, and keeps the two in step. */
 import { codeStyle } from "../chain/code.ts";
 import { type Configuration, core } from "../chain/inter.ts";
+import type { Bundle } from "../engine/bundles.ts";
 import { pool } from "../engine/workers.ts";
 import { clearCaches } from "../io/cache.ts";
 import { h } from "../map/dom.ts";
-import { RasterMap } from "../map/map.ts";
+import { RasterMap, stackOf } from "../map/map.ts";
 import type { Model } from "./channel.ts";
 import { syncLayers } from "./layers.ts";
 
@@ -32,7 +33,15 @@ export function show(model: Model, element: HTMLElement, signal: AbortSignal): v
   const frame = h("div", { className: "rb-widget" });
   // The map's own keys are not the notebook's.
   frame.dataset.lmSuppressShortcuts = "true";
-  frame.onkeypress = (event) => event.stopPropagation();
+  // JupyterLab keeps Enter from ending an entry.
+  frame.onkeypress = (event) => {
+    const field = event.target;
+    if (event.key !== "Enter" || !(field instanceof HTMLInputElement)) return;
+    event.preventDefault();
+    field.blur();
+    field.focus();
+    field.form?.requestSubmit();
+  };
   element.replaceChildren(frame);
   follow(["width", "height"], () => {
     const width = model.get<number | null>("width");
@@ -45,7 +54,12 @@ export function show(model: Model, element: HTMLElement, signal: AbortSignal): v
   frame.onfocus = () => map.leaflet.scrollWheelZoom.enable();
   frame.onblur = () => map.leaflet.scrollWheelZoom.disable();
   syncView(model, map, follow);
-  follow(["layers"], syncLayers(model, map.stack));
+  let loading: Promise<unknown> = Promise.resolve();
+  follow(["_modules"], () => {
+    if (model.get<string[]>("_modules").length > 0) loading = loading.then(loadModules);
+  });
+  const showLayers = syncLayers(model, stackOf(map));
+  follow(["layers"], () => void loading.then(() => signal.aborted || showLayers()));
   shown++;
   signal.addEventListener("abort", () => {
     map.remove();
@@ -53,6 +67,11 @@ export function show(model: Model, element: HTMLElement, signal: AbortSignal): v
     pool.stop();
     clearCaches();
   });
+}
+
+async function loadModules(): Promise<void> {
+  const { useBundles } = await import("../modules/use.ts");
+  await useBundles((await RASTERBOOK_KERNEL.ask({ kind: "modules" })) as Bundle[]);
 }
 
 function syncView(model: Model, { leaflet }: RasterMap, follow: Follow): void {

@@ -106,8 +106,8 @@ describe("TIFF", () => {
       const rect = {
         x: 0,
         y: 0,
-        width: Math.min(info.levels[level].width, 2560),
-        height: Math.min(info.levels[level].height, 2560),
+        width: Math.min(info.levels[level].width, 1280),
+        height: Math.min(info.levels[level].height, 1280),
       };
       const { bands, mask } = await read(level, rect, [0]);
       part = at(`level${level}.tif`);

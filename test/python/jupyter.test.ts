@@ -82,7 +82,7 @@ test("the demonstration runs with Run All: it draws, redraws after a pan, export
   await page.screenshot({ path: "test-results/jupyter-export.png" });
   expect(await (await drawn(page, 2, 20)).getByRole("listitem").innerText()).toContain("window");
 
-  await python("import gc; maps = [one for one in gc.get_objects() if type(one) is Map]");
+  await python("import gc; maps = [one for one in gc.get_objects() if issubclass(type(one), Map)]");
   expect((await json("[one.getChains()[0].mode for one in maps]")).sort()).toEqual(["tile", "tile", "window"]);
   await python("for one in maps: one.close()");
   await soon(() => [page.workers().length]).toEqual([0]);

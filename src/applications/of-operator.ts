@@ -1,0 +1,24 @@
+import type { ImageProcess } from "../chain/process.ts";
+import type { Operator } from "../operators/operator.ts";
+import { optional, type Param } from "../operators/params.ts";
+import type { Application } from "./application.ts";
+import { image, type Output, output, ram } from "./params.ts";
+
+/** Any operator is also a command. Where it takes another chain, that takes an image. */
+export function applicationOf({ name, doc, params }: Operator): Application {
+  const own = params.map((param): Param => {
+    const file = image(param.name, param.doc);
+    return !["chain", "segmented"].includes(param.domain.kind) ? param : param.optional ? optional(file) : file;
+  });
+  const needed = own.filter((param) => !param.optional).map((param) => ` -${param.name} …`);
+  return {
+    name,
+    doc,
+    params: [image("in", "The image."), output("out", "The result."), ...own, ram],
+    example: `-in scene.tif${needed.join("")} -out result.tif`,
+    async run({ in: scene, out, ram: _, ...values }, { write }) {
+      const chain = (scene as Record<string, (values: object) => ImageProcess>)[name](values);
+      return { out: await write(chain, out as Output, { values: undefined }) };
+    },
+  };
+}

@@ -1,0 +1,46 @@
+/* What users have stored with a release opens in every later one. */
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { useBrowser } from "../support/browser.ts";
+import { drawnColours, drop, outputs, press, soon, startNotebook } from "../support/notebook.ts";
+
+const { newPage } = useBrowser();
+const sample = (name) => readFileSync(`test/released/${name}`, "utf8");
+
+async function expectKept(page) {
+  await page.getByRole("heading", { name: "A kept heading" }).waitFor();
+  expect(await outputs(page, 1).innerText()).toContain("A kept output");
+}
+
+test("a store of version 1 opens with its notebook and its file", async () => {
+  const page = await newPage({ expected: /favicon/ });
+  await page.goto("sample/catalog.json");
+  await page.evaluate(
+    async (entries) => {
+      for (const { database, store, key, record } of entries) {
+        if (record.blob) record.blob = new Blob([Uint8Array.from(atob(record.blob), (letter) => letter.charCodeAt(0))]);
+        const request = indexedDB.open(database);
+        request.onupgradeneeded = () => request.result.createObjectStore(store).put(record, key);
+        await new Promise((resolve) => request.addEventListener("success", resolve));
+      }
+    },
+    JSON.parse(sample("store-1.json")),
+  );
+  await page.goto("?offline");
+  await expectKept(page);
+  await press(page, "Run all");
+  await soon(() => outputs(page, 1).innerText()).toBe("323");
+});
+
+test("a notebook of version 1 opens", async () => {
+  const page = await startNotebook(await newPage());
+  await drop(page.locator("body"), { "kept.ipynb": sample("notebook-1.ipynb") });
+  await expectKept(page);
+});
+
+test("a link of version 1 opens", async () => {
+  const page = await newPage();
+  await page.goto(`?offline${sample("link-1.txt").trim()}`);
+  await page.getByRole("listitem", { name: "Segments" }).waitFor();
+  await soon(() => drawnColours(page.locator("body"))).toBeGreaterThan(100);
+});
