@@ -5,6 +5,7 @@ import {
   embeddedData,
   portableCodecs,
   scriptsFromKernel,
+  withoutPreloading,
   withoutWebWorker,
   workerBeside,
 } from "./src/build/plugins.ts";
@@ -80,7 +81,7 @@ export default defineConfig(({ mode }) => ({
     withoutWebWorker,
     portableCodecs,
     mode === "widget" && scriptsFromKernel,
-    mode === "browser" && workerBeside,
+    mode === "browser" && [workerBeside, withoutPreloading],
   ],
   resolve: { conditions: [...(mode === "widget" ? ["widget"] : []), ...defaultClientConditions] },
   // Each worker loads a few files instead of hundreds.

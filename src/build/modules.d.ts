@@ -4,7 +4,7 @@ declare module "virtual:gazetteer" {
 }
 
 declare module "virtual:outlines" {
-  const outlines: { world: number; rings: number[][] };
+  const outlines: { world: number; box: number[]; load(): Promise<{ default: number[][] }> }[];
   export default outlines;
 }
 

@@ -6,16 +6,58 @@ import { turnsTo } from "../raster/bounds.ts";
 import { mercatorY } from "../raster/crs.ts";
 import { MAX_LATITUDE } from "../raster/grid.ts";
 
-/** The width of the world, in the rings' units. */
-const WORLD = 2 ** 15;
+/** The fine rings are grouped by the cells of a lattice of this many a side, so that a view loads only those near it. */
+const CELLS = 12;
 
-export function outlines(): { world: number; rings: number[][] } {
-  const atlas = createRequire(import.meta.url)("world-atlas/countries-50m.json");
+export interface OutlineSet {
+  /** The width of the world, in the rings' units. */
+  world: number;
+  /** The shares of that width that hold them all: left, top, right, bottom. */
+  box: number[];
+  /** Each is its first point, then the step to each next one. */
+  rings: number[][];
+}
+
+let sets: OutlineSet[] | undefined;
+
+/** The whole world coarsely, and then its parts finely. */
+export function outlines(): OutlineSet[] {
+  if (sets) return sets;
+  const cells = new Map<string, Position[][]>();
+  for (const ring of ringsOf("50m")) {
+    const [left, top, right, bottom] = boxOf([ring]);
+    const key = `${Math.floor((CELLS * (left + right)) / 2)} ${Math.floor((CELLS * (top + bottom)) / 2)}`;
+    cells.set(key, [...(cells.get(key) ?? []), ring]);
+  }
+  sets = [setOf(ringsOf("110m"), 2 ** 11), ...[...cells.values()].map((rings) => setOf(rings, 2 ** 15))];
+  return sets;
+}
+
+/** In Web Mercator, from 0 to 1. */
+function ringsOf(scale: string): Position[][] {
+  const atlas = createRequire(import.meta.url)(`world-atlas/countries-${scale}.json`);
   const countries = feature(atlas, atlas.objects.countries) as unknown as FeatureCollection<Polygon | MultiPolygon>;
   const rings = countries.features.flatMap(({ geometry }) =>
     geometry.type === "Polygon" ? geometry.coordinates : geometry.coordinates.flat(),
   );
-  return { world: WORLD, rings: rings.map((ring) => steps(unwrap(ring))) };
+  return rings.map((ring) =>
+    unwrap(ring).map(([longitude, latitude]) => {
+      const north = mercatorY(Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, latitude))) / mercatorY(MAX_LATITUDE);
+      return [0.5 + longitude / 360, (1 - north) / 2];
+    }),
+  );
+}
+
+const boxOf = (rings: Position[][]): number[] =>
+  [Math.min, Math.max].flatMap((pick) => [0, 1].map((axis) => pick(...rings.flat().map((point) => point[axis]))));
+
+function setOf(rings: Position[][], world: number): OutlineSet {
+  const steps = (ring: Position[]): number[] => {
+    const values = ring.flat().map((share) => Math.round(world * share));
+    return values.map((value, i) => value - (values[i - 2] ?? 0));
+  };
+  const box = boxOf(rings).map((edge, i) => (i < 2 ? Math.floor : Math.ceil)(1000 * edge) / 1000);
+  return { world, box, rings: rings.map(steps) };
 }
 
 /** Lets longitudes run past ±180°. A ring that then ends a turn away goes round Antarctica, and is closed along the foot of the map. */
@@ -26,12 +68,4 @@ function unwrap(ring: Position[]): Position[] {
     return [last, latitude];
   });
   return Math.abs(last - ring[0][0]) < 180 ? points : [...points, [last, -90], [ring[0][0], -90]];
-}
-
-function steps(ring: Position[]): number[] {
-  const points = ring.map(([longitude, latitude]) => {
-    const north = mercatorY(Math.max(-MAX_LATITUDE, Math.min(MAX_LATITUDE, latitude))) / mercatorY(MAX_LATITUDE);
-    return [Math.round(WORLD * (0.5 + longitude / 360)), Math.round((WORLD * (1 - north)) / 2)];
-  });
-  return points.flatMap(([x, y], i) => (i === 0 ? [x, y] : [x - points[i - 1][0], y - points[i - 1][1]]));
 }

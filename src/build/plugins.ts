@@ -4,19 +4,21 @@ import type { Plugin } from "vite";
 import { gazetteer } from "./gazetteer.ts";
 import { outlines } from "./outlines.ts";
 
-const MAKERS = new Map<string, () => unknown>([
-  ["virtual:gazetteer", gazetteer],
-  ["virtual:outlines", outlines],
-]);
+/** The source of a module, by the path after "virtual:". */
+function dataModule([name, index]: string[]): string {
+  if (name === "gazetteer") return `export default ${JSON.stringify(gazetteer())}`;
+  if (index) return `export default ${JSON.stringify(outlines()[Number(index)].rings)}`;
+  const sets = outlines().map(
+    ({ world, box }, i) => `{ world: ${world}, box: [${box}], load: () => import("virtual:outlines-${i}") }`,
+  );
+  return `export default [${sets}]`;
+}
 
 /** Data that is made from development dependencies at build time, and loaded on demand. */
 export const embeddedData: Plugin = {
   name: "embedded-data",
-  resolveId: (id) => (MAKERS.has(id) ? `\0${id}` : undefined),
-  load(id) {
-    const make = MAKERS.get(id.slice(1));
-    return make && `export default ${JSON.stringify(make())}`;
-  },
+  resolveId: (id) => (/^virtual:(gazetteer|outlines)/.test(id) ? `\0${id}` : undefined),
+  load: (id) => (/^\0virtual:(gazetteer|outlines)/.test(id) ? dataModule(id.split(":")[1].split("-")) : undefined),
 };
 
 /** `import("base64:package/file.wasm")` gives a file's bytes as a module, so that a codec loads alike in any host. */
@@ -83,4 +85,11 @@ export const workerBeside: Plugin = {
         );
     },
   },
+};
+
+/** A library preloads nothing, and webpack warns about the computed URLs in Vite's helper for it. */
+export const withoutPreloading: Plugin = {
+  name: "without-preloading",
+  enforce: "pre",
+  load: (id) => (id === "\0vite/preload-helper.js" ? "export const __vitePreload = (load) => load()" : undefined),
 };

@@ -22,10 +22,10 @@ const storedAddress = (name: string, { revision, blob }: StoredFile): FileAddres
   at: blob,
 });
 
-const sample = "../sample/catalog.json";
-
 export const host: Host = {
-  sampleCatalog: import.meta.env.DEV ? "/sample/catalog.json" : new URL(sample, import.meta.url).href,
+  sampleCatalog: import.meta.env.DEV
+    ? "/sample/catalog.json"
+    : import.meta.url.replace(/[^/]*\/[^/]*$/, "sample/catalog.json"),
   startsOffline: !/^(0|false)$/.test(new URLSearchParams(location.search).get("offline") ?? "0"),
   environment: {},
   zips: true,

@@ -1,4 +1,5 @@
 /* OpenStreetMap, over country outlines that are all that shows offline. */
+import sets from "virtual:outlines";
 import L from "leaflet";
 import { settings } from "../io/settings.ts";
 import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
@@ -6,32 +7,48 @@ import type { Stack } from "./stack.ts";
 
 interface Outline {
   path: Path2D;
-  box: [left: number, top: number, right: number, bottom: number];
+  box: number[];
 }
 
-let outlines: Promise<{ world: number; rings: Outline[] }> | undefined;
+/** Above this zoom, the fine outlines show. */
+const COARSE_ZOOM = 3;
+/** The width of the world, in the units that paths are drawn in. */
+const WORLD = 2 ** 15;
 
-/** Each ring comes as its first point, then the step to each next one, in Web Mercator pixels. */
-async function loadOutlines(): Promise<{ world: number; rings: Outline[] }> {
-  const { world, rings } = (await import("virtual:outlines")).default;
-  return {
-    world,
-    rings: rings.map((steps) => {
-      const path = new Path2D();
-      const box: Outline["box"] = [Infinity, Infinity, -Infinity, -Infinity];
-      for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) {
-        x += steps[i];
-        y += steps[i + 1];
-        path.lineTo(x, y);
-        box[0] = Math.min(box[0], x);
-        box[1] = Math.min(box[1], y);
-        box[2] = Math.max(box[2], x);
-        box[3] = Math.max(box[3], y);
-      }
-      path.closePath();
-      return { path, box };
-    }),
-  };
+const loaded = new Map<object, Promise<Outline[]>>();
+
+/** A ring comes as its first point, then the step to each next one. */
+function outlineOf(steps: number[], unit: number): Outline {
+  const path = new Path2D();
+  const box = [Infinity, Infinity, -Infinity, -Infinity];
+  for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) {
+    x += steps[i] * unit;
+    y += steps[i + 1] * unit;
+    path.lineTo(x, y);
+    box[0] = Math.min(box[0], x);
+    box[1] = Math.min(box[1], y);
+    box[2] = Math.max(box[2], x);
+    box[3] = Math.max(box[3], y);
+  }
+  path.closePath();
+  return { path, box };
+}
+
+/** Those that touch a square. */
+async function outlinesIn(left: number, top: number, side: number, fine: boolean): Promise<Outline[]> {
+  const touches = (box: number[]): boolean =>
+    box[0] <= left + side && box[2] >= left && box[1] <= top + side && box[3] >= top;
+  const near = (fine ? sets.slice(1) : sets.slice(0, 1)).filter(({ box }) =>
+    touches(box.map((share) => share * WORLD)),
+  );
+  for (const set of near.filter((one) => !loaded.has(one)))
+    loaded.set(
+      set,
+      set.load().then(({ default: rings }) => rings.map((steps) => outlineOf(steps, WORLD / set.world))),
+    );
+  return (await Promise.all(near.map((set) => loaded.get(set) as Promise<Outline[]>)))
+    .flat()
+    .filter(({ box }) => touches(box));
 }
 
 class OutlineLayer extends L.GridLayer {
@@ -46,10 +63,12 @@ class OutlineLayer extends L.GridLayer {
   }
 
   async #draw(canvas: HTMLCanvasElement, { x, y, z }: L.Coords): Promise<void> {
-    outlines ??= loadOutlines();
-    const { world, rings } = await outlines;
+    const side = WORLD / 2 ** z;
+    const top = y * side;
+    // A ring that crosses the antimeridian runs past one edge of the world.
+    const lefts = [-WORLD, 0, WORLD].map((turn) => x * side + turn);
+    const found = await Promise.all(lefts.map((left) => outlinesIn(left, top, side, z > COARSE_ZOOM)));
     if (!this._map) return;
-    const side = world / 2 ** z;
     const scale = TILE_SIZE / side;
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
     const colours = getComputedStyle(this._map.getContainer());
@@ -57,13 +76,8 @@ class OutlineLayer extends L.GridLayer {
     context.strokeStyle = colours.getPropertyValue("--rb-border") || "#b4b0a8";
     context.lineWidth = 0.7 / scale;
     context.lineJoin = "round";
-    // A ring that crosses the antimeridian runs past one edge of the world.
-    for (const left of [-world, 0, world].map((turn) => x * side + turn)) {
-      const top = y * side;
-      context.setTransform(scale, 0, 0, scale, -left * scale, -top * scale);
-      const near = rings.filter(
-        ({ box }) => box[0] <= left + side && box[2] >= left && box[1] <= top + side && box[3] >= top,
-      );
+    for (const [i, near] of found.entries()) {
+      context.setTransform(scale, 0, 0, scale, -lefts[i] * scale, -top * scale);
       for (const { path } of near) context.fill(path);
       for (const { path } of near) context.stroke(path);
     }

@@ -15,7 +15,7 @@ const at = useScratch();
 const app = at("app");
 const { newPage } = useBrowser();
 
-const page = (script) => `<!doctype html><link rel="icon" href="data:,">
+const page = (script) => `<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
   <div id="own" style="height: 300px"></div><div id="theirs" style="height: 300px"></div>${script}`;
 
 /** One map of ours, and one of the app's own Leaflet, whose image needs the table of CRSs and proj4 in a worker. */

@@ -13,7 +13,7 @@ export const git = (cwd, ...args) =>
 /** Makes a repository of a folder, and returns the URL that npm and pip install it from. */
 export function commitAll(folder) {
   for (const args of [["init"], ["add", "."], ["commit", "-m", "All"]]) git(folder, ...args);
-  return `git+${pathToFileURL(folder)}`;
+  return `git+file://localhost${pathToFileURL(folder).pathname}`;
 }
 
 /** The same for a copy of the project as it now stands, with no build and no dependencies. */
