@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
 import {
+  compiledKernels,
   embeddedData,
   portableCodecs,
   scriptsFromKernel,
@@ -14,11 +15,11 @@ import {
 const flat = { entryFileNames: "[name].js", chunkFileNames: "[name]-[hash].js" };
 
 /** A program that only the project itself runs. */
-const script = (name: string, entry: string): UserConfig["build"] => ({
+const script = (name: string, main: string): UserConfig["build"] => ({
   outDir: `node_modules/.cache/${name}`,
   copyPublicDir: false,
-  ssr: entry,
-  rolldownOptions: { output: { entryFileNames: "main.mjs" } },
+  ssr: true,
+  rolldownOptions: { input: { main, worker: "workers/node.ts" }, output: flat },
 });
 
 const BUILDS: Record<string, UserConfig["build"]> = {
@@ -77,6 +78,7 @@ export default defineConfig(({ mode }) => ({
   base: "./",
   logLevel: mode === "development" ? "info" : "warn",
   plugins: [
+    compiledKernels,
     embeddedData,
     withoutWebWorker,
     portableCodecs,
@@ -85,8 +87,8 @@ export default defineConfig(({ mode }) => ({
   ],
   resolve: { conditions: [...(mode === "widget" ? ["widget"] : []), ...defaultClientConditions] },
   // Each worker loads a few files instead of hundreds.
-  ssr: mode === "node" ? { noExternal: true } : {},
-  worker: { format: "es", plugins: () => [portableCodecs] },
+  ssr: { noExternal: mode === "node" || (mode === "bench" ? ["geotiff"] : []) },
+  worker: { format: "es", plugins: () => [compiledKernels, portableCodecs] },
   build: {
     target: "es2023",
     license: { fileName: "licenses.md" },

@@ -1,5 +1,5 @@
 import { bytesIn } from "../src/io/cache.ts";
-import type { Constraints } from "../src/kernels/constrained/scan.ts";
+import type { Constraints } from "../src/kernels/constrained/cut.ts";
 import { deskOf } from "../src/kernels/desk.ts";
 import { tile } from "../src/kernels/tiling.ts";
 import type { Layout } from "../src/operators/layout.ts";

@@ -1,26 +1,49 @@
-/* Chromium, on a page that has the built library and a map of 1920 × 1080 pixels. */
+/* Chromium, on empty pages of 1920 × 1080 pixels that can reach the built library and the benchmark's images. */
+import type { Server } from "node:http";
 import type { Page } from "playwright-core";
 import { serve } from "../src/cli/serve.ts";
 import { launch } from "../test/support/launch.ts";
 import { folder } from "./scenes.ts";
 
-export async function withBrowser<T>(use: (open: () => Promise<Page>) => Promise<T>): Promise<T> {
+/** The middle of the Toulouse scene, and the zoom at which it shows in full resolution. */
+export const TOULOUSE = { center: [43.75, 1.19], zoom: 11 };
+
+export async function withBrowser<T>(use: (open: () => Promise<Page>, server: Server) => Promise<T>): Promise<T> {
   const [browser, { server, url }] = await Promise.all([launch(), serve({ site: "dist", folder }, 0)]);
+  /** Each page has caches of its own. */
   async function open(): Promise<Page> {
     const page = await browser.newPage({ viewport: { width: 1920, height: 1080 }, baseURL: url });
     // Any file of the site gives the page its origin.
     await page.goto("sample/catalog.json?offline");
-    await page.setContent('<!doctype html><body style="margin: 0">');
-    await page.evaluate(`import("/browser/index.js").then(({ inter }) => {
-      inter.configure({ folder: "/data/" });
-      Object.assign(window, { inter, map: inter.Map(null, { baseMap: false }) });
-    })`);
+    await page.setContent('<!doctype html><body style="margin: 0"><div id="map" style="height: 100vh"></div>');
     return page;
   }
   try {
-    return await use(open);
+    return await use(open, server);
   } finally {
     await browser.close();
     server.close();
   }
 }
+
+export async function loadLibrary(page: Page): Promise<void> {
+  await page.evaluate(`import("/browser/index.js").then(({ inter }) => {
+    inter.configure({ folder: "/data/" });
+    window.inter = inter;
+  })`);
+}
+
+/** Gives the page a `map` of Toulouse. */
+export async function addMap(page: Page, options: object = {}): Promise<Page> {
+  await loadLibrary(page);
+  await page.evaluate(`(window.map = inter.Map("map", ${JSON.stringify({ ...TOULOUSE, ...options })})).idle()`);
+  return page;
+}
+
+/** How many seconds some statements take in a page. */
+export const timeIn = (page: Page, statements: string): Promise<number> =>
+  page.evaluate(`(async () => {
+    const start = performance.now();
+    ${statements};
+    return (performance.now() - start) / 1000;
+  })()`);

@@ -1,6 +1,6 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
-import { withBrowser } from "./browser.ts";
+import { addMap, withBrowser } from "./browser.ts";
 import { report, seconds } from "./report.ts";
 import { folder, toulouse } from "./scenes.ts";
 
@@ -8,7 +8,7 @@ import { folder, toulouse } from "./scenes.ts";
 export async function largeExport(): Promise<void> {
   copyFileSync(toulouse("B04"), join(folder, "B04.tif"));
   const { pixels, time } = await withBrowser(async (open) =>
-    (await open()).evaluate<{ pixels: number; time: number }>(`(async () => {
+    (await addMap(await open(), { baseMap: false })).evaluate<{ pixels: number; time: number }>(`(async () => {
       const p = inter.loadLocalRaster("B04.tif").labelcc(256, 1024).modulo(256).colorScheme("random");
       map.leaflet.setView([43.75, 1.2], 12);
       const start = performance.now();

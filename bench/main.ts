@@ -1,11 +1,28 @@
 /* `npm run bench [part…]`. docs/performance.md gives the method and the current figures. */
 import { cpus } from "node:os";
+import { filters, warping } from "./commands.ts";
 import { labelcc } from "./labelcc.ts";
 import { largeExport } from "./large-export.ts";
 import { objects } from "./objects.ts";
+import { mainThread, preview } from "./preview.ts";
 import { streaming } from "./streaming.ts";
+import { viewers } from "./viewers.ts";
+import { worstCases } from "./worst-cases.ts";
 
-const PARTS = new Map<string, () => unknown>(Object.entries({ labelcc, objects, streaming, largeExport }));
+const PARTS = new Map<string, () => unknown>(
+  Object.entries({
+    labelcc,
+    worstCases,
+    preview,
+    viewers,
+    mainThread,
+    warping,
+    filters,
+    objects,
+    streaming,
+    largeExport,
+  }),
+);
 const asked = process.argv.slice(2);
 
 if (!process.env.RASTERBOOK_DATA || asked.some((name) => !PARTS.has(name))) {

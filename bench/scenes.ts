@@ -20,3 +20,6 @@ export function mirrored(name: string, bands: string[], side = 0, ...options: st
   if (!existsSync(join(folder, name))) python("mirror", name, side, options.join(), ...bands);
   return name;
 }
+
+export const largeBand = (side: number): string =>
+  mirrored(`B04-${side}.tif`, [toulouse("B04")], side, "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=2");

@@ -1,7 +1,7 @@
 /* Memory and time on images far larger than the memory that they are given. */
 import { raceCommands, rasterbook } from "./processes.ts";
 import { report, seconds } from "./report.ts";
-import { folder, mirrored, toulouse } from "./scenes.ts";
+import { folder, largeBand } from "./scenes.ts";
 
 const COMMANDS = [
   ["ConstrainedConnectivity", "-alpha", 256, "-omega", 1024, "-out", "labels.tif"],
@@ -19,12 +19,9 @@ const COMMANDS = [
   ],
 ];
 
-export const band = (side: number): string =>
-  mirrored(`B04-${side}.tif`, [toulouse("B04")], side, "TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=2");
-
 export function streaming(): void {
   // The first has a tenth of the pixels.
-  const images = [3472, 10_980].map(band);
+  const images = [3472, 10_980].map(largeBand);
   for (const command of COMMANDS) {
     const [small, large] = raceCommands(
       images.map((image) => rasterbook(...command, "-in", image, "-ram", 256)),

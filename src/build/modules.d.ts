@@ -41,3 +41,8 @@ declare module "sql.js/dist/sql-wasm-browser.js" {
   const start: import("sql.js").InitSqlJsStatic;
   export default start;
 }
+
+declare module "virtual:kernels" {
+  const base64: string;
+  export default base64;
+}

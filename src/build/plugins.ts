@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { resolve } from "node:path";
 import type { Plugin } from "vite";
 import { gazetteer } from "./gazetteer.ts";
+import { compileKernels, kernelSources } from "./kernels.ts";
 import { outlines } from "./outlines.ts";
 
 /** The source of a module, by the path after "virtual:". */
@@ -92,4 +94,15 @@ export const withoutPreloading: Plugin = {
   name: "without-preloading",
   enforce: "pre",
   load: (id) => (id === "\0vite/preload-helper.js" ? "export const __vitePreload = (load) => load()" : undefined),
+};
+
+/** `virtual:kernels` is the WebAssembly that is built from src/kernels/wasm. */
+export const compiledKernels: Plugin = {
+  name: "compiled-kernels",
+  resolveId: (id) => (id === "virtual:kernels" ? `\0${id}` : undefined),
+  async load(id) {
+    if (id !== "\0virtual:kernels") return undefined;
+    for (const path of kernelSources()) this.addWatchFile(resolve(path));
+    return `export default "${(await compileKernels()).toString("base64")}"`;
+  },
 };

@@ -1,4 +1,5 @@
 /* Everything that a worker can be asked to do. */
+import { Cache } from "../io/cache.ts";
 import type { FileAddress } from "../io/host.ts";
 import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
@@ -10,6 +11,9 @@ import { polygonJobs } from "./polygon-jobs.ts";
 import { follow, followAll, type Recipe } from "./recipe.ts";
 import { type DeskFrame, type DeskService, remoteDesk } from "./remote-desk.ts";
 import { writingJobs } from "./writing-jobs.ts";
+
+/** What joins keep for new values of their tunable parameters. */
+const remembered = new Cache<unknown>(2 ** 24);
 
 export const jobs = {
   describe: async (file: FileAddress) => structuredClone((await openRaster(file)).info),
@@ -28,13 +32,22 @@ export const jobs = {
 
   /** Given the summaries, it returns the replies. Otherwise both stay with the `service`. */
   async join(
-    job: { op: string; pass: number; summaries?: unknown[]; frame: DeskFrame; context: Context<AnyParams> },
+    job: {
+      op: string;
+      pass: number;
+      summaries?: unknown[];
+      key?: string;
+      frame: DeskFrame;
+      context: Context<AnyParams>;
+    },
     signal: AbortSignal,
     service?: DeskService,
   ) {
     const [desk, replies] = service
       ? [remoteDesk(service, job.frame, signal), []]
       : deskOf(job.summaries ?? [], job.frame);
+    const { key } = job;
+    if (key) desk.remember = (make) => remembered.load(key, make) as never;
     await globalKernel(job.op).passes(job.context.grid)[job.pass].join(desk, job.context);
     return replies;
   },

@@ -1,10 +1,11 @@
 /* Runs the passes of one global stage over a window, and keeps what each block needs to be finished. */
 import { bytesIn, Cache, untilCleared } from "../io/cache.ts";
 import type { Rect, Tiling } from "../kernels/tiling.ts";
+import { onMap } from "../operators/labels.ts";
 import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../operators/operator.ts";
 import { blockGrid, type Grid, gridKey, withHalo } from "../raster/grid.ts";
 import type { Evaluation } from "./evaluation.ts";
-import { contextOf, type StepStage } from "./plan.ts";
+import { contextOf, keyOfStep, type StepStage } from "./plan.ts";
 import type { RunOptions } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
@@ -19,6 +20,8 @@ let count = 0;
 export class Passes {
   readonly #id = ++count;
   readonly #kernel: GlobalKernel<AnyParams>;
+  /** Set if first scans are kept: what they are made with, and what they are known by. */
+  readonly #reusable?: { params: AnyParams; key: string };
   readonly #done: Promise<void>;
 
   constructor(
@@ -26,6 +29,12 @@ export class Passes {
     readonly evaluation: Evaluation,
   ) {
     this.#kernel = stage.operator as GlobalKernel<AnyParams>;
+    const { portable, tunable } = this.#kernel;
+    const { reuse } = evaluation.options;
+    if (reuse && onMap(evaluation.window) && portable && !stage.inputs.some((input) => input.global)) {
+      const params = Object.fromEntries(Object.entries(stage.step.params).filter(([name]) => !tunable?.includes(name)));
+      this.#reusable = { params, key: keyOfStep(stage.inputs, { ...stage.step, params }) };
+    }
     this.#done = this.#run();
   }
 
@@ -62,9 +71,9 @@ export class Passes {
   async #firstScan(block: Rect, run: RunOptions): Promise<Scan> {
     const { stage, evaluation } = this;
     const { signal } = evaluation;
-    const context = this.#contextOf(block);
-    const key = `${stage.key} ${gridKey(context.grid)}`;
-    const reusable = evaluation.options.reuse && this.#kernel.portable && !stage.inputs.some((input) => input.global);
+    const reusable = this.#reusable;
+    const context = { ...this.#contextOf(block), params: reusable?.params ?? stage.step.params };
+    const key = `${reusable?.key} ${gridKey(context.grid)}`;
     const known = reusable && firstScans.get(key);
     if (known) {
       reportOf(signal).read = true;
@@ -98,7 +107,11 @@ export class Passes {
     const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
     if (sizes.reduce((sum, size) => sum + size, 0) <= shelf.capacity) {
       const summaries = await Promise.all(all.map((i) => shelf.take(this.#key("summary", i))));
-      return desk.answer(all, await pool.run("join", { ...job, summaries }, { signal, give: !options.reuse }));
+      const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && reportOf(signal).failures.size === 0;
+      const key = lasting ? `${this.#reusable?.key} ${gridKey(window)}` : undefined;
+      // The same worker takes each such join, as it may remember the last.
+      const run = { signal, give: !options.reuse, lane: key ? 0 : undefined };
+      return desk.answer(all, await pool.run("join", { ...job, summaries, key }, run));
     }
     await pool.run("join", job, { signal, desk });
     for (const i of all) await shelf.delete(this.#key("summary", i));

@@ -131,7 +131,7 @@ function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
   const isLabels = ({ bands }: Layout): boolean => bands[0].kind === "labels";
   const stage: Stage = {
     kind: "step",
-    key: keyFor([[input, ...operands].map(({ key }) => key), step, origins.get(step.op)?.mark]),
+    key: keyOfStep([input, ...operands], step),
     layout,
     global: isGlobal || inputs.some((one) => one.global),
     segmented: !isLabels(layout) ? undefined : takesImage ? image : isLabels(input.layout) ? input.segmented : input,
@@ -142,6 +142,9 @@ function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
   };
   return (operator.followedBy?.(step.params) ?? []).reduce<Stage>((last, next) => applyStep(last, next, []), stage);
 }
+
+export const keyOfStep = (inputs: Stage[], step: Step): string =>
+  keyFor([inputs.map(({ key }) => key), step, origins.get(step.op)?.mark]);
 
 const MOST_KEYS = 1024;
 const keys = new Cache<string>(MOST_KEYS, () => 1);

@@ -12,6 +12,8 @@ export interface Desk<Summary = unknown, Reply = unknown> {
   answer(indices: number[], replies: Reply[]): Promise<void>;
   put(key: string, value: unknown): Promise<void>;
   take<T>(key: string): Promise<T>;
+  /** Set if the summaries hold for any value of the operator's `tunable` parameters. What `make` returns is kept for the next. */
+  remember?<T>(make: () => Promise<T>): Promise<T>;
 }
 
 /** A desk in memory, and the list that it fills with replies. */

@@ -71,6 +71,11 @@ export interface GlobalKernel<P> {
   halo?(params: P): number;
   /** Set if the first scan does not depend on the window, so that a pan can reuse it. */
   portable?: boolean;
+  /**
+   * Parameters that the first scan can do without, at a price. Where it is to be reused it is given none of them, and
+   * so it also serves when they change.
+   */
+  tunable?: string[];
   /** With none, the input is handed on as it is. */
   passes(window: Grid): Pass<P>[];
   /** Set if `finish` needs the inputs again. That is cheaper than holding them. */

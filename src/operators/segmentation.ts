@@ -1,20 +1,34 @@
+import { type Constraints, cut, type Parts } from "../kernels/constrained/cut.ts";
+import { copyOf, growBlock, type Hierarchy, type RimGraph } from "../kernels/constrained/hierarchy.ts";
 import { joinBlocks, type Verdict } from "../kernels/constrained/join.ts";
 import { gatherParts, labelByPlace } from "../kernels/constrained/label.ts";
-import type { RimGraph } from "../kernels/constrained/rim.ts";
-import { type Constraints, type Parts, scanBlock } from "../kernels/constrained/scan.ts";
 import type { Desk } from "../kernels/desk.ts";
 import { labelPieces, type Numbering, numberByValue, takeCensus } from "../kernels/objects/numbering.ts";
 import { listPieces, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
+import type { Mask } from "../kernels/samples.ts";
 import { pixelsOf, type Raster } from "../raster/raster.ts";
 import { labelsOf, onMap } from "./labels.ts";
 import { onlyBand } from "./layout.ts";
 import { type Answered, defineOperator, type Pass } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
 
+/** A view keeps each block's hierarchy, to cut it anew for each α and ω. Anything else keeps the cut, which is smaller. */
+type Kept = { mask: Mask } & ({ hierarchy: Hierarchy } | { indices: Uint16Array });
+
+function cutBlock(
+  hierarchy: Hierarchy,
+  mask: Mask,
+  params: Constraints,
+): { held: Parts; kept: Kept & { indices: Uint16Array } } {
+  const indices = new Uint16Array(hierarchy.links.length);
+  return { held: cut(hierarchy, params, mask, indices), kept: { indices, mask } };
+}
+
 const connect: Pass<Constraints> = {
   scan([raster]: Raster[], { params }) {
-    const { parts, partOf, graph } = scanBlock(pixelsOf(raster), params);
-    return { held: parts, summary: graph, kept: { indices: partOf, mask: raster.mask } };
+    const { hierarchy, rim } = growBlock(pixelsOf(raster), params.alpha ?? Infinity, params.connectivity === 8);
+    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOf(hierarchy), mask: raster.mask } };
+    return { summary: rim, ...cutBlock(hierarchy, raster.mask, params) };
   },
   join: (desk: Desk<RimGraph, Verdict>, { params }) => joinBlocks(desk, params),
 };
@@ -37,13 +51,15 @@ export const labelcc = defineOperator({
   ],
   trait: "global",
   portable: true,
+  tunable: ["alpha", "omega"],
   describe: (input) => labelsOf(input, "labelcc", true),
   passes: (window) => (onMap(window) ? [connect] : [connect, count]),
-  finish({ held, reply, kept }: Answered<Parts & Pieces, Verdict & Numbering, Pieces>, { block, window }) {
+  finish({ held, reply, kept }: Answered<Parts & Pieces, Verdict & Numbering, Kept>, { params, block, window }) {
+    const own = "hierarchy" in kept ? cutBlock(kept.hierarchy, kept.mask, params) : { held, kept };
     const ofParts = onMap(window)
-      ? labelByPlace(held, reply, block, window)
+      ? labelByPlace(own.held, reply, block, window)
       : spread(held, labelPieces(held, reply, block), "uint32");
-    return { bands: [spread(kept, ofParts, "uint32")], mask: kept.mask };
+    return { bands: [spread(own.kept, ofParts, "uint32")], mask: kept.mask };
   },
 });
 

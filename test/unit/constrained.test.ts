@@ -15,6 +15,7 @@ const KINDS = {
   "few values, so many ties": { type: Uint8Array, levels: 5, unit: 1 },
   "signed values": { type: Int16Array, levels: 30, unit: 1, base: -15 },
   "steps above 2047": { type: Uint16Array, levels: 12, unit: 5000 },
+  "32 bits that lie close together": { type: Int32Array, levels: 9, unit: 9000, base: -100_000 },
   "steps above 65535": { type: Uint32Array, levels: 9, unit: 400_000_007 },
   "floats with ties": { type: Float32Array, levels: 8, unit: 0.1, base: -0.3 },
   "floats without ties": { type: Float64Array, levels: 1e9, unit: 1e-12 },

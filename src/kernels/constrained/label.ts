@@ -2,8 +2,8 @@
 import { LabelTable } from "../label-table.ts";
 import { CLOSED, OPEN, type Pieces } from "../objects/pieces.ts";
 import type { Rect } from "../tiling.ts";
+import type { Parts } from "./cut.ts";
 import type { Verdict } from "./join.ts";
-import type { Parts } from "./scan.ts";
 
 /** Places repeat after this many pixels, so labels are unique in a window no wider or higher. */
 export const PLACE_PERIOD = 0xffff;

@@ -1,0 +1,25 @@
+/* Compiles src/kernels/wasm. That takes seconds, so the result is kept for as long as the source is the same. */
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync } from "node:fs";
+import { join } from "node:path";
+
+const SOURCE = "src/kernels/wasm";
+const CACHE = "node_modules/.cache/kernels";
+const OPTIONS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+
+export const kernelSources = (): string[] => readdirSync(SOURCE).map((name) => join(SOURCE, name));
+
+export async function compileKernels(): Promise<Buffer> {
+  const hash = createHash("sha1").update(OPTIONS.join());
+  for (const path of kernelSources()) hash.update(readFileSync(path));
+  const target = join(CACHE, `${hash.digest("hex")}.wasm`);
+  if (!existsSync(target)) {
+    mkdirSync(CACHE, { recursive: true });
+    const { default: asc } = await import("assemblyscript/asc");
+    const draft = `${target}.${process.pid}.wasm`;
+    const { error, stderr } = await asc.main([join(SOURCE, "index.ts"), ...OPTIONS, "--outFile", draft]);
+    if (error) throw new Error(stderr.toString());
+    renameSync(draft, target);
+  }
+  return readFileSync(target);
+}

@@ -1,0 +1,118 @@
+/*
+ * The first step of constrained connectivity: the hierarchy of one cache-sized block, or of the blocks' rims. It does
+ * not depend on ω, nor on where the block lies. ../wasm/forest.ts has the algorithm.
+ */
+import { isFloat, type Mask, type Pixels, type Samples, typeOf } from "../samples.ts";
+import { type ArrayType, Workspace } from "../workspace.ts";
+import { forEachOnRim } from "./rim.ts";
+
+/** Differences take 16 bits in a block of whole numbers that lie close enough together. */
+export type Measures = Uint16Array | Float64Array;
+
+/** The nodes are in order of first pixel. */
+export interface Hierarchy {
+  /** Per node: an earlier node that it merges with, or `~anchor` if that is on the rim, or else itself. */
+  links: Int32Array;
+  /** The weight of that merge. Unless it is with the rim, the spread of the component that this weight makes. */
+  weights: Measures;
+  spreads: Measures;
+}
+
+export interface Graph {
+  bands: number;
+  /** Per node and band: its minimum, then its maximum. An invalid pixel's minimum is the greater. */
+  ranges: Float64Array;
+  /** Pairs of nodes. */
+  ends: Int32Array;
+  weights: Float64Array;
+}
+
+/** What the outside needs to know of a block: a forest about twice as large as its rim, whose pixels come first. */
+export interface RimGraph extends Graph {
+  /** Per node: its first pixel. */
+  firsts: Uint32Array;
+}
+
+/** The hierarchy lies in the thread's workspace, so it is only valid until the next is grown. */
+export interface Grown {
+  hierarchy: Hierarchy;
+  rim: RimGraph;
+}
+
+const MOST_PIXELS = 0x10000;
+
+/** It holds for any α up to `reach`. */
+export function growBlock({ width, height, bands, mask }: Pixels, reach: number, diagonals: boolean): Grown {
+  const size = width * height;
+  if (size > MOST_PIXELS) throw new RangeError(`A block holds at most ${MOST_PIXELS} pixels, not ${size}.`);
+  const bases = bands.map((band) => baseOf(band, mask));
+  const doubles = bases.some(Number.isNaN);
+  if (doubles) bases.fill(0);
+  const type: ArrayType<Measures> = doubles ? Float64Array : Uint16Array;
+  const workspace = Workspace.open();
+
+  const values = workspace.allocate(type, size * bands.length);
+  for (const [k, band] of bands.entries()) values.set(band, k * size);
+  for (const [k, base] of bases.entries())
+    if (base !== 0) for (let p = k * size; p < (k + 1) * size; p++) values[p] -= base;
+  const valuesAt = values.byteOffset;
+  const maskAt = mask ? workspace.put(mask) : workspace.allocate(Uint8Array, size).fill(1).byteOffset;
+  const rim: number[] = [];
+  forEachOnRim(width, height, (x, y) => rim.push(y * width + x));
+  const rimAt = workspace.put(new Int32Array(rim));
+
+  const block = [valuesAt, maskAt, width, height, bands.length];
+  const forest = workspace.kernels.forestOfBlock(+doubles, ...block, reach, +diagonals, rimAt, rim.length);
+  const grown = readForest(workspace, forest, type, size, bands.length);
+  const { ranges } = grown.rim;
+  for (let i = 0; i < ranges.length; i++) ranges[i] += bases[(i >> 1) % bases.length];
+  return grown;
+}
+
+/** What to take from a band's valid values so that they fit 16 bits. NaN if nothing will do. */
+function baseOf(band: Samples, mask: Mask): number {
+  if (band instanceof Uint8Array || band instanceof Uint16Array) return 0;
+  if (isFloat(typeOf(band))) return Number.NaN;
+  let min = 2 ** 32;
+  let max = -(2 ** 31);
+  for (let p = 0; p < band.length; p++) {
+    if (mask !== null && mask[p] === 0) continue;
+    if (band[p] < min) min = band[p];
+    if (band[p] > max) max = band[p];
+  }
+  return max - min > 0xffff ? Number.NaN : min >= 0 && max <= 0xffff ? 0 : min;
+}
+
+/** The `firsts` of the result's rim are nodes of the graph. */
+export function growGraph({ bands, ranges, ends, weights }: Graph, rim: Int32Array): Grown {
+  const size = ranges.length / (2 * bands);
+  const workspace = Workspace.open();
+  const nodes = [workspace.put(ranges), size, bands];
+  const edges = [workspace.put(ends), workspace.put(weights), weights.length];
+  const forest = workspace.kernels.forestOfGraph(...nodes, ...edges, workspace.put(rim), rim.length);
+  return readForest(workspace, forest, Float64Array, size, bands);
+}
+
+function readForest(from: Workspace, forest: number, type: ArrayType<Measures>, size: number, bands: number): Grown {
+  const [links, weights, spreads, rimSize, firsts, ranges, ends, rimWeights, edges] = from.view(Uint32Array, forest, 9);
+  return {
+    hierarchy: {
+      links: from.view(Int32Array, links, size),
+      weights: from.view(type, weights, size),
+      spreads: from.view(type, spreads, size),
+    },
+    rim: {
+      bands,
+      firsts: from.view(Uint32Array, firsts, rimSize).slice(),
+      ranges: new Float64Array(from.view(type, ranges, 2 * bands * rimSize)),
+      ends: from.view(Int32Array, ends, 2 * edges).slice(),
+      weights: new Float64Array(from.view(type, rimWeights, edges)),
+    },
+  };
+}
+
+export const copyOf = ({ links, weights, spreads }: Hierarchy): Hierarchy => ({
+  links: links.slice(),
+  weights: weights.slice(),
+  spreads: spreads.slice(),
+});

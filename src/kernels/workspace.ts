@@ -1,0 +1,51 @@
+/* The memory of the kernels that are compiled to WebAssembly. Each thread reuses its own from call to call. */
+import binary from "virtual:kernels";
+import type { Samples } from "./samples.ts";
+
+type Kernels = Record<"allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph", (...numbers: number[]) => number>;
+
+export interface ArrayType<T> {
+  new (buffer: ArrayBuffer, address: number, length: number): T;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** WebAssembly's memory never shrinks, so one that has grown past this is let go. */
+const MOST_KEPT = 2 ** 25;
+
+let compiled: WebAssembly.Module | undefined;
+let spare: Workspace | undefined;
+
+export class Workspace {
+  readonly kernels: Kernels;
+  readonly #memory: WebAssembly.Memory;
+
+  private constructor() {
+    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (letter) => letter.charCodeAt(0)));
+    const { exports } = new WebAssembly.Instance(compiled);
+    this.kernels = exports as unknown as Kernels;
+    this.#memory = exports.memory as WebAssembly.Memory;
+  }
+
+  /** An empty one. What the last one held is gone. */
+  static open(): Workspace {
+    if (!spare || spare.#memory.buffer.byteLength > MOST_KEPT) spare = new Workspace();
+    spare.kernels.freeAll();
+    return spare;
+  }
+
+  /** It is valid until anything more is allocated. Its `byteOffset` is its address. */
+  allocate<T>(type: ArrayType<T>, length: number): T {
+    return this.view(type, this.kernels.allocate(length * type.BYTES_PER_ELEMENT), length);
+  }
+
+  /** Copies an array in, and returns its address. */
+  put(values: Samples): number {
+    const copy = this.allocate(values.constructor as unknown as ArrayType<Samples>, values.length);
+    copy.set(values);
+    return copy.byteOffset;
+  }
+
+  view<T>(type: ArrayType<T>, address: number, length: number): T {
+    return new type(this.#memory.buffer, address >>> 0, length);
+  }
+}
