@@ -2,7 +2,10 @@
 import binary from "virtual:kernels";
 import type { Samples } from "./samples.ts";
 
-type Kernels = Record<"allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph", (...numbers: number[]) => number>;
+type Kernels = Record<
+  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut",
+  (...numbers: number[]) => number
+>;
 
 export interface ArrayType<T> {
   new (buffer: ArrayBuffer, address: number, length: number): T;
@@ -43,6 +46,11 @@ export class Workspace {
     const copy = this.allocate(values.constructor as unknown as ArrayType<Samples>, values.length);
     copy.set(values);
     return copy.byteOffset;
+  }
+
+  /** Copies an array out. */
+  take<T extends Samples>(type: ArrayType<T>, address: number, length: number): T {
+    return this.view(type, address, length).slice() as T;
   }
 
   view<T>(type: ArrayType<T>, address: number, length: number): T {

@@ -1,5 +1,12 @@
 import { type Constraints, cut, type Parts } from "../kernels/constrained/cut.ts";
-import { copyOf, growBlock, type Hierarchy, type RimGraph } from "../kernels/constrained/hierarchy.ts";
+import {
+  copyIn,
+  copyOut,
+  type Forest,
+  growBlock,
+  type Hierarchy,
+  type RimGraph,
+} from "../kernels/constrained/hierarchy.ts";
 import { joinBlocks, type Verdict } from "../kernels/constrained/join.ts";
 import { gatherParts, labelByPlace } from "../kernels/constrained/label.ts";
 import type { Desk } from "../kernels/desk.ts";
@@ -16,19 +23,19 @@ import { choice, number, withDefault } from "./params.ts";
 type Kept = { mask: Mask } & ({ hierarchy: Hierarchy } | { indices: Uint16Array });
 
 function cutBlock(
-  hierarchy: Hierarchy,
+  forest: Forest,
   mask: Mask,
   params: Constraints,
 ): { held: Parts; kept: Kept & { indices: Uint16Array } } {
-  const indices = new Uint16Array(hierarchy.links.length);
-  return { held: cut(hierarchy, params, mask, indices), kept: { indices, mask } };
+  const { parts, partOf } = cut(forest, params, mask, Uint16Array);
+  return { held: parts, kept: { indices: partOf, mask } };
 }
 
 const connect: Pass<Constraints> = {
   scan([raster]: Raster[], { params }) {
-    const { hierarchy, rim } = growBlock(pixelsOf(raster), params.alpha ?? Infinity, params.connectivity === 8);
-    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOf(hierarchy), mask: raster.mask } };
-    return { summary: rim, ...cutBlock(hierarchy, raster.mask, params) };
+    const { forest, rim } = growBlock(pixelsOf(raster), params.alpha ?? Infinity, params.connectivity === 8);
+    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOut(forest), mask: raster.mask } };
+    return { summary: rim, ...cutBlock(forest, raster.mask, params) };
   },
   join: (desk: Desk<RimGraph, Verdict>, { params }) => joinBlocks(desk, params),
 };
@@ -55,7 +62,7 @@ export const labelcc = defineOperator({
   describe: (input) => labelsOf(input, "labelcc", true),
   passes: (window) => (onMap(window) ? [connect] : [connect, count]),
   finish({ held, reply, kept }: Answered<Parts & Pieces, Verdict & Numbering, Kept>, { params, block, window }) {
-    const own = "hierarchy" in kept ? cutBlock(kept.hierarchy, kept.mask, params) : { held, kept };
+    const own = "hierarchy" in kept ? cutBlock(copyIn(kept.hierarchy), kept.mask, params) : { held, kept };
     const ofParts = onMap(window)
       ? labelByPlace(own.held, reply, block, window)
       : spread(held, labelPieces(held, reply, block), "uint32");

@@ -1,6 +1,7 @@
-/* Cuts a hierarchy at one α and ω, in one forward pass. */
+/* Cuts a hierarchy at one α and ω. */
 import type { Mask } from "../samples.ts";
-import type { Hierarchy, Measures } from "./hierarchy.ts";
+import type { ArrayType } from "../workspace.ts";
+import type { Forest, Hierarchy, Measures } from "./hierarchy.ts";
 
 export interface Constraints {
   alpha: number;
@@ -19,49 +20,25 @@ export interface Parts<T extends Indices = Uint16Array> {
   weights: Measures;
 }
 
-// Work space that one thread reuses from block to block.
-const BLOCK = 2 ** 16 + 1;
-const spare = { firsts: new Int32Array(BLOCK), undecided: new Int32Array(BLOCK), valid: new Uint8Array(BLOCK).fill(1) };
-
-/** Fills in `partOf`, with 0 for an invalid node. */
-export function cut<T extends Indices>(hierarchy: Hierarchy, rules: Constraints, mask: Mask, partOf: T): Parts<T> {
-  const { links, weights, spreads } = hierarchy;
-  const { alpha, omega } = rules;
-  const size = links.length;
-  const { firsts, undecided, valid } =
-    size < BLOCK
-      ? spare
-      : { firsts: new Int32Array(size + 1), undecided: new Int32Array(size + 1), valid: new Uint8Array(size).fill(1) };
-  mask ??= valid;
-  let count = 0;
-  let waiting = 0;
-  // What becomes of a node is hard to predict, so each is written down, and then kept by arithmetic.
-  for (let node = 0; node < size; node++) {
-    const link = links[node];
-    const near = +(weights[node] <= alpha) & mask[node];
-    const joins = near & +(spreads[node] <= omega) & (~link >>> 31) & +(link !== node);
-    const starts = mask[node] ^ joins;
-    partOf[node] = (partOf[link & -joins] & -joins) | (count & -starts);
-    firsts[count] = node;
-    count += starts;
-    undecided[waiting] = node;
-    waiting += near & (link >>> 31);
-  }
-  const like = <A>(array: A, length: number): A =>
-    new ((array as Indices).constructor as new (length: number) => A)(length);
+/** `partOf` has 0 for an invalid node. A block's parts count in 16 bits, and a graph's in 32. */
+export function cut<T extends Indices>(
+  forest: Forest,
+  { alpha, omega }: Constraints,
+  mask: Mask,
+  indices: ArrayType<T>,
+): { parts: Parts<T>; partOf: T } {
+  const { workspace, type, size, addresses } = forest;
+  const maskAt = mask ? workspace.put(mask) : workspace.allocate(Uint8Array, size).fill(1).byteOffset;
+  const widths = [indices.BYTES_PER_ELEMENT, type.BYTES_PER_ELEMENT];
+  const result = workspace.kernels.cut(...widths, ...addresses, maskAt, size, alpha, omega);
+  const [partOf, firsts, count, pending, anchors, weights, waiting] = workspace.view(Uint32Array, result, 7);
   const parts = {
-    firsts: like(partOf, count),
-    pending: like(partOf, waiting),
-    anchors: like(partOf, waiting),
-    weights: like(weights, waiting),
+    firsts: workspace.take(indices, firsts, count),
+    pending: workspace.take(indices, pending, waiting),
+    anchors: workspace.take(indices, anchors, waiting),
+    weights: workspace.take(type, weights, waiting),
   };
-  parts.firsts.set(firsts.subarray(0, count));
-  for (let i = 0; i < waiting; i++) {
-    parts.pending[i] = partOf[undecided[i]];
-    parts.anchors[i] = ~links[undecided[i]];
-    parts.weights[i] = weights[undecided[i]];
-  }
-  return parts;
+  return { parts, partOf: workspace.take(indices, partOf, size) };
 }
 
 /** Per part: the least weight at which it would merge with another, were it not for the constraints. */
@@ -71,8 +48,8 @@ export function limitsOf({ links, weights }: Hierarchy, partOf: Int32Array, coun
     const part = partOf[node];
     const other = links[node] < 0 ? part : partOf[links[node]];
     if (links[node] >= 0 && other === part) continue;
-    limits[part] = Math.min(limits[part], weights[node]);
-    limits[other] = Math.min(limits[other], weights[node]);
+    if (weights[node] < limits[part]) limits[part] = weights[node];
+    if (weights[node] < limits[other]) limits[other] = weights[node];
   }
   return limits;
 }

@@ -33,9 +33,16 @@ export interface RimGraph extends Graph {
   firsts: Uint32Array;
 }
 
-/** The hierarchy lies in the thread's workspace, so it is only valid until the next is grown. */
-export interface Grown {
-  hierarchy: Hierarchy;
+/** A hierarchy that lies in the thread's workspace, and so lasts only until that is next opened. */
+export interface Forest {
+  workspace: Workspace;
+  type: ArrayType<Measures>;
+  size: number;
+  addresses: [links: number, weights: number, spreads: number];
+}
+
+interface Grown {
+  forest: Forest;
   rim: RimGraph;
 }
 
@@ -56,13 +63,23 @@ export function growBlock({ width, height, bands, mask }: Pixels, reach: number,
   for (const [k, base] of bases.entries())
     if (base !== 0) for (let p = k * size; p < (k + 1) * size; p++) values[p] -= base;
   const valuesAt = values.byteOffset;
-  const maskAt = mask ? workspace.put(mask) : workspace.allocate(Uint8Array, size).fill(1).byteOffset;
+  const valid = workspace.allocate(type, size);
+  if (mask) valid.set(mask);
+  else valid.fill(1);
+  const maskAt = valid.byteOffset;
   const rim: number[] = [];
   forEachOnRim(width, height, (x, y) => rim.push(y * width + x));
   const rimAt = workspace.put(new Int32Array(rim));
 
   const block = [valuesAt, maskAt, width, height, bands.length];
-  const forest = workspace.kernels.forestOfBlock(+doubles, ...block, reach, +diagonals, rimAt, rim.length);
+  const forest = workspace.kernels.forestOfBlock(
+    type.BYTES_PER_ELEMENT,
+    ...block,
+    reach,
+    +diagonals,
+    rimAt,
+    rim.length,
+  );
   const grown = readForest(workspace, forest, type, size, bands.length);
   const { ranges } = grown.rim;
   for (let i = 0; i < ranges.length; i++) ranges[i] += bases[(i >> 1) % bases.length];
@@ -96,23 +113,30 @@ export function growGraph({ bands, ranges, ends, weights }: Graph, rim: Int32Arr
 function readForest(from: Workspace, forest: number, type: ArrayType<Measures>, size: number, bands: number): Grown {
   const [links, weights, spreads, rimSize, firsts, ranges, ends, rimWeights, edges] = from.view(Uint32Array, forest, 9);
   return {
-    hierarchy: {
-      links: from.view(Int32Array, links, size),
-      weights: from.view(type, weights, size),
-      spreads: from.view(type, spreads, size),
-    },
+    forest: { workspace: from, type, size, addresses: [links, weights, spreads] },
     rim: {
       bands,
-      firsts: from.view(Uint32Array, firsts, rimSize).slice(),
+      firsts: from.take(Uint32Array, firsts, rimSize),
       ranges: new Float64Array(from.view(type, ranges, 2 * bands * rimSize)),
-      ends: from.view(Int32Array, ends, 2 * edges).slice(),
+      ends: from.take(Int32Array, ends, 2 * edges),
       weights: new Float64Array(from.view(type, rimWeights, edges)),
     },
   };
 }
 
-export const copyOf = ({ links, weights, spreads }: Hierarchy): Hierarchy => ({
-  links: links.slice(),
-  weights: weights.slice(),
-  spreads: spreads.slice(),
+export const copyOut = ({ workspace, type, size, addresses }: Forest): Hierarchy => ({
+  links: workspace.take(Int32Array, addresses[0], size),
+  weights: workspace.take(type, addresses[1], size),
+  spreads: workspace.take(type, addresses[2], size),
 });
+
+export function copyIn({ links, weights, spreads }: Hierarchy): Forest {
+  const workspace = Workspace.open();
+  const type = weights instanceof Uint16Array ? Uint16Array : Float64Array;
+  return {
+    workspace,
+    type,
+    size: links.length,
+    addresses: [workspace.put(links), workspace.put(weights), workspace.put(spreads)],
+  };
+}

@@ -9,7 +9,7 @@ import type { Desk } from "../desk.ts";
 import { singletons } from "../objects/sets.ts";
 import { groupsOf, type Rect, type Tiling, windowIndex } from "../tiling.ts";
 import { type Constraints, cut, limitsOf, type Parts } from "./cut.ts";
-import { copyOf, type Grown, growGraph, type RimGraph } from "./hierarchy.ts";
+import { copyIn, copyOut, growGraph, type Hierarchy, type RimGraph } from "./hierarchy.ts";
 import { rimLength } from "./rim.ts";
 import { outerRim, stitch } from "./stitch.ts";
 
@@ -21,7 +21,9 @@ export interface Verdict {
   firsts: Uint32Array;
 }
 
-interface Joined extends Grown {
+interface Joined {
+  hierarchy: Hierarchy;
+  rim: RimGraph;
   /** Per node of the hierarchy: its first pixel in the group. */
   pixels: Uint32Array;
   /** Per graph: the numbers of its nodes in the hierarchy. */
@@ -42,15 +44,9 @@ export async function joinBlocks(desk: Desk<RimGraph, Verdict>, constraints: Con
   const all = [...tiling.blocks.keys()];
   const rims = tiling.blocks.reduce((sum, block) => sum + rimLength(block), 0);
   if (remember) {
-    const joined = await remember(async () => {
-      const { hierarchy, ...rest } = join(
-        await desk.summaries(all),
-        tiling,
-        { ...constraints, alpha: Infinity },
-        false,
-      );
-      return { ...rest, hierarchy: copyOf(hierarchy) };
-    });
+    const joined = await remember(async () =>
+      join(await desk.summaries(all), tiling, { ...constraints, alpha: Infinity }, false),
+    );
     return desk.answer(all, verdictsOf(cutJoined(joined, constraints)));
   }
   if (all.length <= GROUP_SIDE ** 2 || rims * BYTES_PER_RIM_PIXEL <= desk.room)
@@ -92,9 +88,9 @@ function join(graphs: RimGraph[], tiling: Tiling, { alpha, connectivity }: Const
   const numbers = open ? sortAndRank(pixels) : singletons(pixels.length);
   const nodes = graphs.map((_, i) => numbers.subarray(offsets[i], offsets[i + 1]));
   const whole = stitch(graphs, nodes, tiling, alpha, connectivity === 8);
-  const { hierarchy, rim } = growGraph(whole, open ? outerRim(nodes, tiling) : new Int32Array());
+  const { forest, rim } = growGraph(whole, open ? outerRim(nodes, tiling) : new Int32Array());
   return {
-    hierarchy,
+    hierarchy: copyOut(forest),
     rim: { ...rim, firsts: rim.firsts.map((node) => pixels[node]) },
     pixels,
     nodes: nodes.map((own, i) => own.subarray(0, rimLength(tiling.blocks[i]))),
@@ -119,8 +115,7 @@ function sortAndRank(values: Uint32Array): Int32Array {
 }
 
 function cutJoined({ hierarchy, pixels, nodes }: Joined, constraints: Constraints): Cut {
-  const partOf = new Int32Array(pixels.length);
-  const parts = cut(hierarchy, constraints, null, partOf);
+  const { parts, partOf } = cut(copyIn(hierarchy), constraints, null, Int32Array);
   const firsts = new Uint32Array(parts.firsts.length).fill(0xffffffff);
   for (let node = 0; node < pixels.length; node++) firsts[partOf[node]] = Math.min(firsts[partOf[node]], pixels[node]);
   const partsOf = nodes.map((own) => {

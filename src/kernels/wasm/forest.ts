@@ -76,7 +76,8 @@ export class Forest<T extends number> {
     this.rimFirsts[this.rimSize++] = node;
   }
 
-  merge(sorted: Edges<T>): void {
+  merge<E extends number>(sorted: Edges<E, T>): void {
+    const half = u64(4 * sizeof<E>());
     const ends = sorted.ends;
     const weights = sorted.weights;
     const parents = this.parents;
@@ -86,8 +87,8 @@ export class Forest<T extends number> {
       let count = 0;
       // No branch depends on whether an edge merges anything.
       do {
-        const one = this.rootOf(parents, i32(ends[i]));
-        const other = this.rootOf(parents, i32(ends[i] >> 32));
+        const one = this.rootOf(parents, i32(u64(ends[i]) & ((1 << half) - 1)));
+        const other = this.rootOf(parents, i32(u64(ends[i]) >> half));
         parents[max(one, other)] = min(one, other);
         merged[count] = max(one, other);
         count += i32(one !== other);

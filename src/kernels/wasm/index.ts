@@ -2,9 +2,10 @@
  * The kernels that are compiled to WebAssembly, in AssemblyScript. Their arguments and results lie in the module's
  * memory; see ../workspace.ts.
  */
+import { Cut } from "./cut";
 import { Edges, sortEdges } from "./edges";
 import { Forest } from "./forest";
-import { Span } from "./span";
+import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
 export function allocate(bytes: usize): usize {
@@ -15,8 +16,13 @@ export function freeAll(): void {
   heap.reset();
 }
 
-function grow<T extends number>(forest: Forest<T>, edges: Edges<T>, rim: usize, anchors: i32): usize {
-  for (let k = 0; k < anchors; k++) forest.open(changetype<Span<i32>>(rim)[k]);
+function grow<E extends number, T extends number>(
+  forest: Forest<T>,
+  edges: Edges<E, T>,
+  rim: usize,
+  anchors: i32,
+): usize {
+  for (let k = 0; k < anchors; k++) forest.open(spanAt<i32>(rim)[k]);
   forest.merge(sortEdges(edges));
   return changetype<usize>(forest);
 }
@@ -35,16 +41,22 @@ function ofBlock<T extends number>(block: Block<T>, alpha: T, diagonals: bool, r
   }
   // The range of an invalid pixel on the rim is empty.
   for (let k = 0; k < anchors; k++) {
-    const p = changetype<Span<i32>>(rim)[k];
-    if (block.mask[p]) continue;
+    const p = spanAt<i32>(rim)[k];
+    if (block.mask[p] !== 0) continue;
     forest.ranges[p * stride] = <T>1;
     forest.ranges[p * stride + 1] = <T>0;
   }
   return grow(forest, listEdges(block, alpha, diagonals), rim, anchors);
 }
 
+/** A bound on differences of 16 bits. */
+function narrow(bound: f64): u16 {
+  return u16(min<f64>(bound, u16.MAX_VALUE));
+}
+
+/** The values and the mask take 2 or 8 `bytes` each. */
 export function forestOfBlock(
-  doubles: bool,
+  bytes: i32,
   values: usize,
   mask: usize,
   width: i32,
@@ -55,17 +67,21 @@ export function forestOfBlock(
   rim: usize,
   anchors: i32,
 ): usize {
-  const valid = changetype<Span<u8>>(mask);
-  if (doubles)
+  if (bytes === 8)
     return ofBlock(
-      new Block<f64>(changetype<Span<f64>>(values), valid, width, height, bands),
+      new Block<f64>(spanAt<f64>(values), spanAt<f64>(mask), width, height, bands),
       alpha,
       diagonals,
       rim,
       anchors,
     );
-  const block = new Block<u16>(changetype<Span<u16>>(values), valid, width, height, bands);
-  return ofBlock(block, u16(min<f64>(alpha, u16.MAX_VALUE)), diagonals, rim, anchors);
+  return ofBlock(
+    new Block<u16>(spanAt<u16>(values), spanAt<u16>(mask), width, height, bands),
+    narrow(alpha),
+    diagonals,
+    rim,
+    anchors,
+  );
 }
 
 export function forestOfGraph(
@@ -80,5 +96,42 @@ export function forestOfGraph(
 ): usize {
   const forest = new Forest<f64>(size, bands, anchors);
   memory.copy(forest.ranges.address(0), ranges, usize(size * forest.stride) * sizeof<f64>());
-  return grow(forest, new Edges<f64>(changetype<Span<i64>>(ends), changetype<Span<f64>>(weights), count), rim, anchors);
+  return grow(forest, new Edges<u64, f64>(spanAt<u64>(ends), spanAt<f64>(weights), count), rim, anchors);
+}
+
+function cutAs<I extends number, T extends number>(
+  links: usize,
+  weights: usize,
+  spreads: usize,
+  mask: usize,
+  size: i32,
+  alpha: T,
+  omega: T,
+): usize {
+  return new Cut<I, T>(size).make(
+    spanAt<i32>(links),
+    spanAt<T>(weights),
+    spanAt<T>(spreads),
+    spanAt<u8>(mask),
+    size,
+    alpha,
+    omega,
+  );
+}
+
+/** Indices take 2 or 4 bytes. Weights take 8, or in a block perhaps 2. */
+export function cut(
+  indexBytes: i32,
+  bytes: i32,
+  links: usize,
+  weights: usize,
+  spreads: usize,
+  mask: usize,
+  size: i32,
+  alpha: f64,
+  omega: f64,
+): usize {
+  if (indexBytes === 4) return cutAs<i32, f64>(links, weights, spreads, mask, size, alpha, omega);
+  if (bytes === 8) return cutAs<u16, f64>(links, weights, spreads, mask, size, alpha, omega);
+  return cutAs<u16, u16>(links, weights, spreads, mask, size, narrow(alpha), narrow(omega));
 }

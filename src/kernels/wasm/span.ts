@@ -31,8 +31,28 @@ export class Span<T> {
     store<T>(this.address(index), value);
   }
 
+  /** How many numbers a vector holds. */
+  @inline
+  get lanes(): i32 {
+    return 16 / i32(sizeof<T>());
+  }
+
+  @inline
+  vector(index: i32): v128 {
+    return v128.load(this.address(index));
+  }
+
+  @inline
+  setVector(index: i32, value: v128): void {
+    v128.store(this.address(index), value);
+  }
+
   clear(length: i32): Span<T> {
     memory.fill(this.address(0), 0, usize(length) * sizeof<T>());
     return this;
   }
+}
+
+export function spanAt<T>(address: usize): Span<T> {
+  return changetype<Span<T>>(address);
 }

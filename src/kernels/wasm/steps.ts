@@ -1,4 +1,4 @@
-/* The edges of a block of pixels. */
+/* The edges of a block of pixels, several pixels at a time. */
 import { Edges, emptyEdges } from "./edges";
 import { Span } from "./span";
 
@@ -7,130 +7,142 @@ import { Span } from "./span";
 export class Block<T> {
   constructor(
     public values: Span<T>,
-    public mask: Span<u8>,
+    /** 1 for a valid pixel, and otherwise 0. */
+    public mask: Span<T>,
     public width: i32,
     public height: i32,
     public bands: i32,
   ) {}
 }
 
-/** Per pixel, the largest difference over the bands from the pixel that is `offset` further on. */
-function stepsTo<T>(block: Block<T>, offset: i32): Span<T> {
-  const size = block.width * block.height;
-  const lanes = 16 / i32(sizeof<T>());
-  const steps = Span.of<T>(size + lanes).clear(size + lanes);
-  for (let band = 0; band < block.bands; band++) {
-    const values = block.values.from(band * size);
-    for (let p = 0; p < size - offset; p += lanes) {
-      const here = v128.load(values.address(p));
-      const there = v128.load(values.address(p + offset));
-      const step = v128.sub<T>(v128.max<T>(here, there), v128.min<T>(here, there));
-      v128.store(steps.address(p), v128.max<T>(step, v128.load(steps.address(p))));
-    }
-  }
-  return steps;
-}
+/** Per pixel, the edge to the pixel that is `offset` further on. Past the block's end there are none. */
+@unmanaged
+class Direction<T extends number> {
+  /** The largest difference over the bands. */
+  steps: Span<T>;
+  /** Every bit is set where the edge joins two valid pixels, and weighs at most α. */
+  open: Span<T>;
+  /** Every bit is set where other edges do its work. */
+  spare: Span<T>;
 
-/** Per pixel, a bit for each of its edges that counts. */
-const ACROSS: u8 = 1;
-const DOWN: u8 = 2;
+  /** An edge from the column `barred` would wrap round the block. */
+  constructor(
+    block: Block<T>,
+    public offset: i32,
+    barred: i32,
+    alpha: T,
+  ) {
+    const size = block.width * block.height;
+    const room = size + block.width + 16;
+    const steps = Span.of<T>(room).clear(room);
+    const open = Span.of<T>(room);
+    this.steps = steps;
+    this.open = open;
+    this.spare = Span.of<T>(room).clear(room);
+    for (let band = 0; band < block.bands; band++) {
+      const values = block.values.from(band * size);
+      for (let p = 0; p < size - offset; p += steps.lanes) {
+        const here = values.vector(p);
+        const there = values.vector(p + offset);
+        const step = v128.sub<T>(v128.max<T>(here, there), v128.min<T>(here, there));
+        steps.setVector(p, v128.max<T>(step, steps.vector(p)));
+      }
+    }
+    const mask = block.mask;
+    for (let p = 0; p < size - offset; p += steps.lanes) {
+      const valid = v128.ne<T>(v128.and(mask.vector(p), mask.vector(p + offset)), i32x4.splat(0));
+      open.setVector(p, v128.and(valid, v128.le<T>(steps.vector(p), v128.splat<T>(alpha))));
+    }
+    const end = max(size - offset, 0);
+    open.from(end).clear(room - end);
+    for (let p = barred; p >= 0 && p < size; p += block.width) open[p] = <T>0;
+  }
+
+  /** Marks the edges from `p` on as spare where `when` is set. */
+  @inline
+  drop(p: i32, when: v128): void {
+    this.spare.setVector(p, v128.or(this.spare.vector(p), when));
+  }
+
+  /** Whether an edge counts is hard to predict, so each is written, and then kept by arithmetic. */
+  addTo(edges: Edges<u32, T>, size: i32): void {
+    const ends = edges.ends;
+    const weights = edges.weights;
+    const steps = this.steps;
+    const open = this.open;
+    let count = edges.count;
+    let pair = u32(this.offset) << 16;
+    for (let p = 0; p < size; p += steps.lanes) {
+      let kept = v128.bitmask<u8>(v128.andnot(open.vector(p), this.spare.vector(p)));
+      for (let q = p; q < p + steps.lanes; q++) {
+        ends[count] = pair;
+        weights[count] = steps[q];
+        count += kept & 1;
+        kept >>= i32(sizeof<T>());
+        pair += 0x10001;
+      }
+    }
+    edges.count = count;
+  }
+}
 
 /**
  * The heaviest edge round a square of 2 × 2 pixels joins nothing that the other three have not joined. Leaving it out
  * spares a third of the work. Ties go to the later edge, in one order for all squares, so that no two drop a whole cut.
  */
-function findNeeded<T extends number>(block: Block<T>, across: Span<T>, down: Span<T>): Span<u8> {
-  const width = block.width;
-  const size = width * block.height;
-  const mask = block.mask;
-  const needed = Span.of<u8>(size + 16).clear(size);
-  for (let p = 0; p < size; p++) needed[p] = mask[p] & mask[p + 1];
-  for (let p = width - 1; p < size; p += width) needed[p] = 0;
-  for (let p = 0; p < size - width; p++) needed[p] |= (mask[p] & mask[p + width]) * DOWN;
-  for (let row = 0; row < size - width; row += width) {
-    for (let p = row; p < row + width - 1; p++) {
-      const top = across[p];
-      const left = down[p];
-      const right = down[p + 1];
-      const bottom = across[p + width];
-      const whole = mask[p] & mask[p + 1] & mask[p + width] & mask[p + width + 1];
-      const topWorst = whole & u8(top > left) & u8(top > right) & u8(top > bottom);
-      const leftWorst = whole & u8(left >= top) & u8(left > right) & u8(left > bottom);
-      const rightWorst = whole & u8(right >= top) & u8(right >= left) & u8(right > bottom);
-      const bottomWorst = whole & u8(bottom >= top) & u8(bottom >= left) & u8(bottom >= right);
-      needed[p] &= ~((topWorst * ACROSS) | (leftWorst * DOWN));
-      needed[p + 1] &= ~(rightWorst * DOWN);
-      needed[p + width] &= ~(bottomWorst * ACROSS);
-    }
+function dropHeaviest<T extends number>(across: Direction<T>, down: Direction<T>, width: i32, size: i32): void {
+  for (let p = 0; p < size - width; p += across.steps.lanes) {
+    const sides = v128.and(down.open.vector(p), down.open.vector(p + 1));
+    const ring = v128.and(sides, v128.and(across.open.vector(p), across.open.vector(p + width)));
+    const left = down.steps.vector(p);
+    const right = down.steps.vector(p + 1);
+    const bottom = across.steps.vector(p + width);
+    const most = v128.max<T>(v128.max<T>(across.steps.vector(p), left), v128.max<T>(right, bottom));
+    const notBottom = v128.and(ring, v128.ne<T>(bottom, most));
+    const notRight = v128.and(notBottom, v128.ne<T>(right, most));
+    const notLeft = v128.and(notRight, v128.ne<T>(left, most));
+    across.drop(p + width, v128.xor(ring, notBottom));
+    down.drop(p + 1, v128.xor(notBottom, notRight));
+    down.drop(p, v128.xor(notRight, notLeft));
+    across.drop(p, notLeft);
   }
-  return needed;
 }
 
-/** Whether an edge counts is hard to predict, so each is written, and then kept by arithmetic. */
-function addEdges<T extends number>(
-  edges: Edges<T>,
-  steps: Span<T>,
-  needed: Span<u8>,
-  bit: u8,
+/** A diagonal is spare if a way round it, across from `a` and down from `d` pixels further on, is no heavier. */
+function dropBypassed<T extends number>(
+  diagonal: Direction<T>,
+  across: Direction<T>,
+  a: i32,
+  down: Direction<T>,
+  d: i32,
   size: i32,
-  from: i32,
-  to: i32,
-  alpha: T,
 ): void {
-  const ends = edges.ends;
-  const weights = edges.weights;
-  let count = edges.count;
-  for (let p = 0; p < size; p++) {
-    ends[count] = i64(p + from) | (i64(p + to) << 32);
-    weights[count] = steps[p];
-    count += i32((needed[p] & bit) !== 0) & i32(steps[p] <= alpha);
+  for (let p = max(0, -min(a, d)); p < size - diagonal.offset; p += across.steps.lanes) {
+    const way = v128.and(across.open.vector(p + a), down.open.vector(p + d));
+    const heavier = v128.max<T>(across.steps.vector(p + a), down.steps.vector(p + d));
+    diagonal.drop(p, v128.and(way, v128.le<T>(heavier, diagonal.steps.vector(p))));
   }
-  edges.count = count;
 }
 
 /** The edges between valid pixels that weigh at most α, less some that join nothing new. */
-export function listEdges<T extends number>(block: Block<T>, alpha: T, diagonals: bool): Edges<T> {
+export function listEdges<T extends number>(block: Block<T>, alpha: T, diagonals: bool): Edges<u32, T> {
   const width = block.width;
   const size = width * block.height;
-  const across = stepsTo(block, 1);
-  const down = stepsTo(block, width);
-  const needed = findNeeded(block, across, down);
-  const edges = emptyEdges<T>(size * (diagonals ? 4 : 2) + 1);
-  addEdges(edges, across, needed, ACROSS, size, 0, 1, alpha);
-  addEdges(edges, down, needed, DOWN, size, 0, width, alpha);
-  if (diagonals) addDiagonals(edges, block, across, down, alpha);
+  const edges = emptyEdges<u32, T>(size * (diagonals ? 4 : 2) + 1);
+  const across = new Direction<T>(block, 1, width - 1, alpha);
+  const down = new Direction<T>(block, width, -1, alpha);
+  dropHeaviest(across, down, width, size);
+  across.addTo(edges, size);
+  down.addTo(edges, size);
+  if (!diagonals) return edges;
+
+  const right = new Direction<T>(block, width + 1, width - 1, alpha);
+  dropBypassed(right, across, 0, down, 1, size);
+  dropBypassed(right, across, width, down, 0, size);
+  right.addTo(edges, size);
+  const left = new Direction<T>(block, width - 1, 0, alpha);
+  dropBypassed(left, across, -1, down, -1, size);
+  dropBypassed(left, across, width - 1, down, 0, size);
+  left.addTo(edges, size);
   return edges;
-}
-
-const FALLING: u8 = 1;
-const RISING: u8 = 2;
-
-/** A diagonal matters only if it is lighter than both ways round it. */
-function addDiagonals<T extends number>(
-  edges: Edges<T>,
-  block: Block<T>,
-  across: Span<T>,
-  down: Span<T>,
-  alpha: T,
-): void {
-  const width = block.width;
-  const squares = width * (block.height - 1);
-  const mask = block.mask;
-  const falling = stepsTo(block, width + 1);
-  const rising = stepsTo(block, width - 1).from(1);
-  const needed = Span.of<u8>(squares).clear(squares);
-  for (let row = 0; row < squares; row += width) {
-    for (let p = row; p < row + width - 1; p++) {
-      const q = p + width;
-      const overFall = mask[p + 1] & u8(across[p] <= falling[p]) & u8(down[p + 1] <= falling[p]);
-      const underFall = mask[q] & u8(down[p] <= falling[p]) & u8(across[q] <= falling[p]);
-      const overRise = mask[p] & u8(across[p] <= rising[p]) & u8(down[p] <= rising[p]);
-      const underRise = mask[q + 1] & u8(down[p + 1] <= rising[p]) & u8(across[q] <= rising[p]);
-      needed[p] =
-        ((mask[p] & mask[q + 1] & ~(overFall | underFall)) * FALLING) |
-        ((mask[p + 1] & mask[q] & ~(overRise | underRise)) * RISING);
-    }
-  }
-  addEdges(edges, falling, needed, FALLING, squares, 0, width + 1, alpha);
-  addEdges(edges, rising, needed, RISING, squares, 1, width, alpha);
 }
