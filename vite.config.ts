@@ -68,6 +68,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
   bench: script("bench", "bench/main.ts"),
 };
 
+const checks = { pluginTimings: false };
+
 const SUITES: Record<string, object> = {
   peers: { include: ["test/peers/*.test.ts"], globalSetup: "test/peers/require-peers.ts" },
   package: { include: ["test/package/*.test.ts"], testTimeout: 400_000, hookTimeout: 400_000 },
@@ -88,14 +90,14 @@ export default defineConfig(({ mode }) => ({
   resolve: { conditions: [...(mode === "widget" ? ["widget"] : []), ...defaultClientConditions] },
   // Each worker loads a few files instead of hundreds.
   ssr: { noExternal: mode === "node" || (mode === "bench" ? ["geotiff"] : []) },
-  worker: { format: "es", plugins: () => [compiledKernels, portableCodecs] },
+  worker: { format: "es", plugins: () => [compiledKernels, portableCodecs], rolldownOptions: { checks } },
   build: {
     target: "es2023",
     license: { fileName: "licenses.md" },
     chunkSizeWarningLimit: 5000,
     reportCompressedSize: false,
     ...BUILDS[mode],
-    rolldownOptions: { checks: { pluginTimings: false }, ...BUILDS[mode]?.rolldownOptions },
+    rolldownOptions: { checks, ...BUILDS[mode]?.rolldownOptions },
   },
   test: {
     env: { RASTERBOOK_OFFLINE: "1" },

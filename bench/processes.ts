@@ -16,6 +16,8 @@ export const rasterbook = (...words: Command): Command => [process.execPath, res
 /** In a bare environment, so that no contender pays for, or gains from, what the shell has set. */
 export function run(command: Command, cwd: string): Cost & { output: string } {
   const env = { PATH: process.env.PATH, RASTERBOOK_OFFLINE: "1", ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "2" };
+  // No contender waits for the disk to take what the one before has written.
+  spawnSync("sync");
   const start = performance.now();
   const { status, stdout, stderr } = spawnSync("/usr/bin/time", ["-f", "%M", ...command.map(String)], {
     cwd,

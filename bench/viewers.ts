@@ -42,7 +42,8 @@ const VIEWERS: { files: string[]; show: string }[] = [
     ],
     show: `const map = L.map("map", { center: [${center}], zoom: ${zoom}, fadeAnimation: false });
       const georaster = await parseGeoraster(location.origin + "/data/rgb.tif");
-      await new Promise((done) => new GeoRasterLayer({ georaster, resolution: 256 }).on("load", done).addTo(map));
+      const pixelValuesToColorFn = (values) => "rgb(" + values + ")";
+      await new Promise((done) => new GeoRasterLayer({ georaster, resolution: 256, pixelValuesToColorFn }).on("load", done).addTo(map));
       ${FRAMES}`,
   },
 ];

@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { deflateSync, inflateSync } from "node:zlib";
+import { deflate, inflate } from "./deflate.node.ts";
 import { createDraft, fileFailure } from "./draft.node.ts";
 import { type FileAddress, type Host, isUrl, urlAddress, withSidecarsAt } from "./host.ts";
 import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
@@ -74,14 +74,6 @@ export const host: Host = {
   scratch: async () => (await import("./scratch.node.ts")).openScratch(),
   remove: (name) => rm(name, { force: true }).catch(() => {}),
   offer: async () => {},
-  // A small Buffer may lie in Node's shared pool, which cannot be transferred: copy it.
-  deflate: async (bytes) => new Uint8Array(deflateSync(bytes, { level: 4, chunkSize: bytes.length + 1024 })),
-  async inflate(bytes, most) {
-    try {
-      // Deflate shrinks by 1032 times at most.
-      return inflateSync(bytes, { maxOutputLength: most, chunkSize: Math.min(most, 1032 * bytes.length) + 64 });
-    } catch (cause) {
-      throw cause instanceof RangeError ? new RangeError("it inflates past its size") : cause;
-    }
-  },
+  deflate,
+  inflate,
 };

@@ -3,6 +3,7 @@
  * repeats the border, as Orfeo ToolBox does, and it keeps nodata out of every sum.
  */
 import { allocate, type Mask, type PixelType, type Samples } from "./samples.ts";
+import { Workspace } from "./workspace.ts";
 
 export interface Plane {
   width: number;
@@ -16,61 +17,10 @@ export type Weights = ArrayLike<number>;
 /** Filters along the rows, and then along the columns. Near the plane's edge the result depends on where that is. */
 export function convolve(values: Samples, plane: Plane, across: Weights, down: Weights): Float64Array {
   const { width, height, mask } = plane;
-  const [first, second] = [Float64Array.from(across), Float64Array.from(down)];
-  const result = new Float64Array(values);
-  const line = new Float64Array(Math.max(width + first.length, height + second.length));
-  for (let y = 0; y < height; y++) filterLine(result, mask, y * width, 1, width, first, line);
-  if (mask) {
-    for (let x = 0; x < width; x++) filterLine(result, mask, x, width, height, second, line);
-    return result;
-  }
-  // The same sums in the same order, a row at a time.
-  const sums = new Float64Array(result.length);
-  for (let y = 0; y < height; y++) {
-    for (let k = 0; k < second.length; k++) {
-      const row = Math.max(0, Math.min(height - 1, y + k - (second.length >> 1)));
-      addRow(sums, y * width, result, row * width, width, second[k]);
-    }
-  }
-  return sums;
-}
-
-function addRow(
-  sums: Float64Array,
-  to: number,
-  values: Float64Array,
-  from: number,
-  count: number,
-  weight: number,
-): void {
-  for (let x = 0; x < count; x++) sums[to + x] += weight * values[from + x];
-}
-
-/** In place. `line` is work space. */
-function filterLine(
-  values: Float64Array,
-  mask: Mask,
-  origin: number,
-  step: number,
-  count: number,
-  weights: Float64Array,
-  line: Float64Array,
-): void {
-  const radius = weights.length >> 1;
-  for (let start = 0, end = 0; start < count; start = ++end) {
-    if (mask === null) end = count;
-    else while (end < count && mask[origin + end * step] !== 0) end++;
-    const first = origin + start * step;
-    const length = end - start;
-    if (length === 0) continue;
-    for (let i = 0; i < length; i++) line[radius + i] = values[first + i * step];
-    line.fill(line[radius], 0, radius).fill(line[radius + length - 1], radius + length, length + 2 * radius);
-    for (let i = 0; i < length; i++) {
-      let sum = 0;
-      for (let k = 0; k < weights.length; k++) sum += weights[k] * line[i + k];
-      values[first + i * step] = sum;
-    }
-  }
+  const workspace = Workspace.open();
+  const image = [workspace.put(values, Float64Array), workspace.putMask(mask, values.length), +!!mask, width, height];
+  const filters = [across, down].flatMap((weights) => [workspace.put(weights, Float64Array), weights.length]);
+  return workspace.take(Float64Array, workspace.kernels.convolve(...image, ...filters), values.length);
 }
 
 /** What lies `margin` pixels or more from the plane's edge. */

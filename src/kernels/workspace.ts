@@ -1,9 +1,9 @@
 /* The memory of the kernels that are compiled to WebAssembly. Each thread reuses its own from call to call. */
 import binary from "virtual:kernels";
-import type { Samples } from "./samples.ts";
+import type { Mask, Samples } from "./samples.ts";
 
 type Kernels = Record<
-  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut",
+  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut" | "convolve",
   (...numbers: number[]) => number
 >;
 
@@ -41,11 +41,16 @@ export class Workspace {
     return this.view(type, this.kernels.allocate(length * type.BYTES_PER_ELEMENT), length);
   }
 
-  /** Copies an array in, and returns its address. */
-  put(values: Samples): number {
-    const copy = this.allocate(values.constructor as unknown as ArrayType<Samples>, values.length);
+  /** Copies an array in, as its own type or another, and returns its address. */
+  put(values: ArrayLike<number>, type = values.constructor as unknown as ArrayType<Samples>): number {
+    const copy = this.allocate(type, values.length);
     copy.set(values);
     return copy.byteOffset;
+  }
+
+  /** The same for a mask, which is written out even if all is valid. */
+  putMask(mask: Mask, size: number, type: ArrayType<Samples> = Uint8Array): number {
+    return mask ? this.put(mask, type) : this.allocate(type, size).fill(1).byteOffset;
   }
 
   /** Copies an array out. */

@@ -25,10 +25,27 @@ const TOLERANCE = 1 / 64;
 /** A cell this small in which no sample maps anywhere is taken to lie outside the projection. */
 const SMALLEST_VOID = 8;
 
+/** New arrays of this size cost more than filling them does. */
+const recycled: Positions[] = [];
+export const MOST_RECYCLED = 4;
+
+/** The caller has done with them. */
+export function recycle(positions: Positions): void {
+  if (recycled.unshift(positions) > MOST_RECYCLED) recycled.pop();
+}
+
+function blankPositions(size: number): Positions {
+  const index = recycled.findIndex(({ columns }) => columns.length === size);
+  const [positions] =
+    index < 0 ? [{ columns: new Float64Array(size), rows: new Float64Array(size) }] : recycled.splice(index, 1);
+  positions.columns.fill(Number.NaN);
+  return positions;
+}
+
 /** `matters` may rule out cells that lie far from the source. */
 export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) => boolean): Positions {
   const size = rect.width * rect.height;
-  const positions = { columns: new Float64Array(size).fill(Number.NaN), rows: new Float64Array(size) };
+  const positions = blankPositions(size);
 
   const refine = (x: number, y: number, side: number, [a, b, c, d]: Corners): void => {
     const cell = { x, y, width: side, height: side };

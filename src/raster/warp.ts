@@ -1,10 +1,10 @@
-import { type Picks, REACH, type Resampling, resample } from "../kernels/resample.ts";
+import { type Picks, type Resampling, resample, windowFor } from "../kernels/resample.ts";
 import { allocate, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
 import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
-import { findPositions, type Positions } from "./positions.ts";
+import { findPositions, MOST_RECYCLED, type Positions, recycle } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
 import { pasteMask, simplifyMask } from "./raster.ts";
 
@@ -28,6 +28,7 @@ const LARGEST_WINDOW = 1 << 22;
 /** Warps images onto one grid. Images that share a lattice share the work of locating pixels. */
 export class Warper {
   #last?: { key: string; positions: Positions };
+  readonly #made: Positions[] = [];
 
   constructor(readonly grid: Grid) {}
 
@@ -54,20 +55,29 @@ export class Warper {
 
     const level = chooseLevel(grid, image);
     const size = grid.width * grid.height;
-    const target = { bands: types.map((type) => allocate(type, size)), mask: new Uint8Array(size) };
+    const { width, height } = image.levels[level];
+    const bands = types.map((type) => allocate(type, size));
+    const mask = new Uint8Array(size).fill(1);
+    if (filled) for (let p = 0; p < size; p++) mask[p] ^= filled[p];
     const fill = async (picks: Picks): Promise<void> => {
-      const count = picks.pixels.length;
-      if (count === 0) return;
-      const rect = windowRound(picks, REACH[method]);
-      if (rect.width * rect.height > LARGEST_WINDOW) {
-        await fill(slice(picks, 0, count >> 1));
-        await fill(slice(picks, count >> 1, count));
-      } else {
-        resample(target, picks, await image.read(level, rect), rect.x, rect.y, method);
-      }
+      const rect = windowFor(picks, width, height, method);
+      if (!rect) return;
+      if (rect.width * rect.height <= LARGEST_WINDOW)
+        return resample(bands, picks, await image.read(level, rect), rect, method);
+      const middle = (picks.from + picks.to) >> 1;
+      await fill({ ...picks, to: middle });
+      await fill({ ...picks, from: middle });
     };
-    await fill(pick(this.#positions(image.grid, image.bounds), image.grid, image.levels[level], filled));
-    return { width: grid.width, height: grid.height, ...target };
+    const { columns, rows } = this.#positions(image.grid, image.bounds);
+    const [scaleX, scaleY] = [width / image.grid.width, height / image.grid.height];
+    await fill({ columns, rows, scaleX, scaleY, mask, from: 0, to: size });
+    return { width: grid.width, height: grid.height, bands, mask: simplifyMask(mask) };
+  }
+
+  /** Hands its arrays on to later warpers. Call it when no warp is under way. */
+  release(): void {
+    for (const positions of this.#made.splice(0)) recycle(positions);
+    this.#last = undefined;
   }
 
   #positions(source: Grid, bounds: Bounds | null): Positions {
@@ -79,6 +89,7 @@ export class Warper {
       const matters = (cell: Rect): boolean =>
         !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
       this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters) };
+      if (this.#made.length < MOST_RECYCLED) this.#made.push(this.#last.positions);
     }
     return this.#last.positions;
   }
@@ -132,42 +143,4 @@ function centreOn(grid: Grid, source: Grid): [number, number] {
   if (grid.zoom === undefined) return pixelMapping(source, { ...grid, x: 0, y: 0, width: 0, height: 0 })(column, row);
   const [longitude, latitude] = locator(source)(column, row);
   return invertAffine(grid.transform, mercatorX(longitude), mercatorY(Math.max(-80, Math.min(80, latitude))));
-}
-
-/** The pixels still to fill that lie over the image, and their positions in one of its levels. */
-function pick({ columns, rows }: Positions, full: Size, level: Size, filled: Uint8Array | null): Picks {
-  const size = columns.length;
-  const picks = { pixels: new Int32Array(size), columns: new Float64Array(size), rows: new Float64Array(size) };
-  const [scaleX, scaleY] = [level.width / full.width, level.height / full.height];
-  const { width, height } = level;
-  let count = 0;
-  for (let p = 0; p < size; p++) {
-    // The nudge settles a centre that lies on a pixel's edge, whichever way rounding left it.
-    const column = columns[p] * scaleX + 1e-9;
-    const row = rows[p] * scaleY + 1e-9;
-    if (!(column >= 0 && column < width && row >= 0 && row < height) || filled?.[p]) continue;
-    picks.pixels[count] = p;
-    picks.columns[count] = column;
-    picks.rows[count++] = row;
-  }
-  return slice(picks, 0, count);
-}
-
-const slice = ({ pixels, columns, rows }: Picks, from: number, to: number): Picks => ({
-  pixels: pixels.subarray(from, to),
-  columns: columns.subarray(from, to),
-  rows: rows.subarray(from, to),
-});
-
-function windowRound({ columns, rows }: Picks, reach: number): Rect {
-  let [left, top, right, bottom] = [0x3fffffff, 0x3fffffff, 0, 0];
-  for (let i = 0; i < columns.length; i++) {
-    const x = columns[i] | 0;
-    const y = rows[i] | 0;
-    if (x < left) left = x;
-    if (x > right) right = x;
-    if (y < top) top = y;
-    if (y > bottom) bottom = y;
-  }
-  return { x: left - reach, y: top - reach, width: right - left + 1 + 2 * reach, height: bottom - top + 1 + 2 * reach };
 }

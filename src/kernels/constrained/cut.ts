@@ -28,7 +28,7 @@ export function cut<T extends Indices>(
   indices: ArrayType<T>,
 ): { parts: Parts<T>; partOf: T } {
   const { workspace, type, size, addresses } = forest;
-  const maskAt = mask ? workspace.put(mask) : workspace.allocate(Uint8Array, size).fill(1).byteOffset;
+  const maskAt = workspace.putMask(mask, size);
   const widths = [indices.BYTES_PER_ELEMENT, type.BYTES_PER_ELEMENT];
   const result = workspace.kernels.cut(...widths, ...addresses, maskAt, size, alpha, omega);
   const [partOf, firsts, count, pending, anchors, weights, waiting] = workspace.view(Uint32Array, result, 7);

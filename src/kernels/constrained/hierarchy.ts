@@ -63,13 +63,10 @@ export function growBlock({ width, height, bands, mask }: Pixels, reach: number,
   for (const [k, base] of bases.entries())
     if (base !== 0) for (let p = k * size; p < (k + 1) * size; p++) values[p] -= base;
   const valuesAt = values.byteOffset;
-  const valid = workspace.allocate(type, size);
-  if (mask) valid.set(mask);
-  else valid.fill(1);
-  const maskAt = valid.byteOffset;
+  const maskAt = workspace.putMask(mask, size, type);
   const rim: number[] = [];
   forEachOnRim(width, height, (x, y) => rim.push(y * width + x));
-  const rimAt = workspace.put(new Int32Array(rim));
+  const rimAt = workspace.put(rim, Int32Array);
 
   const block = [valuesAt, maskAt, width, height, bands.length];
   const forest = workspace.kernels.forestOfBlock(

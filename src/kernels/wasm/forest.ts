@@ -97,10 +97,10 @@ export class Forest<T extends number> {
     }
   }
 
-  /** Most nodes lie within two steps of their root, so the loop is seldom entered. */
+  /** Most nodes lie within three steps of their root, so the loop is seldom entered. */
   @inline
   private rootOf(parents: Span<i32>, node: i32): i32 {
-    let root = parents[parents[node]];
+    let root = parents[parents[parents[node]]];
     for (let up = parents[root]; up !== root; up = parents[root]) {
       parents[root] = parents[up];
       root = parents[up];

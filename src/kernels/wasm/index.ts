@@ -2,6 +2,7 @@
  * The kernels that are compiled to WebAssembly, in AssemblyScript. Their arguments and results lie in the module's
  * memory; see ../workspace.ts.
  */
+import { Filter, filterDown, filterLines } from "./convolve";
 import { Cut } from "./cut";
 import { Edges, sortEdges } from "./edges";
 import { Forest } from "./forest";
@@ -134,4 +135,24 @@ export function cut(
   if (indexBytes === 4) return cutAs<i32, f64>(links, weights, spreads, mask, size, alpha, omega);
   if (bytes === 8) return cutAs<u16, f64>(links, weights, spreads, mask, size, alpha, omega);
   return cutAs<u16, u16>(links, weights, spreads, mask, size, narrow(alpha), narrow(omega));
+}
+
+/** It spoils the values, and returns where the result lies. `gaps` says whether the mask holds a 0. */
+export function convolve(
+  values: usize,
+  mask: usize,
+  gaps: bool,
+  width: i32,
+  height: i32,
+  across: usize,
+  acrossLength: i32,
+  down: usize,
+  downLength: i32,
+): usize {
+  const plane = spanAt<f64>(values);
+  const second = new Filter(spanAt<f64>(down), downLength);
+  filterLines(plane, spanAt<u8>(mask), height, width, width, 1, new Filter(spanAt<f64>(across), acrossLength));
+  if (!gaps) return filterDown(plane, width, height, second).address(0);
+  filterLines(plane, spanAt<u8>(mask), width, 1, height, width, second);
+  return values;
 }
