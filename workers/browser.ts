@@ -1,4 +1,3 @@
-import { expose } from "comlink";
-import { workerApi } from "../src/engine/worker.ts";
+import { serve } from "../src/engine/worker.ts";
 
-expose(workerApi);
+serve(self as unknown as Worker);

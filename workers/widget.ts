@@ -1,4 +1,1 @@
-import { expose } from "comlink";
-import { workerApi } from "../src/engine/worker.ts";
-
-export const serve = (port: MessagePort): void => expose(workerApi, port);
+export { serve } from "../src/engine/worker.ts";

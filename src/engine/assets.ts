@@ -9,6 +9,7 @@ import { commonType, convert, type Pixels, type PixelType } from "../kernels/sam
 import type { Rect } from "../kernels/tiling.ts";
 import { type Grid, intersect, sameRect, withRect } from "../raster/grid.ts";
 import { latticeOffset, type Warper } from "../raster/warp.ts";
+import { readAhead } from "./read-ahead.ts";
 
 /** Some of one file's bands, and their places among the mosaic's. */
 export interface Asset {
@@ -23,6 +24,8 @@ export interface Asset {
   /** What the catalogue states, if anything. */
   nodata?: number;
   grid?: Grid;
+  /** Set if all of a view will be read from this file, and the grid at hand is a part of it. */
+  view?: Rect;
 }
 
 /** `neighbours` are the same bands in the scenes that may adjoin this one. */
@@ -33,7 +36,9 @@ export async function warpAsset(
   warper: Warper,
   filled: Uint8Array | null,
 ): Promise<Pixels> {
-  const { info } = await openRaster(asset.file);
+  const file = await openRaster(asset.file);
+  const { info } = file;
+  if (asset.view) readAhead(file, asset, withRect(warper.grid, asset.view));
   const read = async (level: number, rect: Rect): Promise<Pixels> => {
     const own = await readAsset(asset, level, rect, types);
     const inside = intersect(rect, info.grid);

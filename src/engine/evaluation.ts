@@ -20,7 +20,7 @@ import { contextOf, type Stage, type StepStage } from "./plan.ts";
 import { type RunOptions, SLOTS } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import { reportOf } from "./report.ts";
-import { scenesNear } from "./scenes-near.ts";
+import { scenesInView, scenesNear } from "./scenes-near.ts";
 import { Shelf } from "./shelf.ts";
 import { budgets, MIB, SHARES } from "./streaming.ts";
 import { pool } from "./workers.ts";
@@ -32,6 +32,8 @@ export interface EvaluationOptions {
   signal?: AbortSignal;
   /** For views: blocks follow the map's tiles, and are kept. Otherwise they start at the window's corner. */
   reuse?: boolean;
+  /** What the map shows, of which the window is all or a tile. */
+  view?: Grid;
   /** The size of the blocks that kernels see, if less than a tile. */
   block?: Size;
   /** In MiB. Only `Evaluation.within` may set it. */
@@ -213,8 +215,12 @@ export class Evaluation {
   }
 
   async #freshRecipe(stage: Stage, grid: Grid): Promise<Recipe> {
-    if (stage.kind === "source")
-      return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: await scenesNear(stage, grid) }, grid };
+    if (stage.kind === "source") {
+      const { view } = this.options;
+      const inView = view?.zoom !== undefined && view.zoom === grid.zoom;
+      const scenes = await (inView ? scenesInView(stage, grid, view) : scenesNear(stage, grid));
+      return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes }, grid };
+    }
     const { operator, step } = stage;
     if (operator.trait === "global")
       return operator.passes(this.window).length > 0 ? this.#finished(stage, grid) : this.recipe(stage.inputs[0], grid);

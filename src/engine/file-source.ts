@@ -2,6 +2,7 @@
 import { host } from "#host";
 import { parseReaderName, pickBands } from "../io/extended-name.ts";
 import { type FileAddress, type View, withSidecarsAt } from "../io/host.ts";
+import { currentVersion } from "../io/http/ranges.ts";
 import type { FileInfo } from "../io/raster-file.ts";
 import { settings } from "../io/settings.ts";
 import { findSidecars, type SidecarKind } from "../io/sidecar-names.ts";
@@ -31,7 +32,7 @@ async function addressOf(name: string, blobs: Blob[] | undefined, trusting: bool
   const file = await host.locate(name, settings.folder);
   if (file.sidecars) return file;
   // Every worker must read the same state of a file on the web.
-  const version = await pool.run("version", { file, trusting });
+  const version = await currentVersion({ ...file, url: file.at as string }, trusting);
   return { ...file, version, key: `${file.key} ${version}` };
 }
 

@@ -1,7 +1,6 @@
 /* Everything that a worker can be asked to do. */
 import { Cache } from "../io/cache.ts";
 import type { FileAddress } from "../io/host.ts";
-import { currentVersion } from "../io/http/ranges.ts";
 import { openRaster } from "../io/open.ts";
 import { deskOf } from "../kernels/desk.ts";
 import type { AnyParams, BlockContext, Context } from "../operators/operator.ts";
@@ -17,8 +16,6 @@ const remembered = new Cache<unknown>(2 ** 24);
 
 export const jobs = {
   describe: async (file: FileAddress) => structuredClone((await openRaster(file)).info),
-
-  version: ({ file, trusting }: { file: FileAddress; trusting: boolean }) => currentVersion(file, trusting),
 
   evaluate: follow,
 

@@ -86,14 +86,14 @@ export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Ev
   );
 }
 
-/** Paints a view. Blocks are placed from the grid's corner, and come in any order. */
+/** Paints a view, or a tile of it. Blocks are placed from the grid's corner, and come in any order. */
 export async function paintView(
   { stage, look }: Picture,
   grid: Grid,
-  signal: AbortSignal,
+  { view, signal }: { view: Grid; signal: AbortSignal },
   draw: (rgba: Uint8ClampedArray, block: Rect) => void,
 ): Promise<void> {
-  await new Evaluation(grid, { signal, reuse: true }).each(stage, async (recipe, run, block) =>
+  await new Evaluation(grid, { signal, view, reuse: true }).each(stage, async (recipe, run, block) =>
     draw(await pool.run("paint", { recipe, look }, run), block),
   );
 }

@@ -1,7 +1,8 @@
 /* One pool of workers for all layers and exports. Workers start when there is work for them. */
-import { proxy, type Remote, transfer, wrap } from "comlink";
+import { expose, proxy, type Remote, transfer, wrap } from "comlink";
 import { RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
+import { relayApi } from "../io/http/relay.ts";
 import { BLOCK_CACHE, type Settings, settings } from "../io/settings.ts";
 import { type Bundle, bundles } from "./bundles.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
@@ -164,11 +165,7 @@ export class Pool {
     const { size } = this;
     const ram = (signal && budgets.get(signal)) ?? Infinity;
     const blockCache = settings.blockCache ?? Math.min(BLOCK_CACHE * size, ram * SHARES.decoded);
-    return {
-      ...settings,
-      connections: Math.max(1, Math.floor(settings.connections / size)),
-      blockCache: blockCache / size,
-    };
+    return { ...settings, blockCache: blockCache / size };
   }
 
   #lose(member: Member, reason: string): void {
@@ -183,6 +180,7 @@ export class Pool {
       this.#dispatch();
     });
     const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set(), bundles: new WeakSet() };
+    expose(relayApi, thread.endpoint);
     this.#members.add(member);
     return member;
   }

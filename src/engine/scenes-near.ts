@@ -16,3 +16,15 @@ export async function scenesNear({ mosaic, search }: Reading, grid: Grid): Promi
   if (!box) return [];
   return search?.scenesOver(withSlack(box)) ?? mosaic.scenes.filter(({ bounds }) => overlaps(box, withSlack(bounds)));
 }
+
+/** The same for a part of a map's view. Only the view's first scene is sure to be read all over it, and is told so. */
+export async function scenesInView(reading: Reading, grid: Grid, view: Grid): Promise<SceneAssets[]> {
+  const scenes = await scenesNear(reading, grid);
+  const [first] = reading.search ? [] : await scenesNear(reading, view);
+  if (!first || first !== scenes[0] || first.screen) return scenes;
+  const { x, y, width, height } = view;
+  return scenes.with(0, {
+    ...first,
+    assets: first.assets.map((asset) => ({ ...asset, view: { x, y, width, height } })),
+  });
+}

@@ -1,7 +1,8 @@
 /* The worker's side of the pool. */
-import { type Remote, releaseProxy, transfer } from "comlink";
+import { type Endpoint, expose, type Remote, releaseProxy, transfer, wrap } from "comlink";
 import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
+import { type relayApi, relayThrough } from "../io/http/relay.ts";
 import { type Settings, settings } from "../io/settings.ts";
 import { addModule, type Bundle, runBundle } from "./bundles.ts";
 import { type JobName, jobs } from "./jobs.ts";
@@ -51,3 +52,9 @@ export const workerApi = {
     running.get(id)?.abort();
   },
 };
+
+/** Calls go both ways on the one endpoint. */
+export function serve(endpoint: Endpoint): void {
+  expose(workerApi, endpoint);
+  relayThrough(wrap<typeof relayApi>(endpoint));
+}

@@ -13,6 +13,8 @@ export interface Level extends Size {
   type: PixelType;
   /** What lies outside the level is left 0. */
   read(rect: Rect, band: number): Promise<Samples>;
+  /** Hears of rectangles that will soon be read. */
+  expect?(rects: Rect[], bands: number[]): void;
 }
 
 export interface Blocks extends Size {
@@ -23,6 +25,8 @@ export interface Blocks extends Size {
   interleaved: number;
   /** The bands that are stored with `band`, each `width` wide, for the block whose corner is `x`, `y`. */
   decode(x: number, y: number, band: number): Promise<{ width: number; bands: Samples[] }>;
+  /** Hears of blocks that will soon be decoded. Some may be there twice. */
+  expect?(blocks: Rect[], bands: number[]): void;
 }
 
 /** No block may decode to more bytes than this. A PNG or a JPEG is one block. */
@@ -122,7 +126,12 @@ export function levelsOf(blocks: Blocks, sizes: Size[] = []): Level[] {
     }
     return { ...size, type, read };
   });
-  return [{ width, height, type, read: readWhole }, ...thinned];
+  const expect: Level["expect"] = (rects, bands) =>
+    blocks.expect?.(
+      rects.flatMap((rect) => cellsOf(blocks, rect)),
+      bands,
+    );
+  return [{ width, height, type, read: readWhole, expect }, ...thinned];
 }
 
 /** An image that decodes in one piece. */

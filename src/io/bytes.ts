@@ -1,11 +1,16 @@
 import { host } from "#host";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import type { FileAddress } from "./host.ts";
-import { httpBytes } from "./http/ranges.ts";
+import type { FileAddress, Piece } from "./host.ts";
+import { HEAD } from "./http/ranges.ts";
+import { httpBytes } from "./http/relay.ts";
 import { request } from "./http/request.ts";
 
 /** Reads a range of a file. Past the end the result is short. The result must not be changed. */
-export type ReadBytes = (offset: number, length: number) => Promise<Uint8Array>;
+export interface ReadBytes {
+  (offset: number, length: number): Promise<Uint8Array>;
+  /** Hears of ranges that will soon be read, where that saves time. */
+  expect?(pieces: Piece[]): void;
+}
 
 export const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
@@ -18,12 +23,13 @@ export function openBytes(address: FileAddress): ReadBytes {
         ? (offset, length) => host.readLocal(at, offset, length, address.version)
         : httpBytes(at, address);
   // A damaged header can point anywhere.
-  return async (offset, length) =>
-    Number.isSafeInteger(offset + length) && offset >= 0 && length > 0 ? read(offset, length) : new Uint8Array();
+  const isSound = ({ offset, length }: Piece): boolean =>
+    Number.isSafeInteger(offset + length) && offset >= 0 && length > 0;
+  const checked: ReadBytes = async (offset, length) =>
+    isSound({ offset, length }) ? read(offset, length) : new Uint8Array();
+  checked.expect = (pieces) => read.expect?.(pieces.filter(isSound));
+  return checked;
 }
-
-/** One request of this size holds all the directories of most COGs. */
-const PAGE = 1 << 15;
 
 /** Turns many small reads that lie close together into few. */
 export function inPages(read: ReadBytes): ReadBytes {
@@ -31,7 +37,7 @@ export function inPages(read: ReadBytes): ReadBytes {
   return async (offset, length) => {
     let page = pages.find(({ start, end }) => start <= offset && offset + length <= end);
     if (!page) {
-      const size = Math.max(length, PAGE);
+      const size = Math.max(length, HEAD.length);
       const bytes = await read(offset, size);
       page = { start: offset, end: bytes.length < size ? Infinity : offset + size, bytes };
       pages.push(page);

@@ -59,7 +59,7 @@ export interface View extends Omit<ReaderKeys, "geom" | "bands"> {
   model?: FileAddress;
 }
 
-/** Bytes that a draft holds. */
+/** Some of the bytes of a file or of a draft. */
 export interface Piece {
   offset: number;
   length: number;

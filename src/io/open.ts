@@ -64,8 +64,8 @@ export function openRaster(address: FileAddress): Promise<RasterFile> {
     throw new RasterbookError("FormatError", `Cannot read ${quote(address.name)}: ${reason}.`, { cause });
   };
   const open = async (): Promise<RasterFile> => {
-    const { info, read } = await assemble(await withSidecars(await readStored(address), address), address);
-    return { info, read: (...request) => read(...request).catch(explain) };
+    const file = await assemble(await withSidecars(await readStored(address), address), address);
+    return { ...file, read: (...request) => file.read(...request).catch(explain) };
   };
   return files.load(address.key, () => open().catch(explain));
 }
@@ -140,5 +140,9 @@ async function assemble(
     maskNodata(mask, bands, info.nodata, picture);
     return { width: rect.width, height: rect.height, bands, mask: simplifyMask(mask) };
   }
-  return { info, read };
+  function expect(level: number, rects: Rect[], wanted: number[]): void {
+    images[level].expect?.(rects, alpha >= 0 ? [...wanted, alpha] : wanted);
+    masks[level]?.expect?.(rects, [0]);
+  }
+  return { info, read, expect };
 }

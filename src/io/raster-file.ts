@@ -51,6 +51,8 @@ export interface RasterFile {
    * The result belongs to the caller.
    */
   read(level: number, rect: Rect, bands: number[]): Promise<Pixels>;
+  /** Hears of rectangles that will soon be read. */
+  expect(level: number, rects: Rect[], bands: number[]): void;
 }
 
 /** The bands of a picture of one to four channels. */

@@ -15,8 +15,6 @@ export interface Settings {
   timeout: number;
   /** How many bytes of fetched blocks a browser keeps between visits. */
   cacheSize: number;
-  /** How many requests this thread may have under way to one origin. The pool shares it out among its workers. */
-  connections: number;
   /** The MiB that an export or a measurement works in. */
   ram: number;
   /** By default, one for each core. */
@@ -55,7 +53,6 @@ export const settings: Settings = {
   offline: host.startsOffline,
   timeout: 30,
   cacheSize: 256 * 2 ** 20,
-  connections: 12,
   ram: count("OTB_MAX_RAM_HINT") ?? 256,
   workers: count("RASTERBOOK_NUM_THREADS", "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS"),
   blockCache: count("RASTERBOOK_CACHEMAX"),

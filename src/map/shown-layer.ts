@@ -8,7 +8,7 @@ import { operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Stack } from "./stack.ts";
 import { TileView } from "./tile-view.ts";
-import type { View } from "./view.ts";
+import { gridInView, type View } from "./view.ts";
 import { WindowView } from "./window-view.ts";
 
 export interface LayerOptions {
@@ -129,7 +129,7 @@ export class ShownLayer {
       this.picture = picture;
       const canvas = Object.assign(document.createElement("canvas"), { width: grid.width, height: grid.height });
       const context = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
-      await paintView(picture, grid, signal, (rgba, { x, y, width }) =>
+      await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal }, (rgba, { x, y, width }) =>
         context.putImageData(new ImageData(rgba as Uint8ClampedArray<ArrayBuffer>, width), x, y),
       );
       return canvas;

@@ -126,7 +126,7 @@ export function latticeOffset(from: Grid, to: Grid): [number, number] | null {
 }
 
 /** The coarsest level that is no coarser than the lattice, judged at the image's centre whatever the window. */
-function chooseLevel(grid: Grid, { grid: source, levels }: Pyramid): number {
+export function chooseLevel(grid: Grid, { grid: source, levels }: Omit<Pyramid, "read">): number {
   if (levels.length === 1) return 0;
   const [x, y] = centreOn(grid, source);
   const map = pixelMapping(grid, source);

@@ -45,7 +45,7 @@ export async function keptRanges(keys: string[]): Promise<(Uint8Array | undefine
   return found;
 }
 
-/** Bytes that this thread has added since it last looked at the total. */
+/** Bytes that this page has added since it last looked at the total. */
 let unchecked = Infinity;
 
 export async function keepRanges(ranges: [key: string, bytes: Uint8Array][]): Promise<void> {
@@ -67,7 +67,7 @@ export async function keepRanges(ranges: [key: string, bytes: Uint8Array][]): Pr
   });
 }
 
-/** Drops the least recently used down to 7/8 of the limit, which leaves room for what each worker adds between checks. */
+/** Drops the least recently used down to 7/8 of the limit, which leaves room for what is added between checks. */
 async function evict(): Promise<void> {
   const newestFirst = (await entries<string, Use>(cacheStore("uses"))).sort((a, b) => b[1].time - a[1].time);
   let total = 0;

@@ -1,28 +1,43 @@
-/* Reads a file on the web by ranges. Reads that are asked together and lie together become one request. */
-import type { ReadBytes } from "../bytes.ts";
-import type { FileAddress } from "../host.ts";
+/*
+ * Fetches ranges of files on the web. It runs on the main thread for all the workers, so that none fetches what another
+ * has. Ranges that are asked together and lie together become one request.
+ */
+import { Cache, untilCleared } from "../cache.ts";
+import type { FileAddress, Piece } from "../host.ts";
 import { keepRanges, keepVersion, keptRanges, keptVersion, type Version } from "./kept.ts";
 import { HttpError, type Reply } from "./request.ts";
 import { signedRequest } from "./tokens.ts";
 
+export interface WebFile extends Pick<FileAddress, "name" | "tokens"> {
+  url: string;
+}
+
+/** Every reply must carry the `tag`. */
+export interface WebVersion extends WebFile {
+  tag: string;
+}
+
+/** One request of this size holds all the directories of most COGs. */
+export const HEAD: Piece = { offset: 0, length: 2 ** 15 };
 /** Fetching a gap this small costs less than another request. */
 const WIDEST_GAP = 2 ** 13;
 const LARGEST_MERGE = 2 ** 22;
 /** How long a file is taken as unchanged, if its server does not say. */
 const FRESH_SECONDS = 3600;
 
-interface Wanted {
-  offset: number;
-  length: number;
-  resolve(bytes: Uint8Array): void;
-  reject(error: unknown): void;
-}
+/** Long enough for each worker that needs a block to ask for it. */
+const recent = untilCleared(new Cache<Uint8Array>(2 ** 25, (bytes) => bytes.length + 256));
+const everAsked = new Cache<true>(2 ** 14, () => 1);
+/** From servers that ignore ranges. */
+const wholes = new Cache<Blob>(2 ** 31, (blob) => blob.size + 2 ** 22);
+const checks = new Map<string, Promise<string>>();
+
+const keyOf = ({ url, tag }: WebVersion, piece?: Piece): string =>
+  piece ? `${url} ${tag} ${piece.offset}+${piece.length}` : `${url} ${tag}`;
 
 // Chromium's own cache serves ranges of one file in turn, and can return one short when they overlap in time.
-const rangeOf = (offset: number, length: number): RequestInit => ({
-  headers: { Range: `bytes=${offset}-${offset + length - 1}` },
-  cache: "no-store",
-});
+const ask = ({ url, tokens, name }: WebFile, { offset, length }: Piece): Promise<Reply> =>
+  signedRequest(url, tokens, { headers: { Range: `bytes=${offset}-${offset + length - 1}` }, cache: "no-store" }, name);
 
 /** A page sees only the headers that a server exposes to it. */
 function versionIn({ headers, status, body }: Reply): Version {
@@ -35,75 +50,114 @@ function versionIn({ headers, status, body }: Reply): Version {
   return { tag, freshUntil: Date.now() + 1000 * seconds };
 }
 
-/** Asks the server for one byte, unless `trusting` and what was kept of the file is still fresh. */
-export async function currentVersion({ at, name, tokens }: FileAddress, trusting: boolean): Promise<string> {
-  const kept = trusting ? await keptVersion(at as string) : undefined;
-  if (kept && kept.freshUntil > Date.now()) return kept.tag;
-  const version = versionIn(await signedRequest(at as string, tokens, rangeOf(0, 1), name));
-  await keepVersion(at as string, version);
+/** The file's tag. It asks the server, unless `trusting` and what was kept of the file is still fresh. */
+export async function currentVersion(file: WebFile, trusting: boolean): Promise<string> {
+  const { url } = file;
+  const kept = await keptVersion(url);
+  if (trusting && kept && kept.freshUntil > Date.now()) return kept.tag;
+  // One byte tells, but the head of a file that is new to us is about to be read.
+  const piece = kept || everAsked.get(url) ? { offset: 0, length: 1 } : HEAD;
+  if (!checks.has(url)) {
+    const check = checkVersion(file, piece).finally(() => checks.delete(url));
+    checks.set(url, check);
+  }
+  return checks.get(url) as Promise<string>;
+}
+
+async function checkVersion(file: WebFile, piece: Piece): Promise<string> {
+  const reply = await ask(file, piece);
+  const version = versionIn(reply);
+  // Where the server gives nothing to tell a change by, the head is read anew each time.
+  if (version.tag) {
+    void keepVersion(file.url, version);
+    everAsked.set(file.url, true);
+  }
+  const current = { ...file, tag: version.tag };
+  const bytes = await bytesOf(bodyOf(reply, current, piece));
+  if (piece === HEAD) {
+    recent.set(keyOf(current, HEAD), bytes);
+    keep(current, [HEAD], [bytes]);
+  }
   return version.tag;
 }
 
-export function httpBytes(url: string, address: FileAddress): ReadBytes {
-  const { name, tokens } = address;
-  /** Every reply must carry the same. */
-  let tag = address.version;
-  /** Set once the server has shown that it ignores ranges. */
-  let whole: Blob | undefined;
-  let batch: Wanted[] = [];
+const bytesOf = async (body: Promise<Blob>): Promise<Uint8Array> => new Uint8Array(await (await body).arrayBuffer());
 
-  async function fetchRange(offset: number, length: number): Promise<Blob> {
-    if (whole) return whole.slice(offset, offset + length);
-    const reply = await signedRequest(url, tokens, rangeOf(offset, length), name);
-    const version = versionIn(reply);
-    if (reply.status === 416 && (!tag || Number(tag.split(" ").at(-1)) <= offset || !/\d$/.test(tag)))
-      return new Blob();
-    if (tag === undefined) await keepVersion(url, version);
-    tag ??= version.tag;
-    if (version.tag !== tag) {
-      await keepVersion(url, undefined);
-      throw new HttpError(name, "it changed on the server while it was being read. Try again");
-    }
-    if (reply.status !== 206) {
-      whole = reply.body;
-      return fetchRange(offset, length);
-    }
-    const [first = offset, , size] = reply.headers.get("content-range")?.match(/\d+/g)?.map(Number) ?? [];
-    if (first !== offset) throw new HttpError(name, "the server sent another range than was asked for");
-    // Some servers send no more than so much at once.
-    const got = reply.body.size;
-    const more = got > 0 && got < length && offset + got < size;
-    return more ? new Blob([reply.body, await fetchRange(offset + got, length - got)]) : reply.body;
+/** With nothing to tell a change by, nothing is kept between visits. */
+function keep(file: WebVersion, pieces: Piece[], parts: Uint8Array[]): void {
+  if (file.tag) void keepRanges(pieces.map((piece, i) => [keyOf(file, piece), parts[i]]));
+}
+
+async function fetchRange(file: WebVersion, piece: Piece): Promise<Blob> {
+  const whole = wholes.get(keyOf(file));
+  return whole?.slice(piece.offset, piece.offset + piece.length) ?? bodyOf(await ask(file, piece), file, piece);
+}
+
+async function bodyOf(reply: Reply, file: WebVersion, { offset, length }: Piece): Promise<Blob> {
+  const { url, name, tag } = file;
+  if (reply.status === 416 && (Number(tag.split(" ").at(-1)) <= offset || !/\d$/.test(tag))) return new Blob();
+  if (versionIn(reply).tag !== tag) {
+    await keepVersion(url, undefined);
+    throw new HttpError(name, "it changed on the server while it was being read. Try again");
   }
+  if (reply.status !== 206) return wholes.set(keyOf(file), reply.body).slice(offset, offset + length);
+  const [first = offset, , size] = reply.headers.get("content-range")?.match(/\d+/g)?.map(Number) ?? [];
+  if (first !== offset) throw new HttpError(name, "the server sent another range than was asked for");
+  // Some servers send no more than so much at once.
+  const got = reply.body.size;
+  if (!(got > 0 && got < length && offset + got < size)) return reply.body;
+  return new Blob([reply.body, await fetchRange(file, { offset: offset + got, length: length - got })]);
+}
 
-  const keyOf = ({ offset, length }: Wanted): string => `${url} ${tag} ${offset}+${length}`;
+interface Wanted extends Piece {
+  resolve(bytes: Uint8Array): void;
+  reject(error: unknown): void;
+}
 
-  async function fetchRun(run: Wanted[]): Promise<void> {
-    const start = run[0].offset;
-    const end = Math.max(...run.map(({ offset, length }) => offset + length));
-    const bytes = new Uint8Array(await (await fetchRange(start, end - start)).arrayBuffer());
-    const parts = run.map(({ offset, length }) => bytes.subarray(offset - start, offset - start + length));
-    // With nothing to tell a change by, nothing is kept.
-    if (tag) void keepRanges(run.map((wanted, i) => [keyOf(wanted), parts[i]]));
-    for (const [i, { resolve }] of run.entries()) resolve(parts[i]);
-  }
+/** Past the file's end a result is short. The results must not be changed. */
+export function readRanges(file: WebVersion, pieces: Piece[]): Promise<Uint8Array[]> {
+  const head = recent.get(keyOf(file, HEAD));
+  const missing: Wanted[] = [];
+  const reads = pieces.map(async ({ offset, length }) => {
+    if (head && (offset + length <= head.length || head.length < HEAD.length))
+      return head.subarray(offset, offset + length);
+    const key = keyOf(file, { offset, length });
+    const load = (): Promise<Uint8Array> =>
+      new Promise((resolve, reject) => missing.push({ offset, length, resolve, reject }));
+    everAsked.set(key, true);
+    const bytes = await recent.load(key, load);
+    if (bytes.length > recent.capacity) recent.delete(key);
+    return bytes;
+  });
+  if (missing.length > 0) serve(file, missing).catch((error) => failAll(missing, error));
+  return Promise.all(reads);
+}
 
-  async function serve(all: Wanted[]): Promise<void> {
-    if (tag === undefined && (await keptVersion(url))) tag = await currentVersion(address, true);
-    const kept = tag ? await keptRanges(all.map(keyOf)) : [];
-    for (const [i, bytes] of kept.entries()) if (bytes) all[i].resolve(bytes);
-    for (const run of mergeRanges(all.filter((_, i) => !kept[i]))) fetchRun(run).catch((error) => failAll(run, error));
-  }
+/** Starts to fetch what will soon be read. A failure is left for that read to find. */
+export function expectRanges(file: WebVersion, pieces: Piece[]): void {
+  let room = (3 / 4) * recent.capacity;
+  const fresh = pieces.filter((piece) => {
+    if (everAsked.get(keyOf(file, piece))) return false;
+    room -= piece.length;
+    return room >= 0;
+  });
+  readRanges(file, fresh).catch(() => {});
+}
 
-  return (offset, length) =>
-    new Promise((resolve, reject) => {
-      if (batch.push({ offset, length, resolve, reject }) > 1) return;
-      setTimeout(() => {
-        const all = batch;
-        batch = [];
-        serve(all).catch((error) => failAll(all, error));
-      });
-    });
+async function serve(file: WebVersion, all: Wanted[]): Promise<void> {
+  const kept = file.tag ? await keptRanges(all.map((wanted) => keyOf(file, wanted))) : [];
+  for (const [i, bytes] of kept.entries()) if (bytes) all[i].resolve(bytes);
+  for (const run of mergeRanges(all.filter((_, i) => !kept[i])))
+    fetchRun(file, run).catch((error) => failAll(run, error));
+}
+
+async function fetchRun(file: WebVersion, run: Wanted[]): Promise<void> {
+  const start = run[0].offset;
+  const end = Math.max(...run.map(({ offset, length }) => offset + length));
+  const bytes = await bytesOf(fetchRange(file, { offset: start, length: end - start }));
+  const parts = run.map(({ offset, length }) => bytes.subarray(offset - start, offset - start + length));
+  keep(file, run, parts);
+  for (const [i, { resolve }] of run.entries()) resolve(parts[i]);
 }
 
 function failAll(all: Wanted[], error: unknown): void {

@@ -2,6 +2,8 @@
 import { messageOf, quote, RasterbookError } from "../../errors.ts";
 import { settings } from "../settings.ts";
 
+/** How many requests may be under way to one origin. */
+const CONNECTIONS = 12;
 const MOST_REDIRECTS = 5;
 const ATTEMPTS = 4;
 const FIRST_PAUSE_MS = 250;
@@ -60,7 +62,7 @@ const origins = new Map<string, { running: number; waiting: (() => void)[] }>();
 async function inTurn<T>(origin: string, call: () => Promise<T>): Promise<T> {
   const queue = origins.get(origin) ?? { running: 0, waiting: [] };
   origins.set(origin, queue);
-  if (queue.running < settings.connections) queue.running++;
+  if (queue.running < CONNECTIONS) queue.running++;
   else await new Promise<void>((resolve) => queue.waiting.push(resolve));
   try {
     return await call();

@@ -1,5 +1,6 @@
 import { messageOf, RasterbookError } from "../../errors.ts";
 import { ARRAY_OF, allocate, bytesOf, type PixelType, type Samples } from "../../kernels/samples.ts";
+import type { Rect } from "../../kernels/tiling.ts";
 import { type Blocks, checkBlockSize } from "../blocks.ts";
 import type { ReadBytes } from "../bytes.ts";
 import { deinterleave, narrowLongs, unpack, widenHalves } from "../samples.ts";
@@ -105,6 +106,13 @@ export class TiffImage implements Blocks {
       (Math.floor(band / this.interleaved) * down + Math.floor(y / this.#storedHeight)) * across +
       Math.floor(x / this.blockWidth)
     );
+  }
+
+  expect(blocks: Rect[], bands: number[]): void {
+    // Of other kinds of block, a read may take more or less than one.
+    if (this.#compression === UNCOMPRESSED || this.blockHeight !== this.#storedHeight) return;
+    const indices = new Set(blocks.flatMap(({ x, y }) => bands.map((band) => this.#index(x, y, band))));
+    this.read.expect?.([...indices].map((index) => ({ offset: this.#offsets[index], length: this.#lengths[index] })));
   }
 
   async decode(x: number, y: number, band: number): Promise<{ width: number; bands: Samples[] }> {
