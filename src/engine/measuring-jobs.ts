@@ -3,6 +3,7 @@
 import { Tally } from "../kernels/objects/tally.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
 import type { Range } from "../kernels/paint.ts";
+import { forEachPosition } from "../kernels/runs.ts";
 import { intersectMasks } from "../kernels/samples.ts";
 import { countInBins, momentsOf, validValues } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
@@ -20,17 +21,21 @@ function centresIn(grid: Grid, [west, south, east, north]: Bounds): Uint8Array {
     const [longitude, latitude] = locate(column, row);
     return [longitude + turnsTo(longitude, (west + east) / 2), latitude];
   };
-  const { columns, rows } = findPositions(grid, nearBox, () => true);
   const depth = (x: number, y: number): number => Math.min(x - west, east - x, y - south, north - y);
   // The positions are interpolated, so those within a pixel of the box's edge are taken again exactly.
   const [a, b] = [nearBox(grid.x, grid.y), nearBox(grid.x + 1, grid.y + 1)];
   const doubt = Math.hypot(a[0] - b[0], a[1] - b[1]);
-  return new Uint8Array(columns.length).map((_, p) => {
-    const rough = depth(columns[p], rows[p]);
-    const exact = (): number =>
-      depth(...nearBox(grid.x + (p % grid.width) + 0.5, grid.y + Math.floor(p / grid.width) + 0.5));
-    return +((Math.abs(rough) < doubt ? exact() : rough) >= 0);
-  });
+  const inside = new Uint8Array(grid.width * grid.height);
+  forEachPosition(
+    findPositions(grid, nearBox, () => true),
+    (p, longitude, latitude) => {
+      const rough = depth(longitude, latitude);
+      const exact = (): number =>
+        depth(...nearBox(grid.x + (p % grid.width) + 0.5, grid.y + Math.floor(p / grid.width) + 0.5));
+      inside[p] = +((Math.abs(rough) < doubt ? exact() : rough) >= 0);
+    },
+  );
+  return inside;
 }
 
 function valuesIn({ grid, bands, mask }: Raster, box: Bounds | undefined): Float64Array[] {

@@ -34,14 +34,6 @@ const SCENES_AT_ONCE = 4;
 
 export async function readMosaic(mosaic: Mosaic, grid: Grid, signal: AbortSignal): Promise<Raster> {
   const warper = new Warper(grid);
-  const raster = await combineScenes(mosaic, warper, signal);
-  // A scene that failed may still have another band under way.
-  if (reportOf(signal).failures.size === 0) warper.release();
-  return raster;
-}
-
-async function combineScenes(mosaic: Mosaic, warper: Warper, signal: AbortSignal): Promise<Raster> {
-  const { grid } = warper;
   const size = grid.width * grid.height;
   if (mosaic.composite) {
     const layers = await inTurns(mosaic.scenes, SCENES_AT_ONCE, (scene) =>

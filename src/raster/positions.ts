@@ -5,15 +5,10 @@
  * The tree's cells are fixed on the lattice and split by their own error alone, so a pixel gets the
  * same position, bit for bit, in every window that holds it.
  */
+import { RunList, type Runs } from "../kernels/runs.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { cellsOver, intersect } from "./grid.ts";
 import type { Mapping } from "./projection.ts";
-
-/** The source column and row of each pixel's centre; NaN where there is none. */
-export interface Positions {
-  columns: Float64Array;
-  rows: Float64Array;
-}
 
 type Point = [number, number];
 /** Top left, top right, bottom left, bottom right. */
@@ -25,27 +20,9 @@ const TOLERANCE = 1 / 64;
 /** A cell this small in which no sample maps anywhere is taken to lie outside the projection. */
 const SMALLEST_VOID = 8;
 
-/** New arrays of this size cost more than filling them does. */
-const recycled: Positions[] = [];
-export const MOST_RECYCLED = 4;
-
-/** The caller has done with them. */
-export function recycle(positions: Positions): void {
-  if (recycled.unshift(positions) > MOST_RECYCLED) recycled.pop();
-}
-
-function blankPositions(size: number): Positions {
-  const index = recycled.findIndex(({ columns }) => columns.length === size);
-  const [positions] =
-    index < 0 ? [{ columns: new Float64Array(size), rows: new Float64Array(size) }] : recycled.splice(index, 1);
-  positions.columns.fill(Number.NaN);
-  return positions;
-}
-
 /** `matters` may rule out cells that lie far from the source. */
-export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) => boolean): Positions {
-  const size = rect.width * rect.height;
-  const positions = blankPositions(size);
+export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) => boolean): Runs {
+  const positions = new RunList();
 
   const refine = (x: number, y: number, side: number, [a, b, c, d]: Corners): void => {
     const cell = { x, y, width: side, height: side };
@@ -79,37 +56,31 @@ export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) =>
   for (const { x, y } of cellsOver(rect, CELL)) {
     refine(x, y, CELL, [map(x, y), map(x + CELL, y), map(x, y + CELL), map(x + CELL, y + CELL)]);
   }
-  return positions;
+  return positions.runs;
 }
 
 const apart = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 const sag = (a: Point, middle: Point, b: Point): number => apart(middle, [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2]);
 
-function mapEach({ columns, rows }: Positions, rect: Rect, part: Rect, map: Mapping): void {
+function mapEach(to: RunList, rect: Rect, part: Rect, map: Mapping): void {
   for (let y = part.y; y < part.y + part.height; y++) {
     for (let x = part.x; x < part.x + part.width; x++) {
-      const p = (y - rect.y) * rect.width + x - rect.x;
-      [columns[p], rows[p]] = map(x + 0.5, y + 0.5);
+      const [u, v] = map(x + 0.5, y + 0.5);
+      if (Number.isFinite(u + v)) to.add((y - rect.y) * rect.width + x - rect.x, 1, 0, u, v, 0, 0);
     }
   }
 }
 
-function interpolate(to: Positions, rect: Rect, left: number, top: number, side: number, corners: Corners): void {
+function interpolate(to: RunList, rect: Rect, left: number, top: number, side: number, corners: Corners): void {
   const part = intersect(rect, { x: left, y: top, width: side, height: side });
   if (!part) return;
   const [a, b, c, d] = corners;
-  const { columns, rows } = to;
-  const [from, width] = [part.x - left + 0.5, part.width];
   for (let y = part.y; y < part.y + part.height; y++) {
     const down = (y + 0.5 - top) / side;
     const u = a[0] + (c[0] - a[0]) * down;
     const v = a[1] + (c[1] - a[1]) * down;
     const du = (b[0] + (d[0] - b[0]) * down - u) / side;
     const dv = (b[1] + (d[1] - b[1]) * down - v) / side;
-    const start = ((y - rect.y) * rect.width + part.x - rect.x) | 0;
-    for (let i = 0; i < width; i++) {
-      columns[start + i] = u + du * (from + i);
-      rows[start + i] = v + dv * (from + i);
-    }
+    to.add((y - rect.y) * rect.width + part.x - rect.x, part.width, part.x - left + 0.5, u, v, du, dv);
   }
 }

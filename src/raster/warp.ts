@@ -1,10 +1,11 @@
-import { type Picks, type Resampling, resample, windowFor } from "../kernels/resample.ts";
+import { pick, type Resampling, resample } from "../kernels/resample.ts";
+import { forEachPosition, halve, type Runs } from "../kernels/runs.ts";
 import { allocate, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
 import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
-import { findPositions, MOST_RECYCLED, type Positions, recycle } from "./positions.ts";
+import { findPositions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
 import { pasteMask, simplifyMask } from "./raster.ts";
 
@@ -27,8 +28,7 @@ const LARGEST_WINDOW = 1 << 22;
 
 /** Warps images onto one grid. Images that share a lattice share the work of locating pixels. */
 export class Warper {
-  #last?: { key: string; positions: Positions };
-  readonly #made: Positions[] = [];
+  #last?: { key: string; positions: Runs };
 
   constructor(readonly grid: Grid) {}
 
@@ -37,12 +37,9 @@ export class Warper {
     const offset = latticeOffset(this.grid, source);
     if (offset && !filled)
       return intersect({ ...this.grid, x: this.grid.x + offset[0], y: this.grid.y + offset[1] }, source) !== null;
-    const { columns, rows } = this.#positions(source, bounds);
-    for (let p = 0; p < columns.length; p++) {
-      if (filled?.[p]) continue;
-      if (columns[p] >= 0 && columns[p] < source.width && rows[p] >= 0 && rows[p] < source.height) return true;
-    }
-    return false;
+    const mask = new Uint8Array(this.grid.width * this.grid.height);
+    const picks = { runs: this.#positions(source, bounds), scaleX: 1, scaleY: 1, mask };
+    return pick(picks, filled, source.width, source.height, "nearest") !== undefined;
   }
 
   /** `types` are those of the bands that the image reads. Pixels that are already `filled` may be left invalid, and nothing is read for them. */
@@ -57,30 +54,20 @@ export class Warper {
     const size = grid.width * grid.height;
     const { width, height } = image.levels[level];
     const bands = types.map((type) => allocate(type, size));
-    const mask = new Uint8Array(size).fill(1);
-    if (filled) for (let p = 0; p < size; p++) mask[p] ^= filled[p];
-    const fill = async (picks: Picks): Promise<void> => {
-      const rect = windowFor(picks, width, height, method);
+    const mask = new Uint8Array(size);
+    const fill = async (runs: Runs): Promise<void> => {
+      const picks = { runs, scaleX: width / image.grid.width, scaleY: height / image.grid.height, mask };
+      const rect = pick(picks, filled, width, height, method);
       if (!rect) return;
-      if (rect.width * rect.height <= LARGEST_WINDOW)
-        return resample(bands, picks, await image.read(level, rect), rect, method);
-      const middle = (picks.from + picks.to) >> 1;
-      await fill({ ...picks, to: middle });
-      await fill({ ...picks, from: middle });
+      const halves = rect.width * rect.height > LARGEST_WINDOW && halve(runs);
+      if (!halves) return resample(bands, picks, await image.read(level, rect), rect, method);
+      for (const half of halves) await fill(half);
     };
-    const { columns, rows } = this.#positions(image.grid, image.bounds);
-    const [scaleX, scaleY] = [width / image.grid.width, height / image.grid.height];
-    await fill({ columns, rows, scaleX, scaleY, mask, from: 0, to: size });
+    await fill(this.#positions(image.grid, image.bounds));
     return { width: grid.width, height: grid.height, bands, mask: simplifyMask(mask) };
   }
 
-  /** Hands its arrays on to later warpers. Call it when no warp is under way. */
-  release(): void {
-    for (const positions of this.#made.splice(0)) recycle(positions);
-    this.#last = undefined;
-  }
-
-  #positions(source: Grid, bounds: Bounds | null): Positions {
+  #positions(source: Grid, bounds: Bounds | null): Runs {
     const { grid } = this;
     const key = gridKey(source);
     if (this.#last?.key !== key) {
@@ -89,7 +76,6 @@ export class Warper {
       const matters = (cell: Rect): boolean =>
         !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
       this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters) };
-      if (this.#made.length < MOST_RECYCLED) this.#made.push(this.#last.positions);
     }
     return this.#last.positions;
   }
@@ -103,10 +89,13 @@ export function coverage(grid: Grid, other: Grid): Mask {
     pasteMask(mask, grid, null, { ...other, x: other.x - dx, y: other.y - dy });
     return simplifyMask(mask);
   }
-  const { columns, rows } = findPositions(grid, pixelMapping(grid, other), () => true);
   const [right, bottom] = [other.x + other.width, other.y + other.height];
-  for (let p = 0; p < mask.length; p++)
-    mask[p] = +(columns[p] >= other.x && columns[p] < right && rows[p] >= other.y && rows[p] < bottom);
+  forEachPosition(
+    findPositions(grid, pixelMapping(grid, other), () => true),
+    (p, column, row) => {
+      mask[p] = +(column >= other.x && column < right && row >= other.y && row < bottom);
+    },
+  );
   return simplifyMask(mask);
 }
 

@@ -1,5 +1,6 @@
 import proj4 from "proj4";
 import { expect, test } from "vitest";
+import { forEachPosition } from "../../src/kernels/runs.ts";
 import { commonCrs } from "../../src/raster/crs.ts";
 import { mapGridOver, withRect } from "../../src/raster/grid.ts";
 import { findPositions } from "../../src/raster/positions.ts";
@@ -13,6 +14,17 @@ const SOURCES = [
 
 const sourceGrid = (epsg, transform) => ({ crs: commonCrs(epsg), transform, x: 0, y: 0, width: 10980, height: 10980 });
 
+function positionsOf(grid, source) {
+  const [columns, rows] = [0, 1].map(() => new Float64Array(grid.width * grid.height).fill(Number.NaN));
+  forEachPosition(
+    findPositions(grid, pixelMapping(grid, source), () => true),
+    (p, column, row) => {
+      [columns[p], rows[p]] = [column, row];
+    },
+  );
+  return { columns, rows };
+}
+
 test.each(SOURCES)(
   "positions are within an eighth of an output pixel of the exact ones: %s",
   (_, epsg, t, [lon, lat]) => {
@@ -20,7 +32,7 @@ test.each(SOURCES)(
     for (const zoom of [5, 8, 12, 18]) {
       const centre = mapGridOver([lon, lat, lon, lat], zoom);
       const grid = withRect(centre, { x: centre.x - 40, y: centre.y - 40, width: 81, height: 81 });
-      const { columns, rows } = findPositions(grid, pixelMapping(grid, sourceGrid(epsg, t)), () => true);
+      const { columns, rows } = positionsOf(grid, sourceGrid(epsg, t));
       const at = (x, y) => {
         const metres = (2 * Math.PI * 6378137) / (256 * 2 ** zoom);
         const [east, north] = exact.forward([
@@ -44,9 +56,7 @@ test("a pixel gets the same position in every window that holds it", () => {
   const [, epsg, transform] = SOURCES[0];
   const large = mapGridOver([0.5, 43.2, 1.9, 44.2], 8);
   const small = withRect(large, { x: large.x + 37, y: large.y + 11, width: 100, height: 1 });
-  const [all, some] = [large, small].map((grid) =>
-    findPositions(grid, pixelMapping(grid, sourceGrid(epsg, transform)), () => true),
-  );
+  const [all, some] = [large, small].map((grid) => positionsOf(grid, sourceGrid(epsg, transform)));
   const start = 11 * large.width + 37;
   expect(some.columns).toEqual(all.columns.slice(start, start + 100));
   expect(some.rows).toEqual(all.rows.slice(start, start + 100));
