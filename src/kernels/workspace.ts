@@ -3,7 +3,7 @@ import binary from "virtual:kernels";
 import type { Mask, Samples } from "./samples.ts";
 
 type Kernels = Record<
-  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut" | "convolve",
+  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut" | "convolve" | "codeLiterals",
   (...numbers: number[]) => number
 >;
 

@@ -1,7 +1,7 @@
 /* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
-import { host } from "#host";
 import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples } from "../../kernels/samples.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
+import { deflateTile } from "../codecs/deflate.ts";
 import { encodeLzw } from "../codecs/lzw.ts";
 import { applyDifferences } from "./predictor.ts";
 
@@ -91,7 +91,7 @@ export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
 
 async function framed(bytes: Uint8Array, { compression }: TileFormat): Promise<Uint8Array> {
   const packed =
-    compression === "deflate" ? await host.deflate(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
+    compression === "deflate" ? await deflateTile(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
   const block = new Uint8Array(packed.length + 2 * FRAME);
   new DataView(block.buffer).setUint32(0, packed.length, true);
   block.set(packed, FRAME);

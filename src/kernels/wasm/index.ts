@@ -9,6 +9,8 @@ import { Forest } from "./forest";
 import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
+export { codeLiterals } from "./huffman";
+
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);
 }

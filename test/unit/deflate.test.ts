@@ -1,0 +1,28 @@
+import { deflateSync, inflateSync } from "node:zlib";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { deflateLiterals, deflateTile } from "../../src/io/codecs/deflate.ts";
+
+const survives = (bytes) => Buffer.compare(inflateSync(deflateLiterals(bytes)), bytes) === 0;
+
+test("zlib inflates any literals", () => {
+  const lengths = { minLength: 1, maxLength: 3000, size: "max" };
+  const arrays = fc.integer({ min: 0, max: 255 }).chain((max) => fc.uint8Array({ ...lengths, max }));
+  fc.assert(fc.property(arrays, survives), { seed: 1, numRuns: 300 });
+  expect([Uint8Array.of(7), new Uint8Array(2 ** 23).fill(255)].map(survives)).toEqual([true, true]);
+});
+
+test("counts that grow as Fibonacci's numbers, whose best code is too long for deflate, still inflate", () => {
+  const counts = [1, 2];
+  while (counts.length < 27) counts.push(counts.at(-1) + counts.at(-2));
+  expect(survives(Buffer.concat(counts.map((count, byte) => Buffer.alloc(count, byte))))).toBe(true);
+});
+
+test("noise, flat areas and repeated rows all shrink about as much as by zlib's search", async () => {
+  const noise = Uint8Array.from(fc.sample(fc.noBias(fc.integer({ min: 0, max: 40 })), { seed: 1, numRuns: 2 ** 16 }));
+  for (const tile of [noise, noise.map((_, p) => noise[p >> 7]), noise.map((_, p) => noise[p & 255])]) {
+    const packed = await deflateTile(tile);
+    expect(Buffer.compare(inflateSync(packed), tile)).toBe(0);
+    expect(packed.length).toBeLessThanOrEqual(1.02 * deflateSync(tile, { level: 4 }).length);
+  }
+});
