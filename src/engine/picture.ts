@@ -9,7 +9,7 @@ import { cornerTransform, cutGrid, type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE }
 import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { ownGrid, ownGridAt } from "./own-grid.ts";
-import { plan, type Stage, sourceOf } from "./plan.ts";
+import { type Opened, plan, type Stage, sourceOf } from "./plan.ts";
 import { pool } from "./workers.ts";
 import type { Look } from "./writing-jobs.ts";
 
@@ -25,8 +25,8 @@ const SAMPLE_SIZE = 2 ** 17;
 /** The share of values that an automatic stretch leaves out at each end. */
 const TRIM = 0.02;
 
-export async function preparePicture(chain: Chain): Promise<Picture> {
-  const stage = await plan(chain, true);
+export async function preparePicture(chain: Chain, opened?: Opened): Promise<Picture> {
+  const stage = await plan(chain, true, { opened });
   const tinted = showsTint(stage.layout);
   // One stretch for the whole source, so that tiles, windows and exports agree.
   const estimate = (): Promise<Range[]> =>

@@ -8,7 +8,7 @@ import { type AnyParams, type Context, computes, type Operator } from "../operat
 import { operatorNamed, origins } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
 import { type Grid, MAX_LATITUDE } from "../raster/grid.ts";
-import { type Chain, operandsOf, type Step } from "./chain.ts";
+import { type Chain, operandsOf, type Source, type Step } from "./chain.ts";
 import { openCollection } from "./collection-source.ts";
 import { openFile } from "./file-source.ts";
 import type { Elevation, OpenSource, Reading } from "./source.ts";
@@ -32,17 +32,30 @@ export type Stage = SourceStage | StepStage;
 interface Inherited {
   resampling?: Resampling;
   elevation?: Elevation | null;
+  opened?: Opened;
+}
+
+/** Sources that earlier plans have opened. A new parameter then waits for no file or server. */
+export type Opened = WeakMap<Source, { elevation?: Elevation | null; open: OpenSource }>;
+
+async function openSource(source: Source, trusting: boolean, { elevation, opened }: Inherited): Promise<OpenSource> {
+  const known = opened?.get(source);
+  if (known && known.elevation === elevation) return known.open;
+  const open = await (source.type === "file" ? openFile(source, trusting, elevation) : openCollection(source));
+  opened?.set(source, { elevation, open });
+  return open;
 }
 
 function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise<[OpenSource, Stage[][]]> {
   const { source, steps } = chain;
   const elevation = steps.findLast(({ op }) => op === "elevation")?.params ?? inherited.elevation;
+  const passed = { elevation, opened: inherited.opened };
   const operandsFor = (step: Step): Promise<Stage>[] =>
     operandsOf(step).map((operand) =>
-      plan(operand, false, { elevation, resampling: operatorNamed(step.op).resampling }),
+      plan(operand, false, { ...passed, resampling: operatorNamed(step.op).resampling }),
     );
   return Promise.all([
-    source.type === "file" ? openFile(source, trusting, elevation) : openCollection(source),
+    openSource(source, trusting, passed),
     Promise.all(steps.map((step) => Promise.all(operandsFor(step)))),
   ]);
 }

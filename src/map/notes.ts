@@ -32,7 +32,7 @@ function notesOf(stack: Stack): Note[] {
 
 function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
   const { errors, leftOut, picture, name } = layer;
-  const retry = { label: "Retry", run: () => layer.redraw() };
+  const retry = { label: "Retry", run: () => layer.retry() };
   if (errors.length > 0) return [{ kind: "error", text: messageOf(errors[0]), action: retry }];
   if (stack.busy || !picture) return [];
   if (leftOut.length > 0)

@@ -1,6 +1,7 @@
 /* A layer on a map: its chain, its Leaflet view, and how its drawing is going. */
 import { type Chain, type Mode, modeOf } from "../engine/chain.ts";
 import { type Picture, paintView, preparePicture } from "../engine/picture.ts";
+import type { Opened } from "../engine/plan.ts";
 import { reportOf } from "../engine/report.ts";
 import { RasterbookError } from "../errors.ts";
 import { computes } from "../operators/operator.ts";
@@ -42,6 +43,7 @@ export class ShownLayer {
   #chain: Chain;
   #visible = false;
   #preparing?: Promise<Picture>;
+  #opened: Opened = new WeakMap();
   #pending = 0;
   #started = 0;
   /** Set while the chain is newer than what is being drawn. */
@@ -73,8 +75,8 @@ export class ShownLayer {
 
   set chain(chain: Chain) {
     this.#chain = chain;
-    if (this.#pending === 0) this.redraw();
-    else this.#overdue ??= setTimeout(() => this.redraw(), this.#started + PATIENCE_MS - performance.now());
+    if (this.#pending === 0) this.#redraw();
+    else this.#overdue ??= setTimeout(() => this.#redraw(), this.#started + PATIENCE_MS - performance.now());
     this.stack.changed();
   }
 
@@ -104,7 +106,13 @@ export class ShownLayer {
     return [...new Set([...this.#reports].flatMap((signal) => [...reportOf(signal).failures]))];
   }
 
-  redraw(): void {
+  /** Opens its sources afresh, and draws again. */
+  retry(): void {
+    this.#opened = new WeakMap();
+    this.#redraw();
+  }
+
+  #redraw(): void {
     clearTimeout(this.#overdue);
     this.#overdue = undefined;
     this.#preparing = undefined;
@@ -123,7 +131,7 @@ export class ShownLayer {
   async #draw(grid: Grid, signal: AbortSignal): Promise<HTMLCanvasElement | undefined> {
     const end = this.#begin(signal);
     try {
-      this.#preparing ??= preparePicture(this.#chain);
+      this.#preparing ??= preparePicture(this.#chain, this.#opened);
       const [picture] = await Promise.all([this.#preparing, this.stack.navigation.journey]);
       signal.throwIfAborted();
       this.picture = picture;
@@ -151,7 +159,7 @@ export class ShownLayer {
         // The view first shows the picture that has just been finished.
         if (this.#overdue !== undefined) {
           clearTimeout(this.#overdue);
-          this.#overdue = setTimeout(() => this.redraw());
+          this.#overdue = setTimeout(() => this.#redraw());
         }
       }
       counted = false;
