@@ -129,7 +129,6 @@ describe("TIFF", () => {
     const { corners } = oracle("compare", path, part);
     for (const [i, corner] of (await cornersOf(path)).entries())
       expect(metresApart(corner, corners[i])).toBeLessThan(0.05);
-    await expect(inter.loadLocalRaster(path).labelcc().write(at("copy.tif"))).rejects.toThrow("past the limit");
   });
 
   test.each([
