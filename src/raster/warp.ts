@@ -106,12 +106,16 @@ export function latticeOffset(from: Grid, to: Grid): [number, number] | null {
   const [a, b] = [from.transform, to.transform];
   const scale = Math.abs(a[1]) + Math.abs(a[2]);
   if ([1, 2, 4, 5].some((i) => Math.abs(a[i] - b[i]) > 1e-12 * scale)) return null;
-  const [column, row] = pixelMapping(from, to)(from.x, from.y);
-  const [x, y] = [Math.round(column), Math.round(row)];
-  if (Math.abs(column - x) > 1e-4 || Math.abs(row - y) > 1e-4) return null;
+  // On its own lattice an image ends at its edges, even if it runs round the world.
+  if (from.zoom === undefined && a[0] === b[0] && a[3] === b[3]) return [0, 0];
+  // Centres are taken, because an edge on the antimeridian lies at both ends of the world.
+  const map = pixelMapping(from, to);
+  const [column, row] = map(from.x + 0.5, from.y + 0.5);
+  const [x, y] = [Math.floor(column), Math.floor(row)];
+  if (!(Math.abs(column - 0.5 - x) <= 1e-4 && Math.abs(row - 0.5 - y) <= 1e-4)) return null;
   // A grid that runs round the world meets the image twice, and no one shift serves.
-  const [end] = pixelMapping(from, to)(from.x + from.width, from.y);
-  return Math.abs(end - x - from.width) < 0.5 ? [x - from.x, y - from.y] : null;
+  const [last] = map(from.x + from.width - 0.5, from.y + 0.5);
+  return Math.floor(last) === x + from.width - 1 ? [x - from.x, y - from.y] : null;
 }
 
 /** The coarsest level that is no coarser than the lattice, judged at the image's centre whatever the window. */

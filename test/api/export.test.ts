@@ -210,3 +210,12 @@ describe("loadLocalRaster", () => {
     await expect(first(`${(await serveLogged(at())).url}absent.tif`)).rejects.toThrow(/absent.tif.*404/);
   });
 });
+
+test("an image of the whole world is copied with its gaps, and filtered as any other", async () => {
+  const bands = [Float32Array.from(fields(720, 360, 3), (value, p) => (p % 7 === 3 ? -9999 : value))];
+  const image = { width: 720, bands, nodata: -9999 };
+  const world = () => load({ ...image, epsg: 4326, corner: [-180, 90], size: 0.5 });
+  expect(differences((await written(world())).bands[0], bands[0])).toBe(0);
+  const [round, flat] = [await written(world().meanFilter(1)), await written(load(image).meanFilter(1))];
+  expect(differences(round.bands[0], flat.bands[0])).toBe(0);
+});
