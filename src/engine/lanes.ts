@@ -4,7 +4,8 @@ import { groupsOf, rowsOf, type Tiling } from "../kernels/tiling.ts";
 /** A worker takes a row at a time of a file in strips, and otherwise a square, which is larger if there are many. */
 export function batchesOf(tiling: Tiling, inStrips: boolean, workers: number): number[][] {
   if (inStrips) return rowsOf(tiling);
-  return groupsOf(tiling, tiling.blocks.length >= 128 * workers ? 4 : 2).groups.map(({ indices }) => indices);
+  const each = tiling.blocks.length / workers;
+  return groupsOf(tiling, each >= 512 ? 8 : each >= 128 ? 4 : 2).groups.map(({ indices }) => indices);
 }
 
 /**

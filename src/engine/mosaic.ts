@@ -74,7 +74,9 @@ async function tryScene(
   signal: AbortSignal,
 ): Promise<Pixels | undefined> {
   signal.throwIfAborted();
-  if (scene.assets.some((asset) => asset.grid && !warper.reaches(asset.grid, scene.bounds, filled))) return undefined;
+  // This spares opening a scene's files. A lone file is open already.
+  const misses = (asset: Asset): boolean => !!asset.grid && !warper.reaches(asset.grid, scene.bounds, filled);
+  if (!mosaic.lone && scene.assets.some(misses)) return undefined;
   const report = reportOf(signal);
   const { key } = scene.assets[0].file;
   try {

@@ -1,5 +1,6 @@
 /* A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind. */
-import { open, rename, rm, stat } from "node:fs/promises";
+import { readSync, writeSync } from "node:fs";
+import { type FileHandle, open, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { Draft, Piece } from "./host.ts";
@@ -19,7 +20,7 @@ export function fileFailure(name: "ReadError" | "WriteError", path: string, caus
   });
 }
 
-const COPY_SIZE = 2 ** 22;
+const COPY_SIZE = 2 ** 21;
 
 export async function createDraft(name: string): Promise<Draft> {
   const path = resolve(name);
@@ -34,22 +35,44 @@ export async function createDraft(name: string): Promise<Draft> {
   const spool = await open(`${temporary}s`, "wx+").catch(fail);
   await rm(`${temporary}s`);
   let size = 0;
-  let queue = Promise.resolve();
 
-  async function load(part: Piece | Uint8Array): Promise<Uint8Array> {
-    if (part instanceof Uint8Array) return part;
-    return (await spool.read(new Uint8Array(part.length), 0, part.length, part.offset)).buffer;
+  function gather(parts: (Piece | Uint8Array)[], length: number, spare: Uint8Array): Uint8Array {
+    const bytes = length <= spare.length ? spare.subarray(0, length) : new Uint8Array(length);
+    let at = 0;
+    for (const part of parts) {
+      if (part instanceof Uint8Array) bytes.set(part, at);
+      else if (readSync(spool.fd, bytes, at, part.length, part.offset) < part.length)
+        throw new Error("a piece is lost");
+      at += part.length;
+    }
+    return bytes;
+  }
+
+  /** One stretch is gathered while the one before is written, and the disk takes those before that. */
+  async function copy(parts: (Piece | Uint8Array)[], file: FileHandle): Promise<void> {
+    const spares = [0, 1].map(() => new Uint8Array(size > COPY_SIZE ? 2 * COPY_SIZE : 0));
+    let [writing, syncing] = [Promise.resolve(), Promise.resolve()];
+    try {
+      for (let next = 0, turn = 1; next < parts.length; turn++) {
+        const first = next;
+        let length = 0;
+        while (next < parts.length && length < COPY_SIZE) length += parts[next++].length;
+        const bytes = gather(parts.slice(first, next), length, spares[turn & 1]);
+        await writing;
+        writing = file.writeFile(bytes);
+        if (turn % 8 === 0) syncing = syncing.then(() => file.datasync());
+        syncing.catch(() => {});
+      }
+    } finally {
+      await Promise.all([writing, syncing]);
+    }
+    await file.datasync();
   }
 
   async function publish(parts: (Piece | Uint8Array)[]): Promise<number> {
     const file = await open(temporary, "wx");
     try {
-      for (let next = 0; next < parts.length; ) {
-        const first = next;
-        for (let length = 0; next < parts.length && length < COPY_SIZE; next++) length += parts[next].length;
-        await file.writeFile(Buffer.concat(await Promise.all(parts.slice(first, next).map(load))));
-      }
-      await file.datasync();
+      await copy(parts, file);
     } finally {
       await file.close();
     }
@@ -61,14 +84,17 @@ export async function createDraft(name: string): Promise<Draft> {
   return {
     async hold(bytes) {
       const piece = { offset: size, length: bytes.length };
-      size += bytes.length;
-      queue = queue.then(() => spool.writeFile(bytes).catch(fail));
-      await queue;
+      // The system's cache takes a piece in less time than the thread pool needs to wake.
+      try {
+        while (size < piece.offset + piece.length)
+          size += writeSync(spool.fd, bytes, size - piece.offset, undefined, size);
+      } catch (cause) {
+        fail(cause);
+      }
       return piece;
     },
     commit: (parts) => publish(parts).catch(fail),
     async discard() {
-      await queue.catch(() => {});
       await spool.close().catch(() => {});
       await rm(temporary, { force: true });
     },

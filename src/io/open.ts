@@ -1,6 +1,6 @@
 /* Opens a raster in any format that we read, going by its content, together with its sidecars. */
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import type { Pixels } from "../kernels/samples.ts";
+import { isFloat, type Pixels } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import { type Affine, cornerTransform } from "../raster/grid.ts";
@@ -134,11 +134,15 @@ async function assemble(
       Promise.all(wanted.map((band) => image.read(rect, band))),
       masks[level]?.read(rect, 0) ?? (alpha >= 0 ? image.read(rect, alpha) : null),
     ]);
-    const mask = new Uint8Array(rect.width * rect.height);
-    pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
+    const { x, y, width, height } = rect;
+    const inside = x >= 0 && y >= 0 && x + width <= image.width && y + height <= image.height;
+    if (inside && !coverage && info.nodata === null && !isFloat(info.type)) return { width, height, bands, mask: null };
+    const mask = new Uint8Array(width * height);
+    if (inside) mask.fill(1);
+    else pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
     if (coverage) maskZeros(mask, coverage);
     maskNodata(mask, bands, info.nodata, picture);
-    return { width: rect.width, height: rect.height, bands, mask: simplifyMask(mask) };
+    return { width, height, bands, mask: simplifyMask(mask) };
   }
   function expect(level: number, rects: Rect[], wanted: number[]): void {
     images[level].expect?.(rects, alpha >= 0 ? [...wanted, alpha] : wanted);

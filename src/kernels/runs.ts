@@ -6,13 +6,13 @@
  */
 export type Runs = Float64Array;
 
-export const PIXEL = 0;
-export const LENGTH = 1;
-export const START = 2;
-export const U = 3;
-export const V = 4;
-export const DU = 5;
-export const DV = 6;
+const PIXEL = 0;
+const LENGTH = 1;
+const START = 2;
+const U = 3;
+const V = 4;
+const DU = 5;
+const DV = 6;
 export const FIELDS = 7;
 
 export class RunList {

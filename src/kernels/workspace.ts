@@ -3,7 +3,18 @@ import binary from "virtual:kernels";
 import type { Mask, Samples } from "./samples.ts";
 
 type Kernels = Record<
-  "allocate" | "freeAll" | "forestOfBlock" | "forestOfGraph" | "cut" | "convolve" | "codeLiterals",
+  | "allocate"
+  | "freeAll"
+  | "forestOfBlock"
+  | "forestOfGraph"
+  | "cut"
+  | "convolve"
+  | "codeLiterals"
+  | "differences"
+  | "newPicks"
+  | "pick"
+  | "takeNearest"
+  | "interpolate",
   (...numbers: number[]) => number
 >;
 

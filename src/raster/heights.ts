@@ -1,4 +1,3 @@
-import { bilinear } from "../kernels/resample.ts";
 import { WGS84 } from "./crs.ts";
 import { pixelMapping } from "./projection.ts";
 import type { Raster } from "./raster.ts";
@@ -13,6 +12,14 @@ export function heightsIn({ grid, bands: [values], mask }: Raster): Heights {
     const [column, row] = toPixel(longitude, latitude);
     const [u, v] = [column - grid.x - 0.5, row - grid.y - 0.5];
     if (!(u >= 0 && v >= 0 && u < width - 1 && v < height - 1)) return Number.NaN;
-    return bilinear(values, mask, (v | 0) * width + (u | 0), width, u - (u | 0), v - (v | 0));
+    let [sum, total] = [0, 0];
+    for (let k = 0; k < 4; k++) {
+      const [x, y] = [(u | 0) + (k & 1), (v | 0) + (k >> 1)];
+      const weight = (1 - Math.abs(u - x)) * (1 - Math.abs(v - y));
+      if (weight === 0 || mask?.[y * width + x] === 0) continue;
+      sum += weight * values[y * width + x];
+      total += weight;
+    }
+    return sum / total;
   };
 }

@@ -66,7 +66,15 @@ function fillRows(mask: Uint8Array, start: number, step: number, width: number, 
   for (let y = 0; y < height; y++) mask.fill(1, start + y * step, start + y * step + width);
 }
 
-export const simplifyMask = (mask: Mask): Mask => (mask?.includes(0) ? mask : null);
+/** Null if all is valid. Most masks are, so it takes four pixels at a time. */
+export function simplifyMask(mask: Mask): Mask {
+  if (!mask) return null;
+  const count = mask.byteOffset % 4 === 0 ? mask.length >> 2 : 0;
+  const words = new Int32Array(mask.buffer, count && mask.byteOffset, count);
+  let i = 0;
+  while (i < count && words[i] === 0x01010101) i++;
+  return mask.includes(0, 4 * i) ? mask : null;
+}
 
 /** The pixels of `grid`, taken from pieces on its lattice. What no piece covers is invalid. */
 export function assemble(grid: Grid, pieces: Raster[]): Raster {

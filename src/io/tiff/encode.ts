@@ -45,6 +45,11 @@ export function layOutTile(values: Samples[], mask: Mask, width: number, format:
   const height = (values[0].length * values.length) / bandCount / width;
   const blank = blankOf(format);
   const firstBlanked = !verbatim ? 0 : invalid === "alpha" ? bandCount - 1 : bandCount;
+  if (values.length === 1 && !mask && width === TILE_SIZE) {
+    tile.samples.set(values[0]);
+    tile.mask.fill(1, 0, height * TILE_SIZE);
+    return tile;
+  }
   for (let y = 0; y < height; y++) {
     const [from, to] = [y * width, y * TILE_SIZE];
     if (values.length === 1)
@@ -107,7 +112,7 @@ export async function compressTile(
 ): Promise<EncodedTile> {
   const bytes = new Uint8Array(samples.buffer);
   if (usesDifferences(format))
-    applyDifferences(bytes, bytesOf(format.type) as 1 | 2 | 4, TILE_SIZE * format.bandCount, format.bandCount);
+    applyDifferences(bytes, bytesOf(format.type), TILE_SIZE * format.bandCount, format.bandCount);
   return {
     data: await framed(bytes, format),
     mask: format.invalid === "mask" && hasGaps ? await compressMask(mask, format) : undefined,

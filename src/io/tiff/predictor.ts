@@ -1,33 +1,24 @@
 /* TIFF's predictors, in place, on rows of `rowLength` samples in which a band repeats every `stride`. */
+import { Workspace } from "../../kernels/workspace.ts";
 
-/** Integer arithmetic on the samples' bits, whatever they mean. */
-function wordsOf(bytes: Uint8Array, size: number): Uint8Array | Uint16Array | Uint32Array {
-  if (size === 1) return bytes;
-  return new (size === 2 ? Uint16Array : Uint32Array)(
-    bytes.buffer as ArrayBuffer,
-    bytes.byteOffset,
-    bytes.length / size,
-  );
-}
+const BYTES_AT_ONCE = 2 ** 20;
 
-export function applyDifferences(bytes: Uint8Array, size: 1 | 2 | 4, rowLength: number, stride: number): void {
-  const words = wordsOf(bytes, size);
-  for (let row = 0; row < words.length; row += rowLength) {
-    for (let i = row + rowLength - 1; i >= row + stride; i--) words[i] -= words[i - stride];
-  }
-}
+const differences =
+  (undo: boolean) =>
+  (bytes: Uint8Array, size: number, rowLength: number, stride: number): void => {
+    const rowBytes = size * rowLength;
+    const step = rowBytes * Math.ceil(BYTES_AT_ONCE / rowBytes);
+    for (let start = 0; start < bytes.length; start += step) {
+      const rows = bytes.subarray(start, start + step);
+      const workspace = Workspace.open();
+      const at = workspace.put(rows, Uint8Array);
+      workspace.kernels.differences(at, size, rows.length / rowBytes, rowLength, stride, +undo);
+      rows.set(workspace.view(Uint8Array, at, rows.length));
+    }
+  };
 
-export function undoDifferences(bytes: Uint8Array, size: number, rowLength: number, stride: number): void {
-  if (size === 8) {
-    const words = new BigUint64Array(bytes.buffer, bytes.byteOffset, bytes.length / 8);
-    for (let i = 0; i < words.length; i++) if (i % rowLength >= stride) words[i] += words[i - stride];
-    return;
-  }
-  const words = wordsOf(bytes, size);
-  for (let row = 0; row < words.length; row += rowLength) {
-    for (let i = row + stride, end = row + rowLength; i < end; i++) words[i] += words[i - stride];
-  }
-}
+export const applyDifferences = differences(false);
+export const undoDifferences = differences(true);
 
 /** A row holds differences of all its samples' highest bytes, then of their next. The result is little-endian. */
 export function undoFloatPredictor(bytes: Uint8Array, size: number, rowLength: number, stride: number): void {

@@ -6,9 +6,11 @@ import { Filter, filterDown, filterLines } from "./convolve";
 import { Cut } from "./cut";
 import { Edges, sortEdges } from "./edges";
 import { Forest } from "./forest";
+import { Picks } from "./resample";
 import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
+export { differences } from "./differences";
 export { codeLiterals } from "./huffman";
 
 export function allocate(bytes: usize): usize {
@@ -157,4 +159,23 @@ export function convolve(
   if (!gaps) return filterDown(plane, width, height, second).address(0);
   filterLines(plane, spanAt<u8>(mask), width, 1, height, width, second);
   return values;
+}
+
+export function newPicks(runs: usize, count: i32, scaleX: f64, scaleY: f64, mask: usize): Picks {
+  return new Picks(runs, count, scaleX, scaleY, spanAt<u8>(mask));
+}
+
+export function pick(picks: Picks, filled: usize, width: i32, height: i32): void {
+  picks.pick(filled, width, height);
+}
+
+export function takeNearest(picks: Picks, bytes: i32, output: usize, values: usize): void {
+  if (bytes === 1) picks.takeNearest(spanAt<u8>(output), spanAt<u8>(values));
+  else if (bytes === 2) picks.takeNearest(spanAt<u16>(output), spanAt<u16>(values));
+  else if (bytes === 4) picks.takeNearest(spanAt<u32>(output), spanAt<u32>(values));
+  else picks.takeNearest(spanAt<u64>(output), spanAt<u64>(values));
+}
+
+export function interpolate(picks: Picks, output: usize, values: usize, valid: usize, gaps: bool, isCubic: bool): void {
+  picks.interpolate(spanAt<f64>(output), spanAt<f64>(values), spanAt<u8>(valid), gaps, isCubic);
 }
