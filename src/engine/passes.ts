@@ -15,6 +15,8 @@ import { pool } from "./workers.ts";
 
 /** What a pan can reuse, for all layers. */
 const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
+/** Names for what those scans keep. */
+const serials = new WeakMap<object, string>();
 let count = 0;
 
 export class Passes {
@@ -47,7 +49,9 @@ export class Passes {
     );
     const context = this.#contextOf(blocks.blocks[index]);
     const inputs = this.#kernel.rereads ? await this.#inputsOf(context.grid) : [];
-    return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, inputs };
+    const id = this.#kernel.tunable && serials.get(kept as object);
+    const resident = id ? { id, size: bytesIn(kept) } : undefined;
+    return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, resident, inputs };
   }
 
   #key(what: string, index: number | string): string {
@@ -81,6 +85,7 @@ export class Passes {
     }
     const recipes = await this.#inputsOf(context.grid);
     const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, run);
+    if (reusable && scan.kept instanceof Object) serials.set(scan.kept, String(++count));
     return reusable ? evaluation.keep(firstScans, key, scan) : scan;
   }
 

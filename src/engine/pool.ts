@@ -9,6 +9,7 @@ import type { JobInput, JobName, JobOutput } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import type { DeskService } from "./remote-desk.ts";
 import { addReport } from "./report.ts";
+import { Residents } from "./residents.ts";
 import { budgets, SHARES } from "./streaming.ts";
 import type { Thread, Threads } from "./threads.ts";
 import type { workerApi } from "./worker.ts";
@@ -44,7 +45,11 @@ interface Member {
   jobs: Set<Job>;
   /** The modules that it has been sent. */
   bundles: WeakSet<Bundle>;
+  residents: Residents;
 }
+
+const toPaint = ({ name, input }: Job): JobInput<"paint"> | undefined =>
+  name === "paint" ? (input as JobInput<"paint">) : undefined;
 
 export class Pool {
   readonly #members = new Set<Member>();
@@ -125,12 +130,17 @@ export class Pool {
     for (const { thread, jobs } of this.#members) thread.setBusy(jobs.size > 0);
   }
 
-  #memberFor({ lane }: Job): Member {
+  #memberFor(job: Job): Member {
+    const { lane } = job;
+    const working = [...this.#members].slice(0, this.size);
+    const recipe = toPaint(job)?.recipe;
+    const holder = recipe && working.find(({ residents }) => residents.holdsAny(recipe));
+    if (holder) return holder;
     if (lane !== undefined) {
       while (this.#members.size <= lane % this.size) this.#start();
       return [...this.#members][lane % this.size];
     }
-    const [idlest] = [...this.#members].slice(0, this.size).sort((a, b) => a.jobs.size - b.jobs.size);
+    const [idlest] = working.sort((a, b) => a.jobs.size - b.jobs.size);
     return !idlest || (idlest.jobs.size > 0 && this.#members.size < this.size) ? this.#start() : idlest;
   }
 
@@ -140,10 +150,11 @@ export class Pool {
     try {
       const modules = [...bundles.values()].filter((bundle) => !member.bundles.has(bundle));
       for (const bundle of modules) member.bundles.add(bundle);
+      const paint = toPaint(job);
       const order = {
         id: job.id,
         name: job.name,
-        input: job.input,
+        input: paint ? { ...paint, recipe: member.residents.leaveOut(paint.recipe) } : job.input,
         modules,
         settings: this.#shareOfSettings(job.signal),
       };
@@ -179,7 +190,13 @@ export class Pool {
       this.#lose(member, reason);
       this.#dispatch();
     });
-    const member: Member = { thread, remote: wrap(thread.endpoint), jobs: new Set(), bundles: new WeakSet() };
+    const member: Member = {
+      thread,
+      remote: wrap(thread.endpoint),
+      jobs: new Set(),
+      bundles: new WeakSet(),
+      residents: new Residents(),
+    };
     expose(relayApi, thread.endpoint);
     this.#members.add(member);
     return member;

@@ -5,12 +5,20 @@ import type { Grid } from "../raster/grid.ts";
 import { assemble, type Raster } from "../raster/raster.ts";
 import { inTurns } from "../turns.ts";
 import { type Mosaic, readMosaic } from "./mosaic.ts";
+import type { Resident } from "./residents.ts";
 
 export type Recipe =
   | { kind: "ready"; raster: Raster }
   | { kind: "mosaic"; mosaic: Mosaic; grid: Grid }
   | { kind: "local"; op: string; context: Context<AnyParams>; inputs: Recipe[] }
-  | { kind: "finish"; op: string; context: BlockContext<AnyParams>; answered: unknown; inputs: Recipe[] }
+  | {
+      kind: "finish";
+      op: string;
+      context: BlockContext<AnyParams>;
+      answered: unknown;
+      resident?: Resident;
+      inputs: Recipe[];
+    }
   | { kind: "pieces"; grid: Grid; inputs: Recipe[] };
 
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {

@@ -5,11 +5,12 @@ import { buffersIn } from "../io/cache.ts";
 import { type relayApi, relayThrough } from "../io/http/relay.ts";
 import { type Settings, settings } from "../io/settings.ts";
 import { addModule, type Bundle, runBundle } from "./bundles.ts";
-import { type JobName, jobs } from "./jobs.ts";
+import { type JobInput, type JobName, jobs } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import { follow } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
 import { type Report, reportOf } from "./report.ts";
+import { Residents } from "./residents.ts";
 
 export interface Order {
   id: number;
@@ -25,6 +26,8 @@ export type Outcome = { output: unknown; report?: Report } | { failure: { name: 
 
 const running = new Map<number, AbortController>();
 
+const residents = new Residents();
+
 let loading = Promise.resolve();
 
 export const workerApi = {
@@ -32,6 +35,11 @@ export const workerApi = {
     const controller = new AbortController();
     running.set(order.id, controller);
     Object.assign(settings, order.settings);
+    // This must come before any wait, so that it keeps the order of the pool's calls.
+    if (order.name === "paint") {
+      const paint = order.input as JobInput<"paint">;
+      paint.recipe = residents.fillIn(paint.recipe);
+    }
     try {
       for (const bundle of order.modules)
         loading = loading.then(async () => addModule(await runBundle(bundle), bundle));

@@ -38,6 +38,11 @@ export class Cache<T> {
     readonly sizeOf: (value: T) => number = bytesIn,
   ) {}
 
+  /** This does not count as a use. */
+  has(key: string): boolean {
+    return this.#entries.has(key);
+  }
+
   get(key: string): T | undefined {
     const entry = this.#entries.get(key);
     if (!entry) return undefined;

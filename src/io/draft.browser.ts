@@ -4,6 +4,17 @@ import type { Draft, Piece } from "./host.ts";
 /** Pieces gather into Blobs of this size, which the browser may keep on disk. */
 const BLOB_SIZE = 1 << 22;
 
+/** The page gets a turn after this many. */
+const SLICES_AT_ONCE = 4;
+
+/** Unlike a timer, a message is not slowed down in a hidden page. */
+const nextTask = (): Promise<unknown> =>
+  new Promise((resolve) => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => resolve(port1.close());
+    port2.postMessage(null);
+  });
+
 export function createDraft(publish: (file: Blob) => Promise<void>): Draft {
   const held: BlobPart[] = [];
   let [size, firstLoose, looseFrom] = [0, 0, 0];
@@ -20,7 +31,13 @@ export function createDraft(publish: (file: Blob) => Promise<void>): Draft {
         part instanceof Uint8Array
           ? (part as Uint8Array<ArrayBuffer>)
           : spool.slice(part.offset, part.offset + part.length);
-      const file = new Blob(joinRuns(parts).map(partOf));
+      const runs = joinRuns(parts);
+      const stretches = [];
+      for (let i = 0; i < runs.length; i += SLICES_AT_ONCE) {
+        await nextTask();
+        stretches.push(new Blob(runs.slice(i, i + SLICES_AT_ONCE).map(partOf)));
+      }
+      const file = new Blob(stretches);
       await publish(file);
       return file.size;
     },

@@ -73,7 +73,7 @@ export interface GlobalKernel<P> {
   portable?: boolean;
   /**
    * Parameters that the first scan can do without, at a price. Where it is to be reused it is given none of them, and
-   * so it also serves when they change.
+   * so it also serves when they change. `finish` must then neither change nor return what that scan has `kept`.
    */
   tunable?: string[];
   /** With none, the input is handed on as it is. */

@@ -66,7 +66,7 @@ export const labelcc = defineOperator({
     const ofParts = onMap(window)
       ? labelByPlace(own.held, reply, block, window)
       : spread(held, labelPieces(held, reply, block), "uint32");
-    return { bands: [spread(own.kept, ofParts, "uint32")], mask: kept.mask };
+    return { bands: [spread(own.kept, ofParts, "uint32")], mask: kept.mask?.slice() ?? null };
   },
 });
 

@@ -10,10 +10,14 @@ export const PLACE_PERIOD = 0xffff;
 
 /** Labels each part by where its segment's first pixel lies in the world. `window` is in world pixels. */
 export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window: Rect): Uint32Array {
-  const labels = new Uint32Array(parts.firsts.length);
-  for (let part = 0; part < labels.length; part++) {
-    const y = (parts.firsts[part] / block.width) | 0;
-    labels[part] = placeLabel(window, block.x + parts.firsts[part] - y * block.width, block.y + y);
+  const { firsts } = parts;
+  const { width } = block;
+  const labels = new Uint32Array(firsts.length);
+  const columns = Int32Array.from({ length: width }, (_, x) => columnBits(window, block.x + x));
+  for (let y = 0, part = 0; part < firsts.length; y++) {
+    const row = rowBits(window, block.y + y);
+    for (const start = y * width; part < firsts.length && firsts[part] < start + width; part++)
+      labels[part] = mix(row | columns[firsts[part] - start]);
   }
   forEachJoined(parts, verdict, (part, anchor) => {
     const y = Math.floor(verdict.firsts[anchor] / window.width);
@@ -22,15 +26,21 @@ export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window
   return labels;
 }
 
-/** Never 0. Each step of the mixing can be undone, so places keep distinct labels whose low bits vary. */
-export function placeLabel(window: Rect, column: number, row: number): number {
-  const x = PLACE_PERIOD + (window.x % PLACE_PERIOD) + column;
-  const y = PLACE_PERIOD + (window.y % PLACE_PERIOD) + row;
-  let label = ((y % PLACE_PERIOD) << 16) | ((x % PLACE_PERIOD) + 1);
-  label = Math.imul(label ^ (label >>> 16), 0x85ebca6b);
-  label = Math.imul(label ^ (label >>> 13), 0xc2b2ae35);
-  return (label ^ (label >>> 16)) >>> 0;
+const columnBits = (window: Rect, column: number): number =>
+  ((PLACE_PERIOD + (window.x % PLACE_PERIOD) + column) % PLACE_PERIOD) + 1;
+const rowBits = (window: Rect, row: number): number =>
+  ((PLACE_PERIOD + (window.y % PLACE_PERIOD) + row) % PLACE_PERIOD) << 16;
+
+/** Each step can be undone, so places keep distinct labels whose low bits vary. */
+function mix(place: number): number {
+  const once = Math.imul(place ^ (place >>> 16), 0x85ebca6b);
+  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
+  return twice ^ (twice >>> 16);
 }
+
+/** Never 0. */
+export const placeLabel = (window: Rect, column: number, row: number): number =>
+  mix(rowBits(window, row) | columnBits(window, column)) >>> 0;
 
 /** What a block holds of each segment. One that meets the rim is open, and is known by its first pixel in the window. */
 export function gatherParts(
