@@ -6,7 +6,7 @@ import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
 import type { Stack } from "./stack.ts";
 
 interface Outline {
-  path: Path2D;
+  points: Float64Array;
   box: number[];
 }
 
@@ -19,19 +19,38 @@ const loaded = new Map<object, Promise<Outline[]>>();
 
 /** A ring comes as its first point, then the step to each next one. */
 function outlineOf(steps: number[], unit: number): Outline {
-  const path = new Path2D();
+  const points = new Float64Array(steps.length);
   const box = [Infinity, Infinity, -Infinity, -Infinity];
   for (let i = 0, x = 0, y = 0; i < steps.length; i += 2) {
     x += steps[i] * unit;
     y += steps[i + 1] * unit;
-    path.lineTo(x, y);
+    points[i] = x;
+    points[i + 1] = y;
     box[0] = Math.min(box[0], x);
     box[1] = Math.min(box[1], y);
     box[2] = Math.max(box[2], x);
     box[3] = Math.max(box[3], y);
   }
+  return { points, box };
+}
+
+/** A ring in a tile's pixels. It takes short cuts outside the tile, or a whole coast would be drawn for each. */
+function pathIn({ points }: Outline, left: number, top: number, scale: number): Path2D {
+  const path = new Path2D();
+  const xOf = (i: number): number => (points[i % points.length] - left) * scale;
+  const yOf = (i: number): number => (points[(i + 1) % points.length] - top) * scale;
+  const beyond = (at: number): number => (at < -1 ? 1 : at > TILE_SIZE + 1 ? 2 : 0);
+  const sidesOf = (i: number): number => beyond(xOf(i)) | (beyond(yOf(i)) << 2);
+  for (let i = 0, last = 0, own = sidesOf(0); i < points.length; i += 2) {
+    const next = sidesOf(i + 2);
+    if ((last & own & next) === 0) {
+      path.lineTo(xOf(i), yOf(i));
+      last = own;
+    }
+    own = next;
+  }
   path.closePath();
-  return { path, box };
+  return path;
 }
 
 /** Those that touch a square. */
@@ -69,18 +88,15 @@ class OutlineLayer extends L.GridLayer {
     const lefts = [-WORLD, 0, WORLD].map((turn) => x * side + turn);
     const found = await Promise.all(lefts.map((left) => outlinesIn(left, top, side, z > COARSE_ZOOM)));
     if (!this._map) return;
-    const scale = TILE_SIZE / side;
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
     const colours = getComputedStyle(this._map.getContainer());
     context.fillStyle = colours.getPropertyValue("--rb-land") || "#f3f1ec";
     context.strokeStyle = colours.getPropertyValue("--rb-border") || "#b4b0a8";
-    context.lineWidth = 0.7 / scale;
+    context.lineWidth = 0.7;
     context.lineJoin = "round";
-    for (const [i, near] of found.entries()) {
-      context.setTransform(scale, 0, 0, scale, -lefts[i] * scale, -top * scale);
-      for (const { path } of near) context.fill(path);
-      for (const { path } of near) context.stroke(path);
-    }
+    const paths = found.flatMap((near, i) => near.map((outline) => pathIn(outline, lefts[i], top, TILE_SIZE / side)));
+    for (const path of paths) context.fill(path);
+    for (const path of paths) context.stroke(path);
   }
 }
 
