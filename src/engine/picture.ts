@@ -1,6 +1,7 @@
 /* A chain made ready to show: the bands that show, and their colours. */
 import { Cache } from "../io/cache.ts";
 import type { Range } from "../kernels/paint.ts";
+import { release } from "../kernels/samples.ts";
 import { trimmedRange } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { paletteFor, showsTint } from "../operators/display.ts";
@@ -86,14 +87,16 @@ export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Ev
   );
 }
 
-/** Paints a view, or a tile of it. Blocks are placed from the grid's corner, and come in any order. */
+/** Paints a view, or a tile of it. Blocks are placed from the grid's corner, come in any order, and last only for the call. */
 export async function paintView(
   { stage, look }: Picture,
   grid: Grid,
   { view, signal }: { view: Grid; signal: AbortSignal },
   draw: (rgba: Uint8ClampedArray, block: Rect) => void,
 ): Promise<void> {
-  await new Evaluation(grid, { signal, view, reuse: true }).each(stage, async (recipe, run, block) =>
-    draw(await pool.run("paint", { recipe, look }, run), block),
-  );
+  await new Evaluation(grid, { signal, view, reuse: true }).each(stage, async (recipe, run, block) => {
+    const rgba = await pool.run("paint", { recipe, look }, run);
+    draw(rgba, block);
+    release(rgba.buffer);
+  });
 }

@@ -1,6 +1,8 @@
 /* A recipe is all that a worker needs to compute one block, so workers hold no state between jobs. */
+import { buffersIn } from "../io/cache.ts";
+import { release } from "../kernels/samples.ts";
 import type { AnyParams, BlockContext, Context, NeighbourhoodKernel } from "../operators/operator.ts";
-import { globalKernel, operatorNamed } from "../operators/registry.ts";
+import { globalKernel, operatorNamed, origins } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
 import { assemble, type Raster } from "../raster/raster.ts";
 import { inTurns } from "../turns.ts";
@@ -27,10 +29,23 @@ export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raste
   if (recipe.kind === "pieces")
     return assemble(recipe.grid, await inTurns(recipe.inputs, 2, (piece) => follow(piece, signal)));
   const inputs = await followAll(recipe.inputs, signal);
-  const { grid } = recipe.context;
-  if (recipe.kind === "finish")
-    return { ...globalKernel(recipe.op).finish(recipe.answered, recipe.context, inputs), grid };
-  return { ...(operatorNamed(recipe.op) as NeighbourhoodKernel<AnyParams>).run(inputs, recipe.context), grid };
+  const values =
+    recipe.kind === "finish"
+      ? globalKernel(recipe.op).finish(recipe.answered, recipe.context, inputs)
+      : (operatorNamed(recipe.op) as NeighbourhoodKernel<AnyParams>).run(inputs, recipe.context);
+  if (!origins.has(recipe.op)) releaseSpent(inputs, recipe, values);
+  return { ...values, grid: recipe.context.grid };
+}
+
+/** Frees what was computed for a recipe, unless it lives on in the `result`. What the recipe brought may be shared. */
+export function releaseSpent(spent: Raster[], recipe: Recipe, result?: object): void {
+  const living = buffersIn(result);
+  (function addBrought(part: Recipe): void {
+    if (part.kind === "ready") buffersIn(part.raster, living);
+    if (part.kind === "finish") buffersIn(part.answered, living);
+    if ("inputs" in part) part.inputs.forEach(addBrought);
+  })(recipe);
+  for (const buffer of buffersIn(spent)) if (!living.has(buffer)) release(buffer);
 }
 
 export async function followAll(recipes: Recipe[], signal: AbortSignal): Promise<Raster[]> {

@@ -12,9 +12,9 @@ import {
   type TileFormat,
 } from "../io/tiff/encode.ts";
 import { type Palette, paint } from "../kernels/paint.ts";
-import { allocate, convert, type PixelType, type Samples } from "../kernels/samples.ts";
-import type { Raster } from "../raster/raster.ts";
-import { follow, followAll, type Recipe } from "./recipe.ts";
+import { allocate, convert, type PixelType, release, type Samples } from "../kernels/samples.ts";
+import { type Raster, simplifyMask } from "../raster/raster.ts";
+import { follow, followAll, type Recipe, releaseSpent } from "./recipe.ts";
 
 export interface Look {
   palette: Palette;
@@ -53,18 +53,26 @@ export interface Encoded {
 
 async function encodeTile(tile: Tile, format: TileFormat, hasGaps: boolean): Promise<Encoded> {
   const half = format.overviews === "none" ? undefined : halveTile(tile, format);
-  return { tile: await compressTile(tile, format, hasGaps), half };
+  const encoded = await compressTile(tile, format, hasGaps);
+  for (const { buffer } of [tile.samples, tile.mask]) release(buffer);
+  return { tile: encoded, half };
 }
 
 export const writingJobs = {
-  paint: async ({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) =>
-    colour(await follow(recipe, signal), look),
+  async paint({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) {
+    const raster = await follow(recipe, signal);
+    const rgba = colour(raster, look);
+    releaseSpent([raster], recipe);
+    return rgba;
+  },
 
   async encode({ recipe, look, format }: { recipe: Recipe; look?: Look; format: TileFormat }, signal: AbortSignal) {
     const raster = await follow(recipe, signal);
     const values = look ? [new Uint8Array(colour(raster, look).buffer)] : raster.bands;
     const mask = look ? null : raster.mask;
-    return encodeTile(layOutTile(values, mask, raster.grid.width, format), format, mask?.includes(0) ?? false);
+    const [tile, hasGaps] = [layOutTile(values, mask, raster.grid.width, format), simplifyMask(mask) !== null];
+    releaseSpent([raster], recipe);
+    return encodeTile(tile, format, hasGaps);
   },
 
   encodeOverview: ({ tile, format, hasGaps }: { tile: Tile; format: TileFormat; hasGaps: boolean }) =>

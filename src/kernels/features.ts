@@ -1,6 +1,7 @@
 /* Gradients, edges and corners of one band. */
 import { convolve, type Plane, sampledGaussian, type Weights } from "./convolve.ts";
 import type { Samples } from "./samples.ts";
+import { Workspace } from "./workspace.ts";
 
 const [SAME, SLOPE, CURVE] = [[1], [-0.5, 0, 0.5], [1, -2, 1]];
 
@@ -11,31 +12,18 @@ export function gradientNorm(
   { width, height, mask }: Plane,
   spacingAt: (row: number) => [across: number, down: number],
 ): Samples {
-  for (let y = 1; y < height - 1; y++) {
-    const [across, down] = spacingAt(y - 1);
-    gradientRow(result, (y - 1) * (width - 2), values, mask, y * width + 1, width, 0.5 / across, 0.5 / down);
+  const scales = new Float64Array(2 * (height - 2));
+  for (let y = 0; y < height - 2; y++) {
+    const spacing = spacingAt(y);
+    scales[2 * y] = 0.5 / spacing[0];
+    scales[2 * y + 1] = 0.5 / spacing[1];
   }
+  const workspace = Workspace.open();
+  const norms = workspace.allocate(Float64Array, result.length).byteOffset;
+  const image = [workspace.put(values, Float64Array), mask ? workspace.put(mask) : 0, width, height];
+  workspace.kernels.gradient(norms, ...image, workspace.put(scales));
+  result.set(workspace.view(Float64Array, norms, result.length));
   return result;
-}
-
-function gradientRow(
-  result: Samples,
-  to: number,
-  values: Samples,
-  mask: Uint8Array | null,
-  from: number,
-  width: number,
-  scaleX: number,
-  scaleY: number,
-): void {
-  for (let i = 0, p = from; i < width - 2; i++, p++) {
-    const dx = mask === null ? values[p + 1] - values[p - 1] : values[p + mask[p + 1]] - values[p - mask[p - 1]];
-    const dy =
-      mask === null
-        ? values[p + width] - values[p - width]
-        : values[p + width * mask[p + width]] - values[p - width * mask[p - width]];
-    result[to + i] = Math.sqrt(dx * scaleX * (dx * scaleX) + dy * scaleY * (dy * scaleY));
-  }
 }
 
 export function sobelNorm(values: Samples, plane: Plane): Float64Array {

@@ -10,6 +10,7 @@ type Kernels = Record<
   | "cut"
   | "convolve"
   | "codeLiterals"
+  | "gradient"
   | "differences"
   | "newPicks"
   | "pick"

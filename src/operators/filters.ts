@@ -11,10 +11,14 @@ import { defineOperator } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
 
 /** In the grid's units. Those of the web map say nothing of the ground, so there it is in metres. */
-function spacingOf(grid: Grid, row: number): [number, number] {
+function spacingOf(grid: Grid): (row: number) => [number, number] {
   const { crs, transform: t, y } = grid;
-  const [east, north] = crs && onMap(grid) ? groundScale(crs, applyAffine(t, 0, y + row + 0.5)[1]) : [1, 1];
-  return [Math.hypot(t[1], t[4]) * east, Math.hypot(t[2], t[5]) * north];
+  const own: [number, number] = [Math.hypot(t[1], t[4]), Math.hypot(t[2], t[5])];
+  if (!crs || !onMap(grid)) return () => own;
+  return (row) => {
+    const [east, north] = groundScale(crs, applyAffine(t, 0, y + row + 0.5)[1]);
+    return [own[0] * east, own[1] * north];
+  };
 }
 
 export const gradient = defineOperator({
@@ -34,9 +38,7 @@ export const gradient = defineOperator({
     const { grid, params, output } = context;
     if (params.method === "sobel") return eachBand(raster, context, sobelNorm);
     const bands = raster.bands.map((values, i) =>
-      gradientNorm(allocate(output.bands[i].type, grid.width * grid.height), values, pixelsOf(raster), (row) =>
-        spacingOf(grid, row),
-      ),
+      gradientNorm(allocate(output.bands[i].type, grid.width * grid.height), values, pixelsOf(raster), spacingOf(grid)),
     );
     return innerValues(raster, grid, bands);
   },

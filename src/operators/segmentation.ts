@@ -12,7 +12,7 @@ import { gatherParts, labelByPlace } from "../kernels/constrained/label.ts";
 import type { Desk } from "../kernels/desk.ts";
 import { labelPieces, type Numbering, numberByValue, takeCensus } from "../kernels/objects/numbering.ts";
 import { listPieces, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
-import type { Mask } from "../kernels/samples.ts";
+import { type Mask, release } from "../kernels/samples.ts";
 import { pixelsOf, type Raster } from "../raster/raster.ts";
 import { labelsOf, onMap } from "./labels.ts";
 import { onlyBand } from "./layout.ts";
@@ -66,7 +66,10 @@ export const labelcc = defineOperator({
     const ofParts = onMap(window)
       ? labelByPlace(own.held, reply, block, window)
       : spread(held, labelPieces(held, reply, block), "uint32");
-    return { bands: [spread(own.kept, ofParts, "uint32")], mask: kept.mask?.slice() ?? null };
+    const labels = spread(own.kept, ofParts, "uint32");
+    release(ofParts.buffer);
+    if (own.kept !== kept) for (const { buffer } of [own.kept.indices, own.held.firsts]) release(buffer);
+    return { bands: [labels], mask: kept.mask?.slice() ?? null };
   },
 });
 

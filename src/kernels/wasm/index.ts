@@ -11,6 +11,7 @@ import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
 export { differences } from "./differences";
+export { gradient } from "./gradient";
 export { codeLiterals } from "./huffman";
 
 export function allocate(bytes: usize): usize {
