@@ -13,6 +13,9 @@ import { reportOf } from "./report.ts";
 import { MIB, SHARES } from "./streaming.ts";
 import { pool } from "./workers.ts";
 
+/** A join may work in WebAssembly, whose memory ends at 4 GiB. */
+const MOST_ROOM = 1024 * MIB;
+
 /** What a pan can reuse, for all layers. */
 const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
 /** Names for what those scans keep. */
@@ -108,7 +111,7 @@ export class Passes {
       take: (key) => shelf.take(this.#key("desk", key)),
     };
     const all = [...sizes.keys()];
-    const frame = { tiling, sizes, room: ram * MIB * SHARES.join };
+    const frame = { tiling, sizes, room: Math.min(ram * MIB * SHARES.join, MOST_ROOM) };
     const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
     if (sizes.reduce((sum, size) => sum + size, 0) <= shelf.capacity) {
       const summaries = await Promise.all(all.map((i) => shelf.take(this.#key("summary", i))));

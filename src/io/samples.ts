@@ -1,5 +1,8 @@
 /* Stored samples that typed arrays do not hold as they are. */
-import { allocate, type PixelType, type Samples } from "../kernels/samples.ts";
+import { ARRAY_OF, allocate, bytesOf, type PixelType, type Samples } from "../kernels/samples.ts";
+import { type ArrayType, Workspace } from "../kernels/workspace.ts";
+
+const SAMPLES_AT_ONCE = 2 ** 16;
 
 /** Samples that are not whole bytes: highest bit first, each row starting on a byte. */
 export function unpack(bytes: Uint8Array, bits: number, rowLength: number, rows: number, type: PixelType): Samples {
@@ -18,14 +21,20 @@ export function unpack(bytes: Uint8Array, bits: number, rowLength: number, rows:
 
 export function deinterleave(samples: Samples, count: number, type: PixelType): Samples[] {
   if (count === 1) return [samples];
-  return Array.from({ length: count }, (_, band) =>
-    takeEvery(allocate(type, samples.length / count), samples, band, count),
-  );
-}
-
-function takeEvery(plane: Samples, samples: Samples, first: number, step: number): Samples {
-  for (let p = 0, i = first; p < plane.length; p++, i += step) plane[p] = samples[i];
-  return plane;
+  const bands = Array.from({ length: count }, () => allocate(type, samples.length / count));
+  const [bytes, step] = [bytesOf(type), Math.ceil(SAMPLES_AT_ONCE / count)];
+  for (let first = 0; first < bands[0].length; first += step) {
+    const workspace = Workspace.open();
+    const length = Math.min(step, bands[0].length - first);
+    const array = ARRAY_OF[type] as ArrayType<Samples>;
+    const from = workspace.put(samples.subarray(first * count, (first + length) * count), array);
+    const plane = workspace.allocate(array, length);
+    for (const [k, band] of bands.entries()) {
+      workspace.kernels.takeEvery(bytes, plane.byteOffset, length, from + k * bytes, count);
+      band.set(plane, first);
+    }
+  }
+  return bands;
 }
 
 /** IEEE 754 half precision. */

@@ -2,20 +2,15 @@
 import binary from "virtual:kernels";
 import type { Mask, Samples } from "./samples.ts";
 
+/** What wasm/index.ts exports. Each takes numbers and addresses. */
 type Kernels = Record<
-  | "allocate"
-  | "freeAll"
-  | "forestOfBlock"
-  | "forestOfGraph"
-  | "cut"
-  | "convolve"
-  | "codeLiterals"
-  | "gradient"
-  | "differences"
-  | "newPicks"
-  | "pick"
-  | "takeNearest"
-  | "interpolate",
+  | ("allocate" | "freeAll")
+  | ("forestOfBlock" | "forestOfGraph" | "cut")
+  | ("connect" | "countPixels" | "sumValues" | "listPairs")
+  | ("newGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")
+  | ("convolve" | "gradient")
+  | ("newPicks" | "pick" | "takeNearest" | "interpolate")
+  | ("takeEvery" | "takeListed" | "differences" | "codeLiterals"),
   (...numbers: number[]) => number
 >;
 

@@ -48,13 +48,16 @@ export const connectedComponents = defineOperator({
     {
       scan([{ bands, mask, grid }]: Raster[], { params, input, block }) {
         const chosen = params.mask ? testPixels(params.mask, input, bands, params.reference) : null;
-        const { pieces, sizes, sides } = connectBlock({
-          width: block.width,
-          height: block.height,
-          valid: intersectMasks(mask, chosen) ?? new Uint8Array(bands[0].length).fill(1),
-          right: testPairs(params.expr, input, bands, 1),
-          below: testPairs(params.expr, input, bands, grid.width),
-        });
+        const { pieces, sizes, sides } = connectBlock(
+          {
+            width: block.width,
+            height: block.height,
+            valid: intersectMasks(mask, chosen) ?? new Uint8Array(bands[0].length).fill(1),
+            right: testPairs(params.expr, input, bands, 1),
+            below: testPairs(params.expr, input, bands, grid.width),
+          },
+          params.minsize,
+        );
         dropSmall(pieces, sizes, params.minsize);
         return {
           held: { ...pieces, mask: simplifyMask(pieces.mask) },

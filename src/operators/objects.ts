@@ -11,6 +11,9 @@ import { attributesIn, type Measured, measuring, needsImage, needsOutline, resul
 import { type Answered, defineOperator } from "./operator.ts";
 import { formula, number, optional, segmentedImage, withDefault } from "./params.ts";
 
+/** A region's size has 32 bits. */
+const MOST_PIXELS = 2 ** 32 - 1;
+
 const image = segmentedImage("image", "The chain whose values count. By default, the one that was segmented.");
 
 export const filterObjects = defineOperator({
@@ -51,7 +54,7 @@ export const mergeSmallRegions = defineOperator({
         };
       },
       join: (desk: Desk<Regions, Float64Array>, { params, operands }) =>
-        mergeRegions(desk, operands[0].bands.length, params.minsize),
+        mergeRegions(desk, operands[0].bands.length, Math.min(params.minsize, MOST_PIXELS)),
     },
   ],
   finish: ({ held, reply }: Answered<Pieces, Float64Array>, { output }) => ({

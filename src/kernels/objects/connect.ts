@@ -3,6 +3,7 @@
  * knows which of its rim pixels lead outside, and only the pieces that hold those stay open.
  */
 import type { Tiling } from "../tiling.ts";
+import { Workspace } from "../workspace.ts";
 import { CLOSED, OPEN, openOf, type Pieces } from "./pieces.ts";
 import { rootOf, singletons, unite } from "./sets.ts";
 
@@ -21,51 +22,20 @@ export interface Links {
 /** Per pixel of the top, bottom, left and right sides: the number among the open pieces of its piece if it leads outside, or else -1. */
 export type Sides = Int16Array[];
 
-// Work space that one thread reuses from block to block.
-const parents = new Int32Array(2 ** 16);
-const firsts = new Uint16Array(2 ** 16);
-const sizes = new Uint32Array(2 ** 16);
-
-export function connectBlock(links: Links): { pieces: Pieces; sizes: Uint32Array; sides: Sides } {
-  const { width, height } = links;
-  const mask = new Uint8Array(width * height);
-  const indices = new Uint16Array(mask.length);
-  let count = 0;
-  for (let y = 0; y < height; y++) linkRow(links, y, mask);
-  for (let y = 0; y < height; y++) count = numberRow(y * width, (y + 1) * width, mask, indices, count);
-  const pieces = { indices, mask, firsts: firsts.slice(0, count), states: new Uint8Array(count).fill(CLOSED) };
-  return { pieces, sizes: sizes.slice(0, count), sides: openSides(pieces, links) };
-}
-
-function linkRow({ width, valid, right, below, corners }: Links, y: number, mask: Uint8Array): void {
-  const stride = width + 2;
-  for (let x = 0, p = y * width, q = (y + 1) * stride + 1; x < width; x++, p++, q++) {
-    mask[p] = valid[q];
-    if (valid[q] === 0) continue;
-    parents[p] = x > 0 && (valid[q - 1] & right[q - 1]) !== 0 ? parents[p - 1] : p;
-    if (y > 0 && (valid[q - stride] & below[q - stride]) !== 0 && parents[p] !== parents[p - width])
-      unite(parents, p, p - width);
-    if (corners !== true || y === 0) continue;
-    if (x > 0 && valid[q - stride - 1]) unite(parents, p, p - width - 1);
-    if (x < width - 1 && valid[q - stride + 1]) unite(parents, p, p - width + 1);
-  }
-}
-
-/** Returns the count of pieces so far. A parent comes before its child, and so has its piece already. */
-function numberRow(start: number, end: number, mask: Uint8Array, indices: Uint16Array, before: number): number {
-  let count = before;
-  for (let p = start; p < end; p++) {
-    if (mask[p] === 0) continue;
-    if (parents[p] === p) {
-      firsts[count] = p;
-      sizes[count] = 1;
-      indices[p] = count++;
-    } else {
-      indices[p] = indices[parents[p]];
-      sizes[indices[p]]++;
-    }
-  }
-  return count;
+/** Pieces under `minsize` that lie clear of the rim are left out, and their pixels are invalid. */
+export function connectBlock(links: Links, minsize = 0): { pieces: Pieces; sizes: Uint32Array; sides: Sides } {
+  const { width, height, valid, right, below, corners = false } = links;
+  const workspace = Workspace.open();
+  const planes = [valid, right, below].map((plane) => workspace.put(plane));
+  const result = workspace.kernels.connect(...planes, width, height, +corners, minsize);
+  const [indices, mask, firsts, sizes, count] = workspace.view(Uint32Array, result, 5);
+  const pieces = {
+    indices: workspace.take(Uint16Array, indices, width * height),
+    mask: workspace.take(Uint8Array, mask, width * height),
+    firsts: workspace.take(Uint16Array, firsts, count),
+    states: new Uint8Array(count).fill(CLOSED),
+  };
+  return { pieces, sizes: workspace.take(Uint32Array, sizes, count), sides: openSides(pieces, links) };
 }
 
 function openSides({ indices, states }: Pieces, { width, height, valid, right, below, corners }: Links): Sides {

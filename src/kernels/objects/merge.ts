@@ -11,7 +11,7 @@ import { LabelTable } from "../label-table.ts";
 import type { Samples } from "../samples.ts";
 import { groupsOf } from "../tiling.ts";
 import { Commons } from "./commons.ts";
-import { Graph, lookUp, type Totals } from "./graph.ts";
+import { Graph, type Page } from "./graph.ts";
 import type { Regions } from "./regions.ts";
 import { ALONE, Repeats } from "./repeats.ts";
 import { rootOf } from "./sets.ts";
@@ -19,7 +19,6 @@ import { rootOf } from "./sets.ts";
 /** A graph takes about this many times the memory of the summaries that it is made of. */
 const GROWTH = 4;
 
-type Page = Totals & { edges: Int32Array };
 /** `shared` has each region's number among the commons, or ALONE. */
 type SharingPage = Page & { shared: Int32Array };
 
@@ -28,39 +27,41 @@ export async function mergeRegions(desk: Desk<Regions, Float64Array>, bands: num
   const all = [...desk.sizes.keys()];
   if (GROWTH * desk.sizes.reduce((sum, size) => sum + size, 0) > desk.room)
     return mergeByPages(desk, bands + 1, minsize);
-  const { page, regionsOf } = buildPage(await desk.summaries(all), bands + 1);
-  const graph = new Graph(page, page.edges, bands + 1, minsize);
+  const { graph, regionsOf } = buildGraph(await desk.summaries(all), bands + 1, minsize);
   const packings = [];
   for (let size = 1; size < minsize; size = graph.nextSize) {
     graph.follow(graph.pick(size));
-    if (2 * graph.live <= graph.parents.length) packings.push(graph.pack());
+    if (graph.isSparse) packings.push(graph.pack());
   }
   await desk.answer(all, labelsAtEnd(regionsOf, [...packings, graph.pack()], graph.labels));
 }
 
 /** `regionsOf` has, per block, the region of each piece. A label that the blocks only touch is a region with no pixels. */
-function buildPage(blocks: Regions[], stride: number): { page: Page; regionsOf: Int32Array[] } {
+function buildGraph(blocks: Regions[], stride: number, minsize: number): { graph: Graph; regionsOf: Int32Array[] } {
   const table = new LabelTable(
     blocks.reduce((sum, { labels, outward }) => sum + labels.length + outward.length / 2, 0),
   );
   const regionsOf = blocks.map(({ labels }) => table.indicesOf(labels));
-  const edges = new Int32Array(blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0));
+  const crossings = blocks.map(({ outward }, i) =>
+    outward.map((value, k) => (k % 2 === 0 ? regionsOf[i][value] : table.indexOf(value))),
+  );
+  const ends = blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0);
+  const graph = new Graph(table.count, ends, stride, minsize);
+  graph.labels.set(table.values.subarray(0, table.count));
   let at = 0;
-  for (const [i, { pairs, outward }] of blocks.entries()) {
-    lookUp(edges.subarray(at), pairs, regionsOf[i]);
-    edges.set(
-      outward.map((value, k) => (k % 2 === 0 ? regionsOf[i][value] : table.indexOf(value))),
-      at + pairs.length,
-    );
-    at += pairs.length + outward.length;
+  for (const [i, { pairs, sizes, counts, sums }] of blocks.entries()) {
+    lookUp(graph.edges.subarray(at), pairs, regionsOf[i]);
+    graph.edges.set(crossings[i], at + pairs.length);
+    at += pairs.length + crossings[i].length;
+    addTo(graph.sizes, 1, 0, regionsOf[i], sizes);
+    for (const [k, column] of [counts, ...sums].entries()) addTo(graph.sums, stride, k, regionsOf[i], column);
   }
-  const { count } = table;
-  const [sizes, sums] = [new Uint32Array(count), new Float64Array(count * stride)];
-  for (const [i, block] of blocks.entries()) {
-    addTo(sizes, 1, 0, regionsOf[i], block.sizes);
-    for (const [k, column] of [block.counts, ...block.sums].entries()) addTo(sums, stride, k, regionsOf[i], column);
-  }
-  return { page: { labels: table.values.subarray(0, count), sizes, sums, edges }, regionsOf };
+  return { graph, regionsOf };
+}
+
+function lookUp<T extends Samples>(result: T, indices: Samples, table: Samples): T {
+  for (let i = 0; i < indices.length; i++) result[i] = table[indices[i]];
+  return result;
 }
 
 function addTo(totals: Samples, stride: number, column: number, regions: Int32Array, values: Samples): void {
@@ -98,7 +99,8 @@ async function mergeByPages(desk: Desk<Regions, Float64Array>, stride: number, m
 async function setUpPages(desk: Desk<Regions>, groups: { indices: number[] }[], stride: number): Promise<Commons> {
   const repeats = new Repeats(desk);
   for (const [g, { indices }] of groups.entries()) {
-    const { page, regionsOf } = buildPage(await desk.summaries(indices), stride);
+    const { graph, regionsOf } = buildGraph(await desk.summaries(indices), stride, 0);
+    const page = graph.toPage();
     repeats.add(page.labels);
     await Promise.all([desk.put(`page ${g}`, page), desk.put(`regions ${g}`, regionsOf)]);
   }
@@ -122,20 +124,21 @@ function playRound(
   minsize: number,
 ): { packed: SharingPage; packing: Int32Array; nextSize: number } {
   const { stride } = commons;
-  const { shared, labels, sizes, sums } = page;
-  const graph = new Graph(page, page.edges, stride, minsize);
+  const { shared } = page;
+  const graph = Graph.of(page, stride, minsize);
+  const { labels, sizes, sums } = graph;
   /** This page's region for each of the commons that it holds. */
   const holders = new Map<number, number>();
   for (let own = 0; own < shared.length; own++) {
     if (shared[own] === ALONE) continue;
     const root = commons.rootOf(shared[own]);
-    commons.read(root, page, own);
+    commons.read(root, graph, own);
     shared[own] = root;
     // Their labels are equal, so the first stays the root.
     if (holders.has(root)) graph.unite(own, holders.get(root) as number);
     else holders.set(root, own);
   }
-  for (const [root, own] of holders) commons.read(root, page, own);
+  for (const [root, own] of holders) commons.read(root, graph, own);
   const pickers = graph.pick(size);
 
   // Emptied, a shared region ends with just what it gains here.
@@ -157,17 +160,11 @@ function playRound(
       return shared[picked];
     });
   }
-  for (const [root, own] of holders) commons.gain(root, page, rootOf(graph.parents, own));
+  for (const [root, own] of holders) commons.gain(root, graph, rootOf(graph.parents, own));
 
   const packing = graph.pack();
-  const { live, nextSize, edges } = graph;
-  const packed = {
-    labels: labels.slice(0, live),
-    sizes: sizes.slice(0, live),
-    sums: sums.slice(0, live * stride),
-    edges: edges.slice(),
-    shared: new Int32Array(live).fill(ALONE),
-  };
+  const left = graph.toPage();
+  const packed = { ...left, shared: new Int32Array(left.labels.length).fill(ALONE) };
   for (const [root, own] of holders) packed.shared[packing[own]] = root;
-  return { packed, packing, nextSize };
+  return { packed, packing, nextSize: graph.nextSize };
 }

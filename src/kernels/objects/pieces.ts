@@ -4,8 +4,18 @@
  * their seams, and not with their area.
  */
 import { LabelTable } from "../label-table.ts";
-import { allocate, type Mask, type Pixels, type PixelType, type Samples } from "../samples.ts";
+import {
+  ARRAY_OF,
+  allocate,
+  bytesOf,
+  intersectMasks,
+  type Mask,
+  type Pixels,
+  type PixelType,
+  type Samples,
+} from "../samples.ts";
 import type { Rect } from "../tiling.ts";
+import { type ArrayType, Workspace } from "../workspace.ts";
 import type { Run, Tally } from "./tally.ts";
 
 const DROPPED = 0;
@@ -85,16 +95,25 @@ export function dropSmall({ states }: Pieces, sizes: Uint32Array, minsize: numbe
 
 /** Gives each pixel the value of its piece. */
 export function spread({ indices }: Pick<Pieces, "indices">, table: Samples, type: PixelType): Samples {
-  const values = allocate(type, indices.length);
-  if (table.length > 0) for (let p = 0; p < values.length; p++) values[p] = table[indices[p]];
-  return values;
+  if (table.length === 0) return allocate(type, indices.length);
+  const workspace = Workspace.open();
+  const array = ARRAY_OF[type] as ArrayType<Samples>;
+  const values = workspace.allocate(array, indices.length).byteOffset;
+  workspace.kernels.takeListed(
+    bytesOf(type),
+    values,
+    indices.length,
+    workspace.put(table, array),
+    workspace.put(indices),
+  );
+  return workspace.take(array, values, indices.length);
 }
 
 /** The valid pixels of the pieces whose value is not 0. */
-export function maskOfKept({ indices, mask }: Pieces, kept: Samples): Uint8Array {
-  const result = new Uint8Array(indices.length);
-  for (let p = 0; p < result.length; p++) if (!mask || mask[p]) result[p] = +(kept[indices[p]] !== 0);
-  return result;
+export function maskOfKept(pieces: Pieces, kept: Samples): Uint8Array {
+  const flags = new Uint8Array(kept.length);
+  for (let piece = 0; piece < flags.length; piece++) flags[piece] = +(kept[piece] !== 0);
+  return intersectMasks(spread(pieces, flags, "uint8") as Uint8Array, pieces.mask) as Uint8Array;
 }
 
 /** A row for each piece. Outlines need `around`: the labels with a halo of one pixel. */

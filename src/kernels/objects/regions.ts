@@ -1,6 +1,7 @@
 /* What small-region merging needs to know of one block: its regions, and which of them touch. */
-import { allocate, intersectMasks, type Mask, type Pixels, type Samples, typeOf } from "../samples.ts";
+import { convert, intersectMasks, type Pixels, type Samples, typeOf } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
+import { type ArrayType, Workspace } from "../workspace.ts";
 import type { Pieces } from "./pieces.ts";
 
 /** A block's part of the graph. */
@@ -25,72 +26,37 @@ export function describeRegions(
   minsize: number,
 ): Regions {
   const { indices, mask, labels } = pieces;
-  const valid = intersectMasks(mask, image.mask);
-  const sizes = countPixels(indices, mask, labels.length);
-  const sums = image.bands.map((values) => {
-    // A block of short whole numbers sums within 32 bits.
-    const type = values.BYTES_PER_ELEMENT > 2 ? "float64" : typeOf(values).startsWith("u") ? "uint32" : "int32";
-    return sumValues(allocate(type, labels.length), indices, valid, values);
+  const size = indices.length;
+  const workspace = Workspace.open();
+  const { kernels } = workspace;
+  const indicesAt = workspace.put(indices);
+  const [own, valid] = [mask, intersectMasks(mask, image.mask)].map((one) => workspace.putMask(one, size));
+  const zeros = (type: ArrayType<Samples>): number => workspace.allocate(type, labels.length).fill(0).byteOffset;
+  const [sizesAt, countsAt] = [own, valid].map((maskAt) => {
+    const counts = zeros(Uint32Array);
+    kernels.countPixels(counts, indicesAt, maskAt, size);
+    return counts;
   });
+  const [sumsAt, valuesAt] = [zeros(Float64Array), workspace.allocate(Float64Array, size).byteOffset];
+  const sums = image.bands.map((values) => {
+    workspace.view(Float64Array, valuesAt, size).set(values);
+    const totals = workspace.view(Float64Array, sumsAt, labels.length).fill(0);
+    kernels.sumValues(sumsAt, indicesAt, valid, size, valuesAt);
+    // A block of short whole numbers sums within 32 bits.
+    if (values.BYTES_PER_ELEMENT > 2) return totals.slice();
+    return convert(totals, typeOf(values).startsWith("u") ? "uint32" : "int32");
+  });
+  const pairsAt = workspace.allocate(Uint16Array, 4 * size).byteOffset;
+  const count = kernels.listPairs(pairsAt, indicesAt, own, size, place.block.width, sizesAt, minsize);
+  const sizes = workspace.take(Uint32Array, sizesAt, labels.length);
   return {
     labels,
     sizes,
-    counts: image.mask ? countPixels(indices, valid, labels.length) : sizes,
+    counts: image.mask ? workspace.take(Uint32Array, countsAt, labels.length) : sizes,
     sums,
-    pairs: pairsWithin(pieces, place.block.width, sizes, minsize),
+    pairs: workspace.take(Uint16Array, pairsAt, count),
     outward: pairsOutward(pieces, around, place),
   };
-}
-
-function countPixels(indices: Uint16Array, mask: Mask, count: number): Uint32Array {
-  const sizes = new Uint32Array(count);
-  for (let p = 0; p < indices.length; p++) if (mask === null || mask[p] !== 0) sizes[indices[p]]++;
-  return sizes;
-}
-
-function sumValues(sums: Samples, indices: Uint16Array, mask: Mask, values: Samples): Samples {
-  for (let p = 0; p < indices.length; p++) if (mask === null || mask[p] !== 0) sums[indices[p]] += values[p];
-  return sums;
-}
-
-const pairSpace = new Uint16Array(4 * 2 ** 16);
-
-function pairsWithin({ indices, mask }: Pieces, width: number, sizes: Uint32Array, minsize: number): Uint16Array {
-  // Most repeats of a pair follow one another, and the rest do no harm.
-  const lastMet = new Int32Array(sizes.length).fill(-1);
-  let count = 0;
-  for (let start = 0; start < indices.length; start += width)
-    count = pairsInRow(indices, mask, start, width, sizes, minsize, lastMet, count);
-  return pairSpace.slice(0, count);
-}
-
-/** Adds to the `before` entries of the work space, and returns how many there then are. */
-function pairsInRow(
-  indices: Uint16Array,
-  mask: Mask,
-  start: number,
-  width: number,
-  sizes: Uint32Array,
-  minsize: number,
-  lastMet: Int32Array,
-  before: number,
-): number {
-  let count = before;
-  for (let p = start; p < start + width; p++) {
-    if (mask !== null && mask[p] === 0) continue;
-    const a = indices[p];
-    for (let side = p > start ? 0 : 1; side < 2; side++) {
-      const q = side === 0 ? p - 1 : p - width;
-      if (q < 0 || (mask !== null && mask[q] === 0)) continue;
-      const b = indices[q];
-      if (a === b || lastMet[a] === b || lastMet[b] === a || (sizes[a] >= minsize && sizes[b] >= minsize)) continue;
-      lastMet[a] = b;
-      lastMet[b] = a;
-      pairSpace[count++] = a;
-      pairSpace[count++] = b;
-    }
-  }
-  return count;
 }
 
 function pairsOutward(

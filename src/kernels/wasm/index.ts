@@ -10,9 +10,13 @@ import { Picks } from "./resample";
 import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
+export { connect } from "./connect";
 export { differences } from "./differences";
+export { takeEvery, takeListed } from "./gather";
 export { gradient } from "./gradient";
+export { followPicks, newGraph, packGraph, pickNeighbours, uniteRegions } from "./graph";
 export { codeLiterals } from "./huffman";
+export { countPixels, listPairs, sumValues } from "./regions";
 
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);
