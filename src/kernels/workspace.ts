@@ -25,12 +25,18 @@ const MOST_KEPT = 2 ** 25;
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
 
+function bytesIn(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 export class Workspace {
   readonly kernels: Kernels;
   readonly #memory: WebAssembly.Memory;
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(binary), (letter) => letter.charCodeAt(0)));
+    compiled ??= new WebAssembly.Module(bytesIn(atob(binary)));
     const { exports } = new WebAssembly.Instance(compiled);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;

@@ -1,8 +1,9 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { setTimeout as pause } from "node:timers/promises";
-import { afterEach, beforeAll, expect, test } from "vitest";
+import { afterEach, beforeAll, expect, onTestFinished, test } from "vitest";
 import { inter, useFiles } from "../support/library.ts";
 import { fields } from "../support/random.ts";
 import { serveLogged } from "../support/server.ts";
@@ -31,6 +32,16 @@ test("blocks that lie together come in one request", async () => {
   await exported(p, p.getExtent(), 9);
   // The view needs all 32 blocks. The rest are the checks of the file's version, and its header.
   expect(log.filter(({ range }) => !range.startsWith("bytes=0-")).length).toBeLessThanOrEqual(4);
+});
+
+test("no byte is fetched twice, however many workers need it", async () => {
+  inter.configure({ workers: 4 });
+  onTestFinished(() => inter.configure({ workers: availableParallelism() }));
+  const { url, log } = await serveLogged(at());
+  // Each tile's halo reaches into the blocks of its neighbours.
+  await written(inter.loadLocalRaster(`${url}cog.tif`).meanFilter(2));
+  const fetched = log.filter(({ range }) => !range.startsWith("bytes=0-")).reduce((sum, { bytes }) => sum + bytes, 0);
+  expect(fetched / statSync(at("cog.tif")).size).toBeCloseTo(1, 1);
 });
 
 test("no more than 12 requests are under way to one origin", async () => {

@@ -1,8 +1,9 @@
-import { copyFileSync } from "node:fs";
+import { copyFileSync, statSync } from "node:fs";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
 import { useBrowser } from "../support/browser.ts";
 import { writeCatalog } from "../support/catalog.ts";
+import { inter as library } from "../support/library.ts";
 import { colourCount, shownPixels } from "../support/map.ts";
 import { downloaded, drawnColours, drop, enter, outputs, press, soon, startNotebook } from "../support/notebook.ts";
 import { fields } from "../support/random.ts";
@@ -99,6 +100,27 @@ test("a dead scene is a note on the map, the rest shows, and Retry brings it in"
   down = false;
   await press(page, "Retry");
   expect((await drawn()) / half).toBeCloseTo(2, 1);
+});
+
+test("a view's blocks come a row to a request, and a new parameter asks the server nothing", async () => {
+  const bands = [Uint16Array.from(fields(2048, 2048, 6))];
+  await library.loadLocalRaster(writeTiff(at("large.tif"), { width: 2048, bands })).write(at("cog.tif"));
+  const { url, log } = await serveLogged(at(), (_, response) => void response.setHeader("Cache-Control", "no-cache"));
+  const page = await openLibrary();
+  await page.evaluate(`map.leaflet.setView([43.52, 1.4], 14, { animate: false });
+    map.addLayer(inter.loadLocalRaster("${url}cog.tif").labelcc(30, 200)); map.idle()`);
+  expect(colourCount(await shownPixels(page))).toBeGreaterThan(10);
+  // The view takes about 5 × 3 of the file's 8 × 8 blocks.
+  expect(log.filter(({ range }) => !range.startsWith("bytes=0-")).length).toBeLessThanOrEqual(4);
+  expect(log.reduce((sum, { bytes }) => sum + bytes, 0)).toBeLessThan(statSync(at("cog.tif")).size / 2);
+
+  await press(page, "Adjust");
+  const before = await shownPixels(page);
+  log.length = 0;
+  await page.getByLabel("alpha value").fill("2");
+  await page.keyboard.press("Enter");
+  expect(differences((await shownPixels(page)).pixels, before.pixels)).toBeGreaterThan(1000);
+  expect(log).toEqual([]);
 });
 
 const cacheBytes = () =>
