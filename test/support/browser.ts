@@ -2,6 +2,17 @@ import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { serve } from "../../src/cli/serve.ts";
 import { launch } from "./launch.ts";
 
+const BARE = '<!doctype html><link rel="icon" href="data:,"><body style="margin: 0">';
+
+/** It must come from the server: a browser takes a page that a test makes up for a public one, which may not read loopback. */
+function addBarePage(server) {
+  const [site] = server.listeners("request");
+  server.off("request", site).on("request", (request, response) => {
+    if (!request.url.startsWith("/bare.html")) return site(request, response);
+    response.writeHead(200, { "Content-Type": "text/html" }).end(BARE);
+  });
+}
+
 /**
  * Serves the built site, and a folder, to a browser for the tests of one file.
  * A test fails if its pages log an error or send a request to another host.
@@ -13,6 +24,7 @@ export function useBrowser(folder?: () => string) {
   const complaints = [];
   beforeAll(async () => {
     [browser, served] = await Promise.all([launch(), serve({ site: "dist", folder: folder?.() }, 0)]);
+    addBarePage(served.server);
   });
   afterEach(async () => {
     await Promise.all(contexts.splice(0).map((context) => context.close()));
@@ -43,8 +55,6 @@ export function useBrowser(folder?: () => string) {
   /** A bare page that has imported the built library as `inter`, with a `map` that fills it. */
   async function openLibrary(options = {}) {
     const page = await newPage(options);
-    const body = '<!doctype html><link rel="icon" href="data:,"><body style="margin: 0">';
-    await page.route("**/bare.html*", (route) => route.fulfill({ contentType: "text/html", body }));
     await page.goto("bare.html?offline");
     await page.evaluate(`import("./browser/index.js").then(({ inter }) => {
       inter.configure({ folder: "data/" });
