@@ -43,6 +43,6 @@ declare module "sql.js/dist/sql-wasm-browser.js" {
 }
 
 declare module "virtual:kernels" {
-  const base64: string;
-  export default base64;
+  const hex: string;
+  export default hex;
 }

@@ -53,7 +53,8 @@ const boxOf = (rings: Position[][]): number[] =>
 
 function setOf(rings: Position[][], world: number): OutlineSet {
   const steps = (ring: Position[]): number[] => {
-    const values = ring.flat().map((share) => Math.round(world * share));
+    const points = ring.map((point) => point.map((share) => Math.round(world * share)));
+    const values = points.filter((point, i) => String(point) !== String(points[i - 1])).flat();
     return values.map((value, i) => value - (values[i - 2] ?? 0));
   };
   const box = boxOf(rings).map((edge, i) => (i < 2 ? Math.floor : Math.ceil)(1000 * edge) / 1000);

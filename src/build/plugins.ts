@@ -103,6 +103,7 @@ export const compiledKernels: Plugin = {
   async load(id) {
     if (id !== "\0virtual:kernels") return undefined;
     for (const path of kernelSources()) this.addWatchFile(resolve(path));
-    return `export default "${(await compileKernels()).toString("base64")}"`;
+    // Hexadecimal keeps to the bytes' own boundaries, and so compresses better than base64.
+    return `export default "${(await compileKernels()).toString("hex")}"`;
   },
 };

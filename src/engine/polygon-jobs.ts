@@ -1,116 +1,15 @@
-/* The workers' jobs that turn rows of labels into a vector file. One worker keeps the state of a file from start to end. */
-import { VECTOR_FORMATS, type VectorFormat } from "../io/vector/formats.ts";
-import {
-  distinctNames,
-  type Encoder,
-  type Feature,
-  type Field,
-  type Parts,
-  type TableOptions,
-} from "../io/vector/table.ts";
-import { Tracer } from "../kernels/objects/tracer.ts";
-import { isFloat } from "../kernels/samples.ts";
-import type { Band, Layout } from "../operators/layout.ts";
-import { gaugeFor } from "../operators/measuring.ts";
-import type { Crs } from "../raster/crs.ts";
-import { type Grid, withRect } from "../raster/grid.ts";
-import { placer } from "../raster/outline.ts";
-import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
-import { wktOf } from "../raster/wkt.ts";
-
-export interface PolygonPlan {
-  name: string;
-  format: string;
-  /** Where the window lies, and the CRS to write in. */
-  grid: Grid;
-  crs: Crs | null;
-  band: Band;
-  image?: Layout;
-  fields: [name: string, text: string][];
-  options?: TableOptions;
-}
-
-const WHOLE = /^SHAPE_(Size|SizeOnBorder|Region(Index|Size)\d)$|^STATS_Band\d+_First\w+$/;
-
-function fieldsFor({ band, fields }: PolygonPlan): Field[] {
-  const all: Field[] = [
-    { name: band.kind === "labels" ? "label" : "value", type: isFloat(band.type) ? "real" : "integer" },
-    ...(band.classes ? [{ name: "class", type: "text" } as const] : []),
-    ...fields.map(([name, text]): Field => ({ name, type: WHOLE.test(text) ? "integer" : "real" })),
-  ];
-  const names = distinctNames(all.map(({ name }) => name));
-  return all.map((field, i) => ({ ...field, name: names[i] }));
-}
-
-/** So many pixels are traced before their polygons are encoded, and let go. */
-const BATCH = 1 << 16;
-
-class PolygonFile {
-  count = 0;
-  readonly #gauge;
-  readonly #tracer;
-  readonly #place;
-
-  constructor(
-    readonly plan: PolygonPlan,
-    readonly encoder: Encoder,
-  ) {
-    this.#gauge = gaugeFor(
-      plan.fields.map(([, text]) => text),
-      plan.image,
-      plan.grid,
-    );
-    this.#tracer = new Tracer(plan.grid.width, plan.band.kind === "labels", this.#gauge.tally);
-    this.#place = placer(plan.grid, plan.format === "csv" ? null : plan.crs);
-  }
-
-  /** Per input, a row of blocks. */
-  addStrip(inputs: Raster[][]): Parts[] {
-    const [{ grid }] = inputs[0];
-    const { width } = this.plan.grid;
-    const parts = [];
-    for (let top = 0, step = Math.ceil(BATCH / width); top < grid.height; top += step) {
-      const rows = withRect(grid, { x: grid.x, y: grid.y + top, width, height: Math.min(step, grid.height - top) });
-      const [labels, image] = inputs.map((blocks) => pixelsOf(assemble(rows, blocks)));
-      for (let y = 0; y < rows.height; y++) this.#tracer.addRow(labels, image, y);
-      parts.push(this.#encodeEnded());
-    }
-    return parts;
-  }
-
-  end(): Parts {
-    this.#tracer.endRow();
-    return this.#encodeEnded();
-  }
-
-  #encodeEnded(): Parts {
-    const { labels, polygons, rows } = this.#tracer.take();
-    const columns = this.#gauge.evaluate(rows, labels.length);
-    const { classes } = this.plan.band;
-    const features = labels.map((label, i): Feature => {
-      const values: Feature["values"] = classes ? [label, classes[label] ?? null] : [label];
-      for (const column of columns) values.push(Number.isFinite(column[i]) ? column[i] : null);
-      return { polygons: polygons[i].map(this.#place), values };
-    });
-    this.count += features.length;
-    return this.encoder.add(features);
-  }
-}
+/* The workers' jobs that write a vector file. One worker keeps the state of a file from start to end. */
+import type { Raster } from "../raster/raster.ts";
+import type { PolygonFile, PolygonPlan } from "./polygon-file.ts";
 
 const files = new Map<number, PolygonFile>();
 const fileOf = (id: number): PolygonFile => files.get(id) as PolygonFile;
 
 export const polygonJobs = {
   async startPolygons({ id, plan }: { id: number; plan: PolygonPlan }, signal: AbortSignal) {
-    const crs = plan.crs ? { epsg: plan.crs.epsg, wkt: await wktOf(plan.crs) } : undefined;
-    const encoder = await (VECTOR_FORMATS.get(plan.format) as VectorFormat).start({
-      ...plan.options,
-      name: plan.name,
-      fields: fieldsFor(plan),
-      crs,
-    });
-    if (signal.aborted) encoder.close?.();
-    else files.set(id, new PolygonFile(plan, encoder));
+    const file = await (await import("./polygon-file.ts")).startPolygonFile(plan);
+    if (signal.aborted) file.encoder.close?.();
+    else files.set(id, file);
   },
 
   tracePolygons: async ({ id, inputs }: { id: number; inputs: Raster[][] }) => fileOf(id).addStrip(inputs),

@@ -10,13 +10,8 @@ import type { Size } from "../raster/warp.ts";
 import { type Blocks, type Level, levelsOf } from "./blocks.ts";
 import { inPages, openBytes, type ReadBytes } from "./bytes.ts";
 import { Cache } from "./cache.ts";
-import { openGrd, openGtx } from "./geoid.ts";
 import { openHgt } from "./hgt.ts";
 import type { FileAddress, View } from "./host.ts";
-import { openJp2 } from "./jp2/read.ts";
-import { openJpeg } from "./jpeg.ts";
-import { openNpy } from "./npy.ts";
-import { openPng } from "./png/read.ts";
 import { type Claim, settlePosition } from "./position.ts";
 import type { FileInfo, RasterFile, Stored } from "./raster-file.ts";
 import { withSidecars } from "./sidecars.ts";
@@ -26,13 +21,16 @@ import { maskNodata, maskZeros } from "./validity.ts";
 const MOST_OPEN_FILES = 512;
 const files = new Cache<RasterFile>(MOST_OPEN_FILES, () => 1);
 
-/** By the first bytes, in hexadecimal. `head` reads the same bytes as `read`, but suits many small reads. */
-const FORMATS: [RegExp, (read: ReadBytes, head: ReadBytes) => Promise<Stored>][] = [
-  [/^(49492[ab]00|4d4d002[ab])/, openTiff],
-  [/^89504e470d0a1a0a/, openPng],
-  [/^ffd8ff/, openJpeg],
-  [/^(0000000c6a502020|ff4fff51)/, openJp2],
-  [/^934e554d5059/, openNpy],
+/** `head` reads the same bytes as `read`, but suits many small reads. */
+type Reader = (read: ReadBytes, head: ReadBytes) => Promise<Stored>;
+
+/** By the first bytes, in hexadecimal. The readers of all but TIFF load when they are needed. */
+const TIFF = /^(49492[ab]00|4d4d002[ab])/;
+const FORMATS: [RegExp, () => Promise<Reader>][] = [
+  [/^89504e470d0a1a0a/, async () => (await import("./png/read.ts")).openPng],
+  [/^ffd8ff/, async () => (await import("./jpeg.ts")).openJpeg],
+  [/^(0000000c6a502020|ff4fff51)/, async () => (await import("./jp2/read.ts")).openJp2],
+  [/^934e554d5059/, async () => (await import("./npy.ts")).openNpy],
 ];
 
 async function readStored(address: FileAddress): Promise<Stored> {
@@ -40,14 +38,14 @@ async function readStored(address: FileAddress): Promise<Stored> {
   const head = inPages(read);
   const start = await head(0, 8);
   const signature = Array.from(start, (byte) => byte.toString(16).padStart(2, "0")).join("");
-  const open = FORMATS.find(([pattern]) => pattern.test(signature))?.[1];
+  const load = FORMATS.find(([pattern]) => pattern.test(signature))?.[1];
   const page = address.view?.sdataidx ?? 0;
-  if (open === openTiff) return openTiff(read, head, page);
+  if (TIFF.test(signature)) return openTiff(read, head, page);
   if (page > 0) throw new Error(`it has no sub-dataset ${page}: only a TIFF has more than one`);
-  if (open) return open(read, head);
+  if (load) return (await load())(read, head);
   // Heights have no signature, so only their name tells them.
-  if (/\.grd($|\?)/i.test(address.name)) return openGrd(read);
-  if (/\.gtx($|\?)/i.test(address.name)) return openGtx(read);
+  if (/\.grd($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGrd(read);
+  if (/\.gtx($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGtx(read);
   if (/\.hgt($|\?)/i.test(address.name)) return openHgt(read, address.name);
   throw new Error(start.length === 0 ? "it is empty" : "it is not a TIFF, PNG, JPEG, JPEG 2000 or SRTM .hgt file");
 }

@@ -25,9 +25,9 @@ const MOST_KEPT = 2 ** 25;
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
 
-function bytesIn(text: string): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+function bytesIn(hex: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(hex.length / 2);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = Number.parseInt(hex.slice(2 * i, 2 * i + 2), 16);
   return bytes;
 }
 
@@ -36,7 +36,7 @@ export class Workspace {
   readonly #memory: WebAssembly.Memory;
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(bytesIn(atob(binary)));
+    compiled ??= new WebAssembly.Module(bytesIn(binary));
     const { exports } = new WebAssembly.Instance(compiled);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;

@@ -116,7 +116,8 @@ test("a first map loads at most 250 kB gzipped, data aside", async () => {
   const sizes = Object.fromEntries(
     scripts.map((path) => [path.split("/").at(-1), gzipSync(readFileSync(join(app, path))).length]),
   );
-  const total = Object.values(sizes).reduce((sum, size) => sum + size);
+  // The country outlines are data, though they come as scripts.
+  const total = Object.entries(sizes).reduce((sum, [name, size]) => sum + (name.includes("outlines") ? 0 : size), 0);
   console.info(total, sizes);
   expect(total).toBeLessThan(250_000);
 });

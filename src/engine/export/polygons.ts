@@ -11,7 +11,7 @@ import type { Grid } from "../../raster/grid.ts";
 import type { Chain } from "../chain.ts";
 import type { Evaluation } from "../evaluation.ts";
 import { plan, type StepStage } from "../plan.ts";
-import type { PolygonPlan } from "../polygon-jobs.ts";
+import type { PolygonPlan } from "../polygon-file.ts";
 import { pool } from "../workers.ts";
 import type { Job, Order } from "./target.ts";
 
