@@ -1,6 +1,8 @@
 import { spawn } from "node:child_process";
 import { randomUUID } from "node:crypto";
+import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, expect } from "vitest";
@@ -11,6 +13,15 @@ export const inVenv = (program) => join(process.env.RASTERBOOK_VENV, "bin", prog
 /** Has no Node but the one that came with the wheel. */
 export const bareEnvironment = (home) => ({ PATH: inVenv(""), HOME: home, RASTERBOOK_OFFLINE: "1" });
 
+/** Two servers that start together would both find Jupyter's usual port free. */
+async function freePort() {
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await once(probe.close(), "close");
+  return port;
+}
+
 /** A real JupyterLab on loopback, over a folder, and Chromium. */
 export function useJupyter(folder) {
   let [server, browser, url] = [];
@@ -18,6 +29,7 @@ export function useJupyter(folder) {
   beforeAll(async () => {
     const flags = {
       ip: "127.0.0.1",
+      port: await freePort(),
       "IdentityProvider.token": token,
       "LabApp.expose_app_in_browser": "True",
       "LabApp.news_url": "None",
@@ -51,6 +63,8 @@ export function useJupyter(folder) {
     await page.goto(`${url}/workspaces/${randomUUID()}/tree/${name}?token=${token}`);
     await page.waitForFunction(
       'window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "idle"',
+      null,
+      { timeout: 100_000 },
     );
     await page.evaluate('jupyterapp.commands.execute("notebook:run-all-cells")');
     /** What some code prints in the notebook's kernel. */
