@@ -54,7 +54,7 @@ export interface Encoded {
 async function encodeTile(tile: Tile, format: TileFormat, hasGaps: boolean): Promise<Encoded> {
   const half = format.overviews === "none" ? undefined : halveTile(tile, format);
   const encoded = await compressTile(tile, format, hasGaps);
-  for (const { buffer } of [tile.samples, tile.mask]) release(buffer);
+  release(tile.samples.buffer);
   return { tile: encoded, half };
 }
 
@@ -71,7 +71,7 @@ export const writingJobs = {
     const values = look ? [new Uint8Array(colour(raster, look).buffer)] : raster.bands;
     const mask = look ? null : raster.mask;
     const [tile, hasGaps] = [layOutTile(values, mask, raster.grid.width, format), simplifyMask(mask) !== null];
-    releaseSpent([raster], recipe);
+    releaseSpent([raster], recipe, tile);
     return encodeTile(tile, format, hasGaps);
   },
 

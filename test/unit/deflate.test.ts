@@ -9,7 +9,8 @@ test("zlib inflates any literals", () => {
   const lengths = { minLength: 1, maxLength: 3000, size: "max" };
   const arrays = fc.integer({ min: 0, max: 255 }).chain((max) => fc.uint8Array({ ...lengths, max }));
   fc.assert(fc.property(arrays, survives), { seed: 1, numRuns: 300 });
-  expect([Uint8Array.of(7), new Uint8Array(2 ** 23).fill(255)].map(survives)).toEqual([true, true]);
+  const rare = new Uint8Array(2 ** 16 + 3).map((_, p) => (p < 256 ? p : 0));
+  expect([Uint8Array.of(7), new Uint8Array(2 ** 23).fill(255), rare].map(survives)).toEqual([true, true, true]);
 });
 
 test("counts that grow as Fibonacci's numbers, whose best code is too long for deflate, still inflate", () => {

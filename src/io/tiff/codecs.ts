@@ -20,6 +20,8 @@ export interface Codec {
   decode(stored: Uint8Array, shape: BlockShape): Promise<Uint8Array> | Uint8Array;
   /** Whether a predictor may have been applied before it. */
   predicts?: boolean;
+  /** Whether what it returns belongs to the caller. */
+  fresh?: boolean;
 }
 
 const pastItsSize = (): Error => new RangeError("it inflates past its size");
@@ -94,7 +96,7 @@ async function unLerc(stored: Uint8Array, shape: BlockShape): Promise<Uint8Array
   });
 }
 
-const deflate: Codec = { decode: (stored, { size }) => host.inflate(stored, size), predicts: true };
+const deflate: Codec = { decode: (stored, { size }) => host.inflate(stored, size), predicts: true, fresh: true };
 
 export const UNCOMPRESSED = 1;
 export const JPEG = 7;

@@ -1,5 +1,5 @@
 /* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
-import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples } from "../../kernels/samples.ts";
+import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples, typeOf } from "../../kernels/samples.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
 import { deflateTile } from "../codecs/deflate.ts";
 import { encodeLzw } from "../codecs/lzw.ts";
@@ -38,18 +38,17 @@ export const blankOf = ({ invalid }: TileFormat): number => (typeof invalid === 
 export const usesDifferences = (format: TileFormat): boolean =>
   format.differences && !isFloat(format.type) && format.compression !== "none";
 
-/** `values` are bands, or else one array that is already interleaved. */
+const ALL_VALID = new Uint8Array(TILE_SIZE ** 2).fill(1);
+
+/** `values` are bands, or else one array that is already interleaved. The tile may take that over. */
 export function layOutTile(values: Samples[], mask: Mask, width: number, format: TileFormat): Tile {
   const { type, bandCount, invalid, verbatim } = format;
+  if (!mask && values[0].length === TILE_SIZE ** 2 * bandCount && typeOf(values[0]) === type)
+    return { samples: values[0], mask: ALL_VALID };
   const tile = { samples: allocate(type, TILE_SIZE ** 2 * bandCount), mask: new Uint8Array(TILE_SIZE ** 2) };
   const height = (values[0].length * values.length) / bandCount / width;
   const blank = blankOf(format);
   const firstBlanked = !verbatim ? 0 : invalid === "alpha" ? bandCount - 1 : bandCount;
-  if (values.length === 1 && !mask && width === TILE_SIZE) {
-    tile.samples.set(values[0]);
-    tile.mask.fill(1, 0, height * TILE_SIZE);
-    return tile;
-  }
   for (let y = 0; y < height; y++) {
     const [from, to] = [y * width, y * TILE_SIZE];
     if (values.length === 1)
@@ -110,7 +109,7 @@ export async function compressTile(
   format: TileFormat,
   hasGaps: boolean,
 ): Promise<EncodedTile> {
-  const bytes = new Uint8Array(samples.buffer);
+  const bytes = new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
   if (usesDifferences(format))
     applyDifferences(bytes, bytesOf(format.type), TILE_SIZE * format.bandCount, format.bandCount);
   return {
@@ -121,6 +120,9 @@ export async function compressTile(
 
 export function compressMask(mask: Mask, format: TileFormat): Promise<Uint8Array> {
   const bits = new Uint8Array(TILE_SIZE ** 2 / 8).fill(mask ? 0 : 255);
-  for (let p = 0; mask && p < mask.length; p++) bits[p >> 3] |= mask[p] << (7 - (p & 7));
+  // The product gathers the low bits of four bytes into one nibble, the first byte's highest.
+  const words = mask && new Int32Array(mask.buffer, mask.byteOffset, mask.length / 4);
+  for (let i = 0; words && i < words.length; i++)
+    bits[i >> 1] |= (Math.imul(words[i], 0x80402010) >>> 28) << (i & 1 ? 0 : 4);
   return framed(bits, format);
 }

@@ -152,8 +152,9 @@ export class TiffImage implements Blocks {
       return allocate(this.type, rows * this.blockWidth * this.interleaved).fill(this.blank);
     const bytes = await this.#bytesOf(read, index, skipped, rows);
     if (bytes.length < this.#rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
-    // The copy is ours to change, and starts where samples of any size may.
-    return this.#samples(new Uint8Array(bytes.subarray(0, this.#rowBytes * rows)), rows);
+    // They must be ours to change, and start where samples of any size may.
+    const wanted = bytes.subarray(0, this.#rowBytes * rows) as Uint8Array<ArrayBuffer>;
+    return this.#samples(this.#codec.fresh && wanted.byteOffset === 0 ? wanted : new Uint8Array(wanted), rows);
   }
 
   async #bytesOf(read: ReadBytes, index: number, skipped: number, rows: number): Promise<Uint8Array> {
@@ -193,13 +194,12 @@ export class TiffImage implements Blocks {
       if (!this.littleEndian && size > 1) swapBytes(bytes, size);
       if (this.#predictor === 2) undoDifferences(bytes, size, rowLength, this.interleaved);
     }
+    const whole = [bytes.buffer, 0, rowLength * rows] as const;
     if (this.#format === SAMPLE_FORMAT.float)
-      return size === 2 ? widenHalves(new Uint16Array(bytes.buffer)) : new ARRAY_OF[this.type](bytes.buffer);
-    if (size < 8) return new ARRAY_OF[this.type](bytes.buffer);
-    return narrowLongs(
-      this.#format === SAMPLE_FORMAT.int ? new BigInt64Array(bytes.buffer) : new BigUint64Array(bytes.buffer),
-      this.blank,
-    );
+      return size === 2 ? widenHalves(new Uint16Array(...whole)) : new ARRAY_OF[this.type](...whole);
+    if (size < 8) return new ARRAY_OF[this.type](...whole);
+    const isSigned = this.#format === SAMPLE_FORMAT.int;
+    return narrowLongs(isSigned ? new BigInt64Array(...whole) : new BigUint64Array(...whole), this.blank);
   }
 }
 

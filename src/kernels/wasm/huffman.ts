@@ -78,16 +78,45 @@ function putHeader(writer: BitWriter, lengths: Span<i32>): void {
   for (let i = 0; i < SYMBOLS + 2; i++) writer.put(reversed(i < SYMBOLS ? lengths[i] : 1, 4), 4);
 }
 
-/** Takes from 1 to 2²⁴ bytes, and returns the end of the stream. That needs room for twice as many, and 256 more. */
-export function codeLiterals(bytes: Span<u8>, size: i32, stream: usize): usize {
-  const counts = Span.of<i32>(SYMBOLS).clear(SYMBOLS);
+function sumOfLanes(vector: v128): u64 {
+  const pairs = i64x2.add(i64x2.extend_low_i32x4_u(vector), i64x2.extend_high_i32x4_u(vector));
+  return i64x2.extract_lane(pairs, 0) + i64x2.extract_lane(pairs, 1);
+}
+
+/** The sum of the bytes and the sum of those sums, 8 bytes at a time in stretches that 32 bits can hold. */
+function adler32(bytes: Span<u8>, size: i32): u32 {
   let sum: u64 = 1;
   let sumOfSums: u64 = 0;
-  for (let i = 0; i < size; i++) {
-    counts[bytes[i]]++;
+  let i = 0;
+  while (i + 8 <= size) {
+    const end = min(i + 4096, size & ~7);
+    sumOfSums += sum * (end - i);
+    let own = i32x4.splat(0);
+    let earlier = own;
+    let weighted = own;
+    for (; i < end; i += 8) {
+      const eight = v128.load8x8_u(bytes.address(i));
+      earlier = i32x4.add(earlier, own);
+      own = i32x4.add(own, i32x4.dot_i16x8_s(eight, i16x8.splat(1)));
+      weighted = i32x4.add(weighted, i32x4.dot_i16x8_s(eight, i16x8(8, 7, 6, 5, 4, 3, 2, 1)));
+    }
+    sum += sumOfLanes(own);
+    sumOfSums += 8 * sumOfLanes(earlier) + sumOfLanes(weighted);
+  }
+  for (; i < size; i++) {
     sum += bytes[i];
     sumOfSums += sum;
   }
+  return (u32(sumOfSums % 65521) << 16) | u32(sum % 65521);
+}
+
+/** Takes from 1 to 2²⁴ bytes, and returns the end of the stream. That needs room for twice as many, and 256 more. */
+export function codeLiterals(bytes: Span<u8>, size: i32, stream: usize): usize {
+  // Of many bytes every seventh tells as much, but then none may be ruled out.
+  const step = size >= 1 << 16 ? 7 : 1;
+  const counts = Span.of<i32>(SYMBOLS);
+  for (let byte = 0; byte < 256; byte++) counts[byte] = i32(step > 1);
+  for (let i = 0; i < size; i += step) counts[bytes[i]] += step;
   counts[SYMBOLS - 1] = 1;
   const lengths = Span.of<i32>(SYMBOLS).clear(SYMBOLS);
   let least = (size >> LONGEST) + 1;
@@ -107,6 +136,6 @@ export function codeLiterals(bytes: Span<u8>, size: i32, stream: usize): usize {
   for (let i = size & ~3; i < size; i++) writer.put(codes[bytes[i]], lengths[bytes[i]]);
   writer.put(codes[SYMBOLS - 1], lengths[SYMBOLS - 1]);
   writer.put(0, -writer.waiting & 7);
-  writer.put(bswap<u32>((u32(sumOfSums % 65521) << 16) | u32(sum % 65521)), 32);
+  writer.put(bswap<u32>(adler32(bytes, size)), 32);
   return writer.end;
 }
