@@ -16,7 +16,7 @@ const DV = 6;
 export const FIELDS = 7;
 
 export class RunList {
-  #runs = new Float64Array(2048 * FIELDS);
+  #runs = new Float64Array(1024 * FIELDS);
   #end = 0;
 
   add(pixel: number, length: number, start: number, u: number, v: number, du: number, dv: number): void {

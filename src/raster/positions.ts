@@ -14,14 +14,20 @@ type Point = [number, number];
 /** Top left, top right, bottom left, bottom right. */
 type Corners = [Point, Point, Point, Point];
 
-const CELL = 64;
+/** The side of the largest cell. Terrain bends a mapping between samples that lie far apart, and a projection does not. */
+export const CELLS = { projected: 128, onTerrain: 64 };
 /** In output pixels, over a whole cell. Each quarter is interpolated by itself, with a quarter of this error. */
 const TOLERANCE = 1 / 64;
 /** A cell this small in which no sample maps anywhere is taken to lie outside the projection. */
 const SMALLEST_VOID = 8;
 
 /** `matters` may rule out cells that lie far from the source. */
-export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) => boolean): Runs {
+export function findPositions(
+  rect: Rect,
+  map: Mapping,
+  matters: (cell: Rect) => boolean,
+  largest = CELLS.onTerrain,
+): Runs {
   const positions = new RunList();
 
   const refine = (x: number, y: number, side: number, [a, b, c, d]: Corners): void => {
@@ -53,8 +59,8 @@ export function findPositions(rect: Rect, map: Mapping, matters: (cell: Rect) =>
     });
   };
 
-  for (const { x, y } of cellsOver(rect, CELL)) {
-    refine(x, y, CELL, [map(x, y), map(x + CELL, y), map(x, y + CELL), map(x + CELL, y + CELL)]);
+  for (const { x, y } of cellsOver(rect, largest)) {
+    refine(x, y, largest, [map(x, y), map(x + largest, y), map(x, y + largest), map(x + largest, y + largest)]);
   }
   return positions.runs;
 }

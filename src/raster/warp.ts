@@ -5,7 +5,7 @@ import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, grow, overlaps } from "./bounds.ts";
 import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
-import { findPositions } from "./positions.ts";
+import { CELLS, findPositions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
 import { pasteMask, simplifyMask } from "./raster.ts";
 
@@ -75,7 +75,8 @@ export class Warper {
       const near = bounds && grow(bounds, (bounds[2] - bounds[0]) / 16, (bounds[3] - bounds[1]) / 16);
       const matters = (cell: Rect): boolean =>
         !near || grid.zoom === undefined || overlaps(near, mapBounds(grid, cell));
-      this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters) };
+      const largest = grid.crs?.sensor || source.crs?.sensor ? CELLS.onTerrain : CELLS.projected;
+      this.#last = { key, positions: findPositions(grid, pixelMapping(grid, source), matters, largest) };
     }
     return this.#last.positions;
   }

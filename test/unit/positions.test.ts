@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { forEachPosition } from "../../src/kernels/runs.ts";
 import { commonCrs } from "../../src/raster/crs.ts";
 import { mapGridOver, withRect } from "../../src/raster/grid.ts";
-import { findPositions } from "../../src/raster/positions.ts";
+import { CELLS, findPositions } from "../../src/raster/positions.ts";
 import { pixelMapping } from "../../src/raster/projection.ts";
 
 const SOURCES = [
@@ -17,7 +17,7 @@ const sourceGrid = (epsg, transform) => ({ crs: commonCrs(epsg), transform, x: 0
 function positionsOf(grid, source) {
   const [columns, rows] = [0, 1].map(() => new Float64Array(grid.width * grid.height).fill(Number.NaN));
   forEachPosition(
-    findPositions(grid, pixelMapping(grid, source), () => true),
+    findPositions(grid, pixelMapping(grid, source), () => true, CELLS.projected),
     (p, column, row) => {
       [columns[p], rows[p]] = [column, row];
     },
