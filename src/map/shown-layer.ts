@@ -136,6 +136,7 @@ export class ShownLayer {
       signal.throwIfAborted();
       this.picture = picture;
       const canvas = Object.assign(document.createElement("canvas"), { width: grid.width, height: grid.height });
+      // Held in plain memory, a large canvas holds up the page for less time when it first shows.
       const context = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
       await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal }, (rgba, { x, y, width }) =>
         context.putImageData(new ImageData(rgba as Uint8ClampedArray<ArrayBuffer>, width), x, y),
