@@ -6,7 +6,7 @@ import { metresApart, oracle } from "../support/peers.ts";
 
 const ALL = Array.from(readFileSync("src/raster/epsg.tsv", "utf8").matchAll(/^C\t(\d+)/gm), (match) => match[1]);
 /** `EVERY_CRS=1` takes all of them, which needs several minutes. */
-const CODES = ALL.filter((_, i) => process.env.EVERY_CRS || i % 24 === 0);
+const CODES = ALL.filter((_, i) => process.env.EVERY_CRS || i % 12 === 0);
 
 test("EPSG's CRSs put a point where GDAL puts it, or are refused", async () => {
   const gaps = [];

@@ -95,7 +95,7 @@ describe("warping agrees with gdalwarp -et 0", () => {
     expect(differences(ours, read(at("gdal.tif"))) / ours.length).toBeLessThan(1e-3);
   });
 
-  test.each([6, 9, 11])("each pixel's position is within 1/8 pixel at zoom %i", async (zoom) => {
+  test.each([6, 9, 12])("each pixel's position is within 1/8 pixel at zoom %i", async (zoom) => {
     const [width, size] = [1000, 110];
     const bands = [(p) => p % width, (p) => Math.floor(p / width)].map((at) =>
       Float64Array.from({ length: width ** 2 }, (_, p) => at(p)),
