@@ -1,4 +1,4 @@
-/* A recipe is all that a worker needs to compute one block, so workers hold no state between jobs. */
+/* A recipe is all that a worker needs to compute one block, so workers keep only caches between jobs. */
 import { buffersIn } from "../io/cache.ts";
 import { release } from "../kernels/samples.ts";
 import type { AnyParams, BlockContext, Context, NeighbourhoodKernel } from "../operators/operator.ts";

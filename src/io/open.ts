@@ -136,8 +136,7 @@ async function assemble(
     const inside = x >= 0 && y >= 0 && x + width <= image.width && y + height <= image.height;
     if (inside && !coverage && info.nodata === null && !isFloat(info.type)) return { width, height, bands, mask: null };
     const mask = new Uint8Array(width * height);
-    if (inside) mask.fill(1);
-    else pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
+    pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
     if (coverage) maskZeros(mask, coverage);
     maskNodata(mask, bands, info.nodata, picture);
     return { width, height, bands, mask: simplifyMask(mask) };

@@ -25,9 +25,13 @@ const MOST_KEPT = 2 ** 25;
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
 
-function bytesIn(hex: string): Uint8Array<ArrayBuffer> {
+/** The value of a lowercase hexadecimal digit, from its character code. */
+const digitOf = (code: number): number => (code & 15) + 9 * (code >> 6);
+
+function fromHex(hex: string): Uint8Array<ArrayBuffer> {
   const bytes = new Uint8Array(hex.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = Number.parseInt(hex.slice(2 * i, 2 * i + 2), 16);
+  for (let i = 0; i < bytes.length; i++)
+    bytes[i] = 16 * digitOf(hex.charCodeAt(2 * i)) + digitOf(hex.charCodeAt(2 * i + 1));
   return bytes;
 }
 
@@ -36,7 +40,7 @@ export class Workspace {
   readonly #memory: WebAssembly.Memory;
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(bytesIn(binary));
+    compiled ??= new WebAssembly.Module(fromHex(binary));
     const { exports } = new WebAssembly.Instance(compiled);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;

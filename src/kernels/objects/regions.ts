@@ -1,7 +1,7 @@
 /* What small-region merging needs to know of one block: its regions, and which of them touch. */
 import { convert, intersectMasks, type Pixels, type Samples, typeOf } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
-import { type ArrayType, Workspace } from "../workspace.ts";
+import { Workspace } from "../workspace.ts";
 import type { Pieces } from "./pieces.ts";
 
 /** A block's part of the graph. */
@@ -30,14 +30,15 @@ export function describeRegions(
   const workspace = Workspace.open();
   const { kernels } = workspace;
   const indicesAt = workspace.put(indices);
-  const [own, valid] = [mask, intersectMasks(mask, image.mask)].map((one) => workspace.putMask(one, size));
-  const zeros = (type: ArrayType<Samples>): number => workspace.allocate(type, labels.length).fill(0).byteOffset;
-  const [sizesAt, countsAt] = [own, valid].map((maskAt) => {
-    const counts = zeros(Uint32Array);
+  const own = workspace.putMask(mask, size);
+  const valid = image.mask ? workspace.putMask(intersectMasks(mask, image.mask), size) : own;
+  function countUnder(maskAt: number): number {
+    const counts = workspace.allocate(Uint32Array, labels.length).fill(0).byteOffset;
     kernels.countPixels(counts, indicesAt, maskAt, size);
     return counts;
-  });
-  const [sumsAt, valuesAt] = [zeros(Float64Array), workspace.allocate(Float64Array, size).byteOffset];
+  }
+  const sizesAt = countUnder(own);
+  const [sumsAt, valuesAt] = [labels.length, size].map((length) => workspace.allocate(Float64Array, length).byteOffset);
   const sums = image.bands.map((values) => {
     workspace.view(Float64Array, valuesAt, size).set(values);
     const totals = workspace.view(Float64Array, sumsAt, labels.length).fill(0);
@@ -52,7 +53,7 @@ export function describeRegions(
   return {
     labels,
     sizes,
-    counts: image.mask ? workspace.take(Uint32Array, countsAt, labels.length) : sizes,
+    counts: image.mask ? workspace.take(Uint32Array, countUnder(valid), labels.length) : sizes,
     sums,
     pairs: workspace.take(Uint16Array, pairsAt, count),
     outward: pairsOutward(pieces, around, place),

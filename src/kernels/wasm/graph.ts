@@ -161,7 +161,7 @@ export class Graph {
       for (let k = 0; k < stride; k++) this.sums[next * stride + k] = this.sums[old * stride + k];
       numbers[old] = next++;
     }
-    for (let old = 0; old < this.count; old++) numbers[old] = numbers[rootOf(parents, parents[old])];
+    for (let old = 0; old < this.count; old++) numbers[old] = numbers[rootOf(parents, old)];
     for (let e = 0; e < this.ends; e++) this.edges[e] = numbers[this.edges[e]];
     this.count = this.live;
     this.mergedCount = 0;
