@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
+import { byThread } from "./src/build/chunks.ts";
 import {
   compiledKernels,
   embeddedData,
@@ -51,7 +52,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
         module: "src/module.ts",
         testing: "src/testing.ts",
       },
-      output: flat,
+      preserveEntrySignatures: "allow-extension",
+      output: { ...flat, codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byThread() }] } },
     },
   },
   widget: {
