@@ -1,5 +1,5 @@
 import { messageOf, RasterbookError } from "../../errors.ts";
-import { ARRAY_OF, allocate, bytesOf, type PixelType, type Samples } from "../../kernels/samples.ts";
+import { ARRAY_OF, allocate, bytesOf, type PixelType, release, type Samples } from "../../kernels/samples.ts";
 import type { Rect } from "../../kernels/tiling.ts";
 import { type Blocks, checkBlockSize } from "../blocks.ts";
 import type { ReadBytes } from "../bytes.ts";
@@ -7,12 +7,11 @@ import { deinterleave, narrowLongs, unpack, widenHalves } from "../samples.ts";
 import { CODECS, type Codec, JPEG, OTHER_CODECS, UNCOMPRESSED } from "./codecs.ts";
 import { type Directory, numbers } from "./directories.ts";
 import { swapBytes, undoDifferences, undoFloatPredictor } from "./predictor.ts";
+import { joinStrips, PIECE, pieceHeight, stripsTogether } from "./strips.ts";
 import { PHOTOMETRIC, SAMPLE_FORMAT, TAG } from "./tags.ts";
 
 const MOST_BANDS = 2048;
 const LONGEST_SIDE = 2 ** 30;
-/** Strips are read in pieces of about this many bytes. */
-const PIECE = 2 ** 18;
 const OTHER_COLOURS: Record<number, string> = { 5: "CMYK", 6: "YCbCr without JPEG", 8: "CIE Lab" };
 
 /** One directory of a TIFF: a level of the image, or of its mask. A strip is a block as wide as the image. */
@@ -77,19 +76,21 @@ export class TiffImage implements Blocks {
     if (one(TAG.fillOrder, 1) !== 1) throw new Error("bytes with their lowest bit first are not supported");
 
     this.blockWidth = one(TAG.tileWidth, this.width);
-    this.#storedHeight = one(TAG.tileHeight, Math.min(one(TAG.rowsPerStrip, 0) || this.height, this.height));
     this.#rowBytes = Math.ceil((this.blockWidth * this.interleaved * this.bits) / 8);
-    const divisible =
-      this.#compression === UNCOMPRESSED &&
-      !directory.hasTag(TAG.tileHeight) &&
-      this.#storedHeight * this.#rowBytes > 4 * PIECE;
+    const stated = {
+      height: one(TAG.tileHeight, Math.min(one(TAG.rowsPerStrip, 0) || this.height, this.height)),
+      offsets: either(TAG.tileOffsets, TAG.stripOffsets),
+      lengths: either(TAG.tileByteCounts, TAG.stripByteCounts),
+    };
+    const plain = this.#compression === UNCOMPRESSED && !directory.hasTag(TAG.tileHeight);
+    const stored = plain && this.blockWidth === this.width ? joinStrips(stated, this.height, this.#rowBytes) : stated;
+    [this.#storedHeight, this.#offsets, this.#lengths] = [stored.height, stored.offsets, stored.lengths];
+    const divisible = plain && this.#storedHeight * this.#rowBytes > 4 * PIECE;
     const together = directory.hasTag(TAG.tileHeight) ? 1 : stripsTogether(this.#storedHeight * this.#rowBytes);
     this.blockHeight = divisible
       ? pieceHeight(this.#storedHeight, this.height, this.#rowBytes)
       : together * this.#storedHeight;
     checkBlockSize(this.blockWidth, this.blockHeight, this.interleaved * bytesOf(this.type));
-    this.#offsets = either(TAG.tileOffsets, TAG.stripOffsets);
-    this.#lengths = either(TAG.tileByteCounts, TAG.stripByteCounts);
     if (
       !(
         Math.min(this.#offsets.length, this.#lengths.length) >
@@ -133,7 +134,9 @@ export class TiffImage implements Blocks {
     );
     const samples = count === 1 ? pieces[0] : allocate(type, rows * width * interleaved);
     if (count > 1) for (const [i, piece] of pieces.entries()) samples.set(piece, i * pieces[0].length);
-    return { width, bands: deinterleave(samples, interleaved, type) };
+    const bands = deinterleave(samples, interleaved, type);
+    if (interleaved > 1) release(samples.buffer);
+    return { width, bands };
   }
 
   /** Strips mostly follow one another, and one read then serves them all. */
@@ -201,16 +204,6 @@ export class TiffImage implements Blocks {
     const isSigned = this.#format === SAMPLE_FORMAT.int;
     return narrowLongs(isSigned ? new BigInt64Array(...whole) : new BigUint64Array(...whole), this.blank);
   }
-}
-
-const stripsTogether = (stripBytes: number): number =>
-  2 ** Math.max(0, Math.min(6, Math.floor(Math.log2(PIECE / stripBytes))));
-
-/** Pieces may not straddle strips, so where there are several, a piece's rows divide a strip's. */
-function pieceHeight(stripHeight: number, height: number, rowBytes: number): number {
-  let rows = Math.max(1, Math.floor(PIECE / rowBytes));
-  while (stripHeight < height && stripHeight % rows !== 0) rows--;
-  return rows;
 }
 
 function pixelType(format: number, bits: number): PixelType {
