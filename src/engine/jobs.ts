@@ -4,10 +4,10 @@ import type { FileAddress } from "../io/host.ts";
 import { openRaster } from "../io/open.ts";
 import { deskOf } from "../kernels/desk.ts";
 import type { AnyParams, BlockContext, Context } from "../operators/operator.ts";
-import { globalKernel } from "../operators/registry.ts";
+import { globalKernel, origins } from "../operators/registry.ts";
 import { measuringJobs } from "./measuring-jobs.ts";
 import { polygonJobs } from "./polygon-jobs.ts";
-import { follow, followAll, type Recipe } from "./recipe.ts";
+import { follow, followAll, type Recipe, releaseSpent } from "./recipe.ts";
 import { type DeskFrame, type DeskService, remoteDesk } from "./remote-desk.ts";
 import { writingJobs } from "./writing-jobs.ts";
 
@@ -23,8 +23,13 @@ export const jobs = {
     job: { op: string; pass: number; context: BlockContext<AnyParams>; recipes?: Recipe[]; answered?: unknown },
     signal: AbortSignal,
   ) {
-    const input = job.recipes ? await followAll(job.recipes, signal) : job.answered;
-    return globalKernel(job.op).passes(job.context.window)[job.pass].scan(input, job.context);
+    const { op, context, recipes } = job;
+    const inputs = recipes && (await followAll(recipes, signal));
+    const scan = globalKernel(op)
+      .passes(context.window)
+      [job.pass].scan(inputs ?? job.answered, context);
+    if (inputs && !origins.has(op)) releaseSpent(inputs, { kind: "pieces", grid: context.grid, inputs: recipes }, scan);
+    return scan;
   },
 
   /** Given the summaries, it returns the replies. Otherwise both stay with the `service`. */

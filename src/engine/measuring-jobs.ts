@@ -94,8 +94,8 @@ export const measuringJobs = {
     for (const { rect, marked } of pieces) paste(all, window, marked, rect);
     const locate = locator(window);
     const tracer = new Tracer(window.width, true, new Tally());
-    for (let y = 0; y < window.height; y++) tracer.addRow({ ...window, bands: [all], mask: all }, undefined, y);
-    tracer.endRow();
+    tracer.add([{ ...window, bands: [all], mask: all }]);
+    tracer.end();
     const traced = tracer
       .take()
       .polygons.flat(2)

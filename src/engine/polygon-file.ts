@@ -9,13 +9,13 @@ import {
   type TableOptions,
 } from "../io/vector/table.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
-import { isFloat } from "../kernels/samples.ts";
+import { isFloat, type Pixels } from "../kernels/samples.ts";
 import type { Band, Layout } from "../operators/layout.ts";
 import { gaugeFor } from "../operators/measuring.ts";
 import type { Crs } from "../raster/crs.ts";
-import { type Grid, withRect } from "../raster/grid.ts";
+import type { Grid } from "../raster/grid.ts";
 import { placer } from "../raster/outline.ts";
-import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
+import type { Raster } from "../raster/raster.ts";
 import { wktOf } from "../raster/wkt.ts";
 
 export interface PolygonPlan {
@@ -45,6 +45,15 @@ function fieldsFor({ band, fields }: PolygonPlan): Field[] {
 /** So many pixels are traced before their polygons are encoded, and let go. */
 const BATCH = 1 << 16;
 
+function rowsOf({ grid: { width }, bands, mask }: Raster, from: number, to: number): Pixels {
+  return {
+    width,
+    height: to - from,
+    bands: bands.map((band) => band.subarray(from * width, to * width)),
+    mask: mask?.subarray(from * width, to * width) ?? null,
+  };
+}
+
 export class PolygonFile {
   count = 0;
   readonly #gauge;
@@ -66,20 +75,20 @@ export class PolygonFile {
 
   /** Per input, a row of blocks. */
   addStrip(inputs: Raster[][]): Parts[] {
-    const [{ grid }] = inputs[0];
-    const { width } = this.plan.grid;
+    const { height } = inputs[0][0].grid;
     const parts = [];
-    for (let top = 0, step = Math.ceil(BATCH / width); top < grid.height; top += step) {
-      const rows = withRect(grid, { x: grid.x, y: grid.y + top, width, height: Math.min(step, grid.height - top) });
-      const [labels, image] = inputs.map((blocks) => pixelsOf(assemble(rows, blocks)));
-      for (let y = 0; y < rows.height; y++) this.#tracer.addRow(labels, image, y);
+    for (let top = 0, step = Math.ceil(BATCH / this.plan.grid.width); top < height; top += step) {
+      const [labels, images] = inputs.map((blocks) =>
+        blocks.map((block) => rowsOf(block, top, Math.min(top + step, height))),
+      );
+      this.#tracer.add(labels, images);
       parts.push(this.#encodeEnded());
     }
     return parts;
   }
 
   end(): Parts {
-    this.#tracer.endRow();
+    this.#tracer.end();
     return this.#encodeEnded();
   }
 
@@ -87,10 +96,11 @@ export class PolygonFile {
     const { labels, polygons, rows } = this.#tracer.take();
     const columns = this.#gauge.evaluate(rows, labels.length);
     const { classes } = this.plan.band;
-    const features = labels.map((label, i): Feature => {
+    const features = polygons.map((own, i): Feature => {
+      const label = labels[i];
       const values: Feature["values"] = classes ? [label, classes[label] ?? null] : [label];
       for (const column of columns) values.push(Number.isFinite(column[i]) ? column[i] : null);
-      return { polygons: polygons[i].map(this.#place), values };
+      return { polygons: own.map(this.#place), values };
     });
     this.count += features.length;
     return this.encoder.add(features);

@@ -1,4 +1,6 @@
 /* The workers' jobs that write a vector file. One worker keeps the state of a file from start to end. */
+import { buffersIn } from "../io/cache.ts";
+import { release } from "../kernels/samples.ts";
 import type { Raster } from "../raster/raster.ts";
 import type { PolygonFile, PolygonPlan } from "./polygon-file.ts";
 
@@ -12,7 +14,11 @@ export const polygonJobs = {
     else files.set(id, file);
   },
 
-  tracePolygons: async ({ id, inputs }: { id: number; inputs: Raster[][] }) => fileOf(id).addStrip(inputs),
+  async tracePolygons({ id, inputs }: { id: number; inputs: Raster[][] }) {
+    const parts = fileOf(id).addStrip(inputs);
+    for (const buffer of buffersIn(inputs)) release(buffer);
+    return parts;
+  },
 
   async finishPolygons(id: number) {
     const file = fileOf(id);

@@ -97,10 +97,19 @@ export function onlyFinite(mask: Mask, bands: Samples[]): Mask {
   return result;
 }
 
+let nowhere: MessagePort | undefined;
+
 /**
  * Frees memory now, and leaves its arrays empty. The next array then gets pages that are mapped and cached, and is
- * filled three times as fast. Where the engine cannot do it, it is left to the collector.
+ * filled several times as fast. Node 20 has no `transfer`, but drops what is sent to a closed port.
  */
 export function release(buffer: ArrayBufferLike): void {
-  (buffer as { transfer?(length: number): unknown }).transfer?.(0);
+  const { transfer } = buffer as { transfer?(length: number): unknown };
+  if (buffer.byteLength === 0) return;
+  if (transfer) return void transfer.call(buffer, 0);
+  if (!nowhere) {
+    nowhere = new MessageChannel().port1;
+    nowhere.close();
+  }
+  nowhere.postMessage(null, [buffer]);
 }

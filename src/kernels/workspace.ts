@@ -1,16 +1,18 @@
 /* The memory of the kernels that are compiled to WebAssembly. Each thread reuses its own from call to call. */
 import binary from "virtual:kernels";
-import type { Mask, Samples } from "./samples.ts";
+import { type Mask, PIXEL_TYPES, type Samples, typeOf } from "./samples.ts";
 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
 type Kernels = Record<
   | ("allocate" | "freeAll")
   | ("forestOfBlock" | "forestOfGraph" | "cut")
-  | ("connect" | "countPixels" | "sumValues" | "listPairs")
-  | ("newGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")
+  | ("connect" | "listPieces" | "countPixels" | "sumValues" | "listPairs")
+  | ("tallyPieces" | "mergeRows" | "newTracer" | "traceRow" | "countEnded" | "takeEnded")
+  | ("newBuilder" | "addPieces" | "addEdges" | "finishGraph")
+  | ("newGraph" | "startGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")
   | ("convolve" | "gradient")
   | ("newPicks" | "pick" | "takeNearest" | "interpolate")
-  | ("takeEvery" | "takeListed" | "differences" | "codeLiterals"),
+  | ("takeEvery" | "takeListed" | "halveTile" | "differences" | "codeLiterals"),
   (...numbers: number[]) => number
 >;
 
@@ -21,6 +23,9 @@ export interface ArrayType<T> {
 
 /** WebAssembly's memory never shrinks, so one that has grown past this is let go. */
 const MOST_KEPT = 2 ** 25;
+
+/** How far the numbers lie from the address that `putSamples` gives. */
+export const SAMPLES_HEAD = 16;
 
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
@@ -39,8 +44,8 @@ export class Workspace {
   readonly kernels: Kernels;
   readonly #memory: WebAssembly.Memory;
 
-  private constructor() {
-    compiled ??= new WebAssembly.Module(fromHex(binary));
+  protected constructor() {
+    compiled ??= new WebAssembly.Module(globalThis.Buffer?.from(binary, "hex") ?? fromHex(binary));
     const { exports } = new WebAssembly.Instance(compiled);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
@@ -55,7 +60,11 @@ export class Workspace {
 
   /** It is valid until anything more is allocated. Its `byteOffset` is its address. */
   allocate<T>(type: ArrayType<T>, length: number): T {
-    return this.view(type, this.kernels.allocate(length * type.BYTES_PER_ELEMENT), length);
+    return this.view(type, this.reserve(length * type.BYTES_PER_ELEMENT), length);
+  }
+
+  protected reserve(bytes: number): number {
+    return this.kernels.allocate(bytes) >>> 0;
   }
 
   /** Copies an array in, as its own type or another, and returns its address. */
@@ -70,6 +79,21 @@ export class Workspace {
     return mask ? this.put(mask, type) : this.allocate(type, size).fill(1).byteOffset;
   }
 
+  /** The same for a kernel that takes any pixel type; see wasm/samples.ts. */
+  putSamples(samples: Samples): number {
+    const address = this.reserve(SAMPLES_HEAD + samples.byteLength);
+    this.view(Int32Array, address, 1)[0] = PIXEL_TYPES.indexOf(typeOf(samples));
+    this.view(samples.constructor as unknown as ArrayType<Samples>, address + SAMPLES_HEAD, samples.length).set(
+      samples,
+    );
+    return address;
+  }
+
+  /** The same for an object or a list that holds only addresses and whole numbers of 32 bits. */
+  putFields(fields: number[]): number {
+    return this.put(fields, Uint32Array);
+  }
+
   /** Copies an array out. */
   take<T extends Samples>(type: ArrayType<T>, address: number, length: number): T {
     return this.view(type, address, length).slice() as T;
@@ -77,5 +101,28 @@ export class Workspace {
 
   view<T>(type: ArrayType<T>, address: number, length: number): T {
     return new type(this.#memory.buffer, address >>> 0, length);
+  }
+}
+
+/** For a kernel that keeps state from call to call. What it allocates lasts, and what is put in lasts until `recycle`. */
+export class LastingWorkspace extends Workspace {
+  readonly #places: { address: number; bytes: number }[] = [];
+  #used = 0;
+
+  static create(): LastingWorkspace {
+    return new LastingWorkspace();
+  }
+
+  /** The next arrays take the places of the last ones, in the same order. */
+  recycle(): this {
+    this.#used = 0;
+    return this;
+  }
+
+  protected override reserve(bytes: number): number {
+    const held = this.#places[this.#used]?.bytes ?? -1;
+    const room = Math.max(bytes, 2 * held);
+    if (held < bytes) this.#places[this.#used] = { address: super.reserve(room), bytes: room };
+    return this.#places[this.#used++].address;
   }
 }

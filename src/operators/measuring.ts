@@ -5,7 +5,7 @@ import { parse, variablesOf } from "../kernels/expression/parse.ts";
 import { type Frame, SHAPE, STATS } from "../kernels/objects/attributes.ts";
 import { listPieces, ofOpen, openOf, type Pieces, tallyPieces } from "../kernels/objects/pieces.ts";
 import { ALONE, findRepeats } from "../kernels/objects/repeats.ts";
-import { type Reader, readColumns, Tally } from "../kernels/objects/tally.ts";
+import { pickRows, type Reader, readColumns, Tally } from "../kernels/objects/tally.ts";
 import type { Samples } from "../kernels/samples.ts";
 import { rowsOf } from "../kernels/tiling.ts";
 import { cornerTransform, type Grid, groundArea } from "../raster/grid.ts";
@@ -108,8 +108,9 @@ export function measuring<P>(expressions: (context: Context<P>) => string[]): Pa
         for (const { labels, rows } of await desk.summaries(row)) {
           const numbers = repeats.numbersOf(labels);
           const places = new Uint16Array(numbers.keys()).filter((k) => numbers[k] !== ALONE);
-          for (const k of places) tally.merge(totals, numbers[k] * tally.width, rows, k * tally.width);
-          shares.push({ places, objects: numbers.filter((object) => object !== ALONE) });
+          const objects = numbers.filter((object) => object !== ALONE);
+          tally.merge(totals, objects, pickRows(rows, places, tally.width));
+          shares.push({ places, objects });
         }
       }
       const results = evaluate(totals.subarray(0, repeats.count * tally.width), repeats.count);

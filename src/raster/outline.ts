@@ -1,5 +1,5 @@
 /* Takes polygons from a window's columns and rows to coordinates. */
-import type { Polygon, Ring } from "../kernels/objects/rings.ts";
+import type { Polygon, Ring } from "../kernels/objects/tracer.ts";
 import { turnsTo } from "./bounds.ts";
 import type { Crs } from "./crs.ts";
 import { cornerTransform, type Grid } from "./grid.ts";
@@ -20,7 +20,7 @@ function densify(ring: Ring, spacing: number): Ring {
       points.push(axis === 0 ? at : ring[i], axis === 1 ? at : ring[i + 1]);
     points.push(ring[i], ring[i + 1]);
   }
-  return points;
+  return new Float64Array(points);
 }
 
 function isClockwise(ring: Ring): boolean {

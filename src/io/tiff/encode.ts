@@ -1,5 +1,16 @@
 /* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
-import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples, typeOf } from "../../kernels/samples.ts";
+
+import {
+  ARRAY_OF,
+  allocate,
+  bytesOf,
+  isFloat,
+  type Mask,
+  type PixelType,
+  type Samples,
+  typeOf,
+} from "../../kernels/samples.ts";
+import { type ArrayType, SAMPLES_HEAD, Workspace } from "../../kernels/workspace.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
 import { deflateTile } from "../codecs/deflate.ts";
 import { encodeLzw } from "../codecs/lzw.ts";
@@ -69,28 +80,16 @@ export function layOutTile(values: Samples[], mask: Mask, width: number, format:
 /** A quarter of the next overview's tile. Each pixel is the first valid one of four, or the mean of the valid ones. */
 export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
   const { type, bandCount, invalid } = format;
-  const blank = blankOf(format);
-  const half = { samples: allocate(type, HALF ** 2 * bandCount).fill(blank), mask: new Uint8Array(HALF ** 2) };
-  const [most, whole, alpha] = [format.overviews === "average" ? 4 : 1, !isFloat(type), invalid === "alpha"];
-  const taken = new Int32Array(4);
-  for (let q = 0; q < HALF ** 2; q++) {
-    const corner = 2 * (Math.floor(q / HALF) * TILE_SIZE + (q % HALF));
-    let count = 0;
-    for (let i = 0; i < 4 && count < most; i++) {
-      const p = corner + (i & 1) + (i >> 1) * TILE_SIZE;
-      if (mask[p] && !(alpha && samples[(p + 1) * bandCount - 1] === 0)) taken[count++] = p * bandCount;
-    }
-    if (count === 0) continue;
-    half.mask[q] = 1;
-    for (let k = 0; k < bandCount; k++) {
-      let sum = 0;
-      for (let i = 0; i < count; i++) sum += samples[taken[i] + k];
-      const mean = whole ? Math.round(sum / count) : sum / count;
-      // A mean must not fall on the nodata value.
-      half.samples[q * bandCount + k] = mean === blank && typeof invalid === "object" ? samples[taken[0] + k] : mean;
-    }
-  }
-  return half;
+  const workspace = Workspace.open();
+  const half = allocate(type, HALF ** 2 * bandCount).fill(blankOf(format));
+  const [halfAt, maskAt] = [workspace.putSamples(half), workspace.allocate(Uint8Array, HALF ** 2).byteOffset];
+  workspace.kernels.halveTile(
+    ...[halfAt, maskAt, workspace.putSamples(samples), workspace.put(mask), TILE_SIZE, bandCount],
+    ...[format.overviews === "average" ? 4 : 1, +(invalid === "alpha")],
+    typeof invalid === "object" ? invalid.nodata : Number.NaN,
+  );
+  half.set(workspace.view(ARRAY_OF[type] as ArrayType<Samples>, halfAt + SAMPLES_HEAD, half.length));
+  return { samples: half, mask: workspace.take(Uint8Array, maskAt, HALF ** 2) };
 }
 
 async function framed(bytes: Uint8Array, { compression }: TileFormat): Promise<Uint8Array> {

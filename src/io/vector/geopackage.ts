@@ -1,12 +1,12 @@
 /* A GeoPackage of one table. SQLite builds it in memory. */
 import type { InitSqlJsStatic } from "sql.js";
 import { RasterbookError } from "../../errors.ts";
-import type { Polygon } from "../../kernels/objects/rings.ts";
+import type { Polygon } from "../../kernels/objects/tracer.ts";
 import { WGS84 } from "../../raster/crs.ts";
 import { wktOf } from "../../raster/wkt.ts";
 import { viewOf } from "../bytes.ts";
 import { fromBase64 } from "../codecs/wasm.ts";
-import { type Box, boxOf, distinctNames, type Encoder, emptyBox, type Table } from "./table.ts";
+import { type Box, boxOf, distinctNames, type Encoder, emptyBox, extend, type Table } from "./table.ts";
 
 const LARGEST = 2 ** 30;
 const NO_CRS = -1;
@@ -41,7 +41,7 @@ function geometryBlob(polygons: Polygon[], [left, bottom, right, top]: Box, srs:
     view.setInt32(at, value, true);
     at += 4;
   };
-  const reals = (values: number[]): void => {
+  const reals = (values: ArrayLike<number>): void => {
     for (let i = 0; i < values.length; i++, at += 8) view.setFloat64(at, values[i], true);
   };
   const open = (type: number, count: number): void => {
@@ -106,7 +106,7 @@ export async function geoPackageEncoder(table: Table): Promise<Encoder> {
       for (const { polygons, values } of features) {
         const box = boxOf(polygons);
         const blob = geometryBlob(polygons, box, srs);
-        boxOf([[box]], extent);
+        extend(extent, box);
         size += blob.length + 9 * values.length;
         if (size > LARGEST)
           throw new RasterbookError(

@@ -1,9 +1,9 @@
 /* An ESRI Shapefile of polygons, with its index, table, code page and CRS. */
 import { RasterbookError } from "../../errors.ts";
-import type { Ring } from "../../kernels/objects/rings.ts";
+import type { Ring } from "../../kernels/objects/tracer.ts";
 import { viewOf } from "../bytes.ts";
 import { dbfHead, dbfRecords, dbfTail } from "./dbf.ts";
-import { type Box, boxOf, type Encoder, emptyBox, type Parts, type Table, utf8 } from "./table.ts";
+import { type Box, boxOf, type Encoder, emptyBox, extend, type Parts, type Table, utf8 } from "./table.ts";
 
 const POLYGON = 5;
 const HEAD_SIZE = 100;
@@ -59,7 +59,7 @@ export function shapefileEncoder({ fields, crs }: Table): Encoder {
       for (let i = 0, at = 0; i < shapes.length; i++) {
         const box = boxOf(features[i].polygons);
         const length = contentSize(shapes[i]);
-        boxOf([[box]], extent);
+        extend(extent, box);
         setRecord(records, at, ++count, shapes[i], box);
         index.setInt32(8 * i, (size + at) / 2);
         index.setInt32(8 * i + 4, length / 2);

@@ -1,5 +1,5 @@
 /* What every vector format is given. */
-import type { Polygon } from "../../kernels/objects/rings.ts";
+import type { Polygon } from "../../kernels/objects/tracer.ts";
 
 export interface Field {
   name: string;
@@ -47,17 +47,22 @@ export type Box = [left: number, bottom: number, right: number, top: number];
 
 export const emptyBox = (): Box => [Infinity, Infinity, -Infinity, -Infinity];
 
-export function boxOf(polygons: Polygon[], box = emptyBox()): Box {
+export function boxOf(polygons: Polygon[]): Box {
+  let [left, bottom, right, top] = emptyBox();
   for (let k = 0; k < polygons.length; k++) {
     const outer = polygons[k][0];
     for (let i = 0; i < outer.length; i += 2) {
-      box[0] = Math.min(box[0], outer[i]);
-      box[1] = Math.min(box[1], outer[i + 1]);
-      box[2] = Math.max(box[2], outer[i]);
-      box[3] = Math.max(box[3], outer[i + 1]);
+      left = Math.min(left, outer[i]);
+      bottom = Math.min(bottom, outer[i + 1]);
+      right = Math.max(right, outer[i]);
+      top = Math.max(top, outer[i + 1]);
     }
   }
-  return box;
+  return [left, bottom, right, top];
+}
+
+export function extend(extent: Box, box: Box): void {
+  for (let i = 0; i < 4; i++) extent[i] = i < 2 ? Math.min(extent[i], box[i]) : Math.max(extent[i], box[i]);
 }
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);

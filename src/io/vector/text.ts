@@ -1,5 +1,5 @@
 /* GeoJSON, KML and CSV. */
-import type { Polygon, Ring } from "../../kernels/objects/rings.ts";
+import type { Polygon, Ring } from "../../kernels/objects/tracer.ts";
 import { escapeXml } from "../tiff/metadata.ts";
 import { type Encoder, type Feature, type Table, utf8 } from "./table.ts";
 

@@ -1,4 +1,5 @@
 /* The attributes of an object, under Orfeo ToolBox's names, each from the measures that it needs. docs/objects.md defines them. */
+import * as measures from "../wasm/measures.ts";
 import type { Reader, Tally } from "./tally.ts";
 import { minus, plus, times, type Wide, wide } from "./wide.ts";
 
@@ -16,7 +17,7 @@ export interface Frame {
 
 type Attribute = (tally: Tally, frame: Frame, band: number) => Reader;
 
-const size = (tally: Tally): Reader => tally.count("size", ({ length }) => length);
+const size = (tally: Tally): Reader => tally.count(measures.SIZE);
 const pixelArea = ({ transform: t }: Frame): number => Math.abs(t[1] * t[5] - t[2] * t[4]);
 const pixelSides = ({ transform: t }: Frame): number[] => [Math.hypot(t[1], t[4]), Math.hypot(t[2], t[5])];
 
@@ -33,7 +34,7 @@ const rounded =
   (row) =>
     reader(row)[0];
 
-const groundArea: Attribute = (tally, frame) => rounded(tally.weight("ground", frame.groundArea));
+const groundArea: Attribute = (tally, frame) => rounded(tally.weight(frame.groundArea));
 
 const area: Attribute = (tally, frame, band) =>
   (frame.stretched ? groundArea : from([size], (n) => n * pixelArea(frame)))(tally, frame, band);
@@ -51,26 +52,19 @@ function length(across: Attribute, down: Attribute): Attribute {
 }
 
 const none: Attribute = () => () => 0;
-const left: Attribute = (tally) => tally.least("left", ({ x }) => x);
-const top: Attribute = (tally) => tally.least("top", ({ y }) => y);
-const boxWidth = from([left, (tally) => tally.least("right", (run) => -run.x - run.length)], (x, end) => -end - x);
-const boxHeight = from([top, (tally) => tally.least("bottom", ({ y }) => -y - 1)], (y, end) => -end - y);
+const counted =
+  (kind: number): Attribute =>
+  (tally, frame) =>
+    tally.count(kind, frame);
+const least =
+  (kind: number): Attribute =>
+  (tally) =>
+    tally.least(kind);
+const [left, top] = [least(measures.LEFT), least(measures.TOP)];
+const boxWidth = from([left, least(measures.RIGHT)], (x, end) => -end - x);
+const boxHeight = from([top, least(measures.BOTTOM)], (y, end) => -end - y);
 const radius = from([area], (a) => Math.sqrt(a / Math.PI));
-
-const perimeter = length(
-  (tally) => tally.count("edges across", (run) => 2 * (run.length - run.covered)),
-  (tally) => tally.count("edges down", (run) => (run.continued ? 0 : 2)),
-);
-
-const onBorder: Attribute = (tally, { width, height }) =>
-  tally.count("border", ({ x, y, length }) =>
-    y === 0 || y === height - 1 ? length : Math.min(length, +(x === 0) + +(x + length === width)),
-  );
-
-const alongBorder = length(
-  (tally, { height }) => tally.count("border across", ({ y, length }) => length * (+(y === 0) + +(y === height - 1))),
-  (tally, { width }) => tally.count("border down", ({ x, length }) => +(x === 0) + +(x + length === width)),
-);
+const perimeter = length(counted(measures.EDGES_ACROSS), counted(measures.EDGES_DOWN));
 
 type Moment = (i: number, j: number) => Reader<Wide>;
 
@@ -157,8 +151,8 @@ export const SHAPE: Record<string, Attribute> = {
   RegionSize1: boxHeight,
   RegionElongation: from([length(boxWidth, none), length(none, boxHeight)], (a, b) => Math.max(a / b, b / a)),
   RegionRatio: from([size, boxWidth, boxHeight], (n, width, height) => n / (width * height)),
-  SizeOnBorder: onBorder,
-  PhysicalSizeOnBorder: alongBorder,
+  SizeOnBorder: counted(measures.ON_BORDER),
+  PhysicalSizeOnBorder: length(counted(measures.BORDER_ACROSS), counted(measures.BORDER_DOWN)),
   EquivalentRadius: radius,
   EquivalentPerimeter: from([radius], (r) => 2 * Math.PI * r),
   EquivalentEllipsoidRadius0: semiAxis(-0.5, 1),

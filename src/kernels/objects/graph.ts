@@ -1,5 +1,6 @@
-/* A graph of regions in the thread's workspace. It lasts until that is next opened. ../wasm/graph.ts has the algorithm. */
-import { type ArrayType, Workspace } from "../workspace.ts";
+/* A graph of regions in WebAssembly's memory. ../wasm/graph.ts has the algorithm. */
+import { type ArrayType, LastingWorkspace, Workspace } from "../workspace.ts";
+import type { Regions } from "./regions.ts";
 
 /** Per region: its label, its size, and in `sums` its count of valid pixels and then its sum in each band. */
 export interface Totals {
@@ -25,18 +26,17 @@ export class Graph implements Page {
   readonly best: Int32Array;
   readonly least: Float64Array;
   readonly #pickers: Int32Array;
-  readonly #workspace = Workspace.open();
+  readonly #workspace: Workspace;
   readonly #fields: Uint32Array;
 
-  /** The caller fills in the labels and the edges, and adds to the sizes and the sums. */
-  constructor(
-    count: number,
-    ends: number,
+  private constructor(
+    workspace: Workspace,
+    address: number,
     readonly stride: number,
-    minsize: number,
   ) {
-    const address = this.#workspace.kernels.newGraph(count, ends, stride, minsize);
-    this.#fields = this.#workspace.view(Uint32Array, address, NEXT_SIZE + 1);
+    this.#workspace = workspace;
+    this.#fields = workspace.view(Uint32Array, address, NEXT_SIZE + 1);
+    const [count, ends] = this.#fields;
     const view = <T>(type: ArrayType<T>, field: number, length = count): T =>
       this.#workspace.view(type, this.#fields[field], length);
     this.labels = view(Float64Array, LABELS);
@@ -49,8 +49,31 @@ export class Graph implements Page {
     this.#pickers = view(Int32Array, PICKERS);
   }
 
+  /** Also, per block, the region of each piece. */
+  static build(blocks: Regions[], stride: number, minsize: number): { graph: Graph; regionsOf: Int32Array[] } {
+    const most = blocks.reduce((sum, { labels, outward }) => sum + labels.length + outward.length / 2, 0);
+    const ends = blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0);
+    const workspace = LastingWorkspace.create();
+    const { kernels } = workspace;
+    const address = kernels.newGraph(most, ends, stride, minsize);
+    const builder = kernels.newBuilder(address, most);
+    const regionsOf = blocks.map(({ labels, sizes, counts, sums, pairs, outward }) => {
+      const regions = workspace.recycle().allocate(Int32Array, labels.length).byteOffset;
+      const columns = workspace.putFields([counts, ...sums].map((column) => workspace.putSamples(column)));
+      kernels.addPieces(builder, regions, labels.length, workspace.put(labels), workspace.put(sizes), columns);
+      kernels.addEdges(builder, regions, workspace.put(pairs), pairs.length, workspace.put(outward), outward.length);
+      return workspace.take(Int32Array, regions, labels.length);
+    });
+    kernels.finishGraph(builder);
+    return { graph: new Graph(workspace, address, stride), regionsOf };
+  }
+
+  /** It lasts until the thread's workspace is next opened. */
   static of(page: Page, stride: number, minsize: number): Graph {
-    const graph = new Graph(page.labels.length, page.edges.length, stride, minsize);
+    const workspace = Workspace.open();
+    const address = workspace.kernels.newGraph(page.labels.length, page.edges.length, stride, minsize);
+    workspace.kernels.startGraph(address, page.labels.length, page.edges.length);
+    const graph = new Graph(workspace, address, stride);
     for (const name of ["labels", "sizes", "sums", "edges"] as const) graph[name].set(page[name]);
     return graph;
   }

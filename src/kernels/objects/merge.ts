@@ -7,8 +7,6 @@
  * pages hold then stay in memory.
  */
 import type { Desk } from "../desk.ts";
-import { LabelTable } from "../label-table.ts";
-import type { Samples } from "../samples.ts";
 import { groupsOf } from "../tiling.ts";
 import { Commons } from "./commons.ts";
 import { Graph, type Page } from "./graph.ts";
@@ -27,7 +25,7 @@ export async function mergeRegions(desk: Desk<Regions, Float64Array>, bands: num
   const all = [...desk.sizes.keys()];
   if (GROWTH * desk.sizes.reduce((sum, size) => sum + size, 0) > desk.room)
     return mergeByPages(desk, bands + 1, minsize);
-  const { graph, regionsOf } = buildGraph(await desk.summaries(all), bands + 1, minsize);
+  const { graph, regionsOf } = Graph.build(await desk.summaries(all), bands + 1, minsize);
   const packings = [];
   for (let size = 1; size < minsize; size = graph.nextSize) {
     graph.follow(graph.pick(size));
@@ -36,41 +34,20 @@ export async function mergeRegions(desk: Desk<Regions, Float64Array>, bands: num
   await desk.answer(all, labelsAtEnd(regionsOf, [...packings, graph.pack()], graph.labels));
 }
 
-/** `regionsOf` has, per block, the region of each piece. A label that the blocks only touch is a region with no pixels. */
-function buildGraph(blocks: Regions[], stride: number, minsize: number): { graph: Graph; regionsOf: Int32Array[] } {
-  const table = new LabelTable(
-    blocks.reduce((sum, { labels, outward }) => sum + labels.length + outward.length / 2, 0),
-  );
-  const regionsOf = blocks.map(({ labels }) => table.indicesOf(labels));
-  const crossings = blocks.map(({ outward }, i) =>
-    outward.map((value, k) => (k % 2 === 0 ? regionsOf[i][value] : table.indexOf(value))),
-  );
-  const ends = blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0);
-  const graph = new Graph(table.count, ends, stride, minsize);
-  graph.labels.set(table.values.subarray(0, table.count));
-  let at = 0;
-  for (const [i, { pairs, sizes, counts, sums }] of blocks.entries()) {
-    lookUp(graph.edges.subarray(at), pairs, regionsOf[i]);
-    graph.edges.set(crossings[i], at + pairs.length);
-    at += pairs.length + crossings[i].length;
-    addTo(graph.sizes, 1, 0, regionsOf[i], sizes);
-    for (const [k, column] of [counts, ...sums].entries()) addTo(graph.sums, stride, k, regionsOf[i], column);
-  }
-  return { graph, regionsOf };
+function renumber(regions: Int32Array, numbers: Int32Array): Int32Array {
+  for (let i = 0; i < regions.length; i++) regions[i] = numbers[regions[i]];
+  return regions;
 }
 
-function lookUp<T extends Samples>(result: T, indices: Samples, table: Samples): T {
-  for (let i = 0; i < indices.length; i++) result[i] = table[indices[i]];
-  return result;
-}
-
-function addTo(totals: Samples, stride: number, column: number, regions: Int32Array, values: Samples): void {
-  for (let piece = 0; piece < regions.length; piece++) totals[regions[piece] * stride + column] += values[piece];
+function labelsOf(regions: Int32Array, ends: Int32Array, labels: Float64Array): Float64Array {
+  const own = new Float64Array(regions.length);
+  for (let i = 0; i < regions.length; i++) own[i] = labels[ends[regions[i]]];
+  return own;
 }
 
 function labelsAtEnd(regionsOf: Int32Array[], packings: Int32Array[], labels: Float64Array): Float64Array[] {
-  const ends = packings.reduceRight((later, earlier) => lookUp(earlier, earlier, later));
-  return regionsOf.map((regions) => lookUp(new Float64Array(regions.length), lookUp(regions, regions, ends), labels));
+  const ends = packings.reduceRight((later, earlier) => renumber(earlier, later));
+  return regionsOf.map((regions) => labelsOf(regions, ends, labels));
 }
 
 async function mergeByPages(desk: Desk<Regions, Float64Array>, stride: number, minsize: number): Promise<void> {
@@ -99,7 +76,7 @@ async function mergeByPages(desk: Desk<Regions, Float64Array>, stride: number, m
 async function setUpPages(desk: Desk<Regions>, groups: { indices: number[] }[], stride: number): Promise<Commons> {
   const repeats = new Repeats(desk);
   for (const [g, { indices }] of groups.entries()) {
-    const { graph, regionsOf } = buildGraph(await desk.summaries(indices), stride, 0);
+    const { graph, regionsOf } = Graph.build(await desk.summaries(indices), stride, 0);
     const page = graph.toPage();
     repeats.add(page.labels);
     await Promise.all([desk.put(`page ${g}`, page), desk.put(`regions ${g}`, regionsOf)]);

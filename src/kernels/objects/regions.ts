@@ -1,7 +1,7 @@
 /* What small-region merging needs to know of one block: its regions, and which of them touch. */
-import { convert, intersectMasks, type Pixels, type Samples, typeOf } from "../samples.ts";
+import { intersectMasks, type Pixels, type Samples, typeOf } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
-import { Workspace } from "../workspace.ts";
+import { type ArrayType, Workspace } from "../workspace.ts";
 import type { Pieces } from "./pieces.ts";
 
 /** A block's part of the graph. */
@@ -38,14 +38,13 @@ export function describeRegions(
     return counts;
   }
   const sizesAt = countUnder(own);
-  const [sumsAt, valuesAt] = [labels.length, size].map((length) => workspace.allocate(Float64Array, length).byteOffset);
   const sums = image.bands.map((values) => {
-    workspace.view(Float64Array, valuesAt, size).set(values);
-    const totals = workspace.view(Float64Array, sumsAt, labels.length).fill(0);
-    kernels.sumValues(sumsAt, indicesAt, valid, size, valuesAt);
     // A block of short whole numbers sums within 32 bits.
-    if (values.BYTES_PER_ELEMENT > 2) return totals.slice();
-    return convert(totals, typeOf(values).startsWith("u") ? "uint32" : "int32");
+    const short = typeOf(values).startsWith("u") ? Uint32Array : Int32Array;
+    const type: ArrayType<Samples> = values.BYTES_PER_ELEMENT > 2 ? Float64Array : short;
+    const sumsAt = workspace.allocate(type, labels.length).fill(0).byteOffset;
+    kernels.sumValues(sumsAt, type.BYTES_PER_ELEMENT, indicesAt, valid, size, workspace.putSamples(values));
+    return workspace.take(type, sumsAt, labels.length);
   });
   const pairsAt = workspace.allocate(Uint16Array, 4 * size).byteOffset;
   const count = kernels.listPairs(pairsAt, indicesAt, own, size, place.block.width, sizesAt, minsize);

@@ -1,159 +1,59 @@
 /*
  * Running measures of objects, one row of numbers for each. A tally holds only the measures that were asked of it.
- * Pixels come in runs, in any order, and the rows of an object's pieces merge into its own.
+ * ../wasm/tally.ts adds pixels to the rows, in any order, and the rows of an object's pieces merge into its own.
  */
-import type { Pixels, Samples } from "../samples.ts";
-import { lostInProduct, lostInSum, type Wide, wide } from "./wide.ts";
-
-/** Pixels of one object that follow one another in a row. Positions count from the window's corner. */
-export interface Run {
-  x: number;
-  y: number;
-  length: number;
-  /** Whether the pixel before the first belongs to the object. */
-  continued: boolean;
-  /** How many of the pixels lie just under another of the object's. */
-  covered: number;
-  image?: Pixels;
-  /** The index of the first pixel in the image. */
-  start: number;
-}
+import type { Pixels } from "../samples.ts";
+import type { Rect } from "../tiling.ts";
+import { EXTREME, MOMENT, WEIGHT } from "../wasm/measures.ts";
+import { Workspace } from "../workspace.ts";
+import { type Wide, wide } from "./wide.ts";
 
 export type Reader<T = number> = (row: Float64Array) => T;
 
 interface Measure {
-  empty: number[];
-  add(rows: Float64Array, at: number, run: Run): void;
-  merge(rows: Float64Array, at: number, others: Float64Array, from: number): void;
-}
-
-function addWide(rows: Float64Array, at: number, high: number, low: number): void {
-  const sum = rows[at] + high;
-  rows[at + 1] += lostInSum(rows[at], high, sum) + low;
-  rows[at] = sum;
-}
-
-function sumOf(values: Samples, start: number, end: number): number {
-  let sum = 0;
-  for (let p = start; p < end; p++) sum += values[p];
-  return sum;
-}
-
-/** Of equal values, the first in row order stays. */
-function keepLeast(rows: Float64Array, at: number, value: number, x: number, y: number): void {
-  if (value < rows[at] || (value === rows[at] && (y - rows[at + 2] || x - rows[at + 1]) < 0)) {
-    rows[at] = value;
-    rows[at + 1] = x;
-    rows[at + 2] = y;
-  }
+  offset: number;
+  kind: number;
+  numbers: [i: number, j: number, k: number];
+  band?: number;
 }
 
 export class Tally {
   readonly #empty: number[] = [];
-  readonly #measures: Measure[] = [];
-  readonly #offsets: number[] = [];
-  readonly #keys: string[] = [];
+  readonly #measures = new Map<string, Measure>();
+  #weightOf?: (y: number) => number;
 
   get width(): number {
     return this.#empty.length;
   }
 
-  /** Rows for objects that have no pixel yet. Every measure must have been asked for by now. */
-  rows(count: number): Float64Array {
-    const rows = new Float64Array(count * this.width);
-    for (let at = 0; at < rows.length; at += this.width) this.clear(rows, at);
-    return rows;
-  }
-
-  clear(rows: Float64Array, at: number): void {
-    for (let k = 0; k < this.#empty.length; k++) rows[at + k] = this.#empty[k];
-  }
-
-  add(rows: Float64Array, at: number, run: Run): void {
-    for (let k = 0; k < this.#measures.length; k++) this.#measures[k].add(rows, at + this.#offsets[k], run);
-  }
-
-  merge(rows: Float64Array, at: number, others: Float64Array, from: number): void {
-    for (let k = 0; k < this.#measures.length; k++)
-      this.#measures[k].merge(rows, at + this.#offsets[k], others, from + this.#offsets[k]);
-  }
-
-  /** The sum of a whole number per run. */
-  count(key: string, of: (run: Run) => number): Reader {
-    const offset = this.#offsetOf(key, {
-      empty: [0],
-      add(rows, at, run) {
-        rows[at] += of(run);
-      },
-      merge(rows, at, others, from) {
-        rows[at] += others[from];
-      },
-    });
+  /** The sum of a whole number per run, of a kind that ../wasm/measures.ts lists. */
+  count(kind: number, window = { width: 0, height: 0 }): Reader {
+    const offset = this.#offsetOf({ kind, numbers: [window.width, window.height, 0] }, [0]);
     return (row) => row[offset];
   }
 
-  /** The least of a number per run. */
-  least(key: string, of: (run: Run) => number): Reader {
-    const offset = this.#offsetOf(key, {
-      empty: [Infinity],
-      add(rows, at, run) {
-        rows[at] = Math.min(rows[at], of(run));
-      },
-      merge(rows, at, others, from) {
-        rows[at] = Math.min(rows[at], others[from]);
-      },
-    });
+  /** The same for the least. */
+  least(kind: number): Reader {
+    const offset = this.#offsetOf({ kind, numbers: [0, 0, 0] }, [Infinity]);
     return (row) => row[offset];
   }
 
-  /** The sum of a weight per pixel, which depends on its row alone. */
-  weight(key: string, of: (y: number) => number): Reader<Wide> {
-    return this.#sum(key, (rows, at, { y, length }) => {
-      const weight = of(y);
-      addWide(rows, at, weight * length, lostInProduct(weight, length, weight * length));
-    });
+  /** The sum of a weight per pixel, which depends on its row alone. A tally has one such weight. */
+  weight(of: (y: number) => number): Reader<Wide> {
+    this.#weightOf = of;
+    return sumAt(this.#offsetOf({ kind: WEIGHT, numbers: [0, 0, 0] }, [0, 0]));
   }
 
   /** The sum of xⁱ·yʲ·valueᵏ, for i + j up to 2. With a band, only the pixels that are valid in the image count. */
   moment(i: number, j: number, band?: number, k = 0): Reader<Wide> {
     // Which pixels are valid does not depend on the band.
-    return this.#sum(
-      `moment ${i} ${j} ${k === 0 ? band === undefined : band} ${k}`,
-      (rows, at, { x, y, length, image, start }) => {
-        const values = band === undefined ? undefined : image?.bands[band];
-        const mask = values && image?.mask;
-        // Sums of short whole numbers are exact as they are, and the commonest by far.
-        if (i + j === 0 && !mask && (k === 0 || (k === 1 && values !== undefined && values.BYTES_PER_ELEMENT <= 2))) {
-          addWide(rows, at, k === 0 ? length : sumOf(values as Samples, start, start + length), 0);
-          return;
-        }
-        const down = j === 0 ? 1 : j === 1 ? y : y * y;
-        for (let n = 0; n < length; n++) {
-          if (mask && mask[start + n] === 0) continue;
-          const value = values ? values[start + n] : 1;
-          let high = down * (i === 0 ? 1 : i === 1 ? x + n : (x + n) * (x + n));
-          let low = 0;
-          for (let power = 0; power < k; power++) {
-            if (high !== 1 || low !== 0) low = low * value + lostInProduct(high, value, high * value);
-            high *= value;
-          }
-          addWide(rows, at, high, low);
-        }
-      },
-    );
+    const key = `${i} ${j} ${k} ${k === 0 ? band === undefined : band}`;
+    return sumAt(this.#offsetOf({ kind: MOMENT, numbers: [i, j, k], band }, [0, 0], key));
   }
 
   /** A band's least value (`sign` 1) or greatest (−1), and the first column and row where it lies. NaN if none is valid. */
   extreme(band: number, sign: 1 | -1): [value: Reader, x: Reader, y: Reader] {
-    const offset = this.#offsetOf(`extreme ${band} ${sign}`, {
-      empty: [Infinity, Number.NaN, Number.NaN],
-      add(rows, at, { x, y, length, image, start }) {
-        const { bands, mask } = image as Pixels;
-        for (let n = 0; n < length; n++)
-          if (!mask || mask[start + n]) keepLeast(rows, at, sign * bands[band][start + n], x + n, y);
-      },
-      merge: (rows, at, others, from) => keepLeast(rows, at, others[from], others[from + 1], others[from + 2]),
-    });
+    const offset = this.#offsetOf({ kind: EXTREME, numbers: [sign, 0, 0], band }, [Infinity, Number.NaN, Number.NaN]);
     return [
       (row) => (Number.isNaN(row[offset + 1]) ? Number.NaN : sign * row[offset]),
       (row) => row[offset + 1],
@@ -161,24 +61,63 @@ export class Tally {
     ];
   }
 
-  #sum(key: string, add: Measure["add"]): Reader<Wide> {
-    const offset = this.#offsetOf(key, {
-      empty: [0, 0],
-      add,
-      merge: (rows, at, others, from) => addWide(rows, at, others[from], others[from + 1]),
-    });
-    return (row) => wide(row[offset], row[offset + 1]);
+  /** Rows for objects that have no pixel yet. Every measure must have been asked for by now. */
+  rows(count: number): Float64Array {
+    const rows = new Float64Array(count * this.width);
+    for (let at = 0; at < rows.length; at += this.width) rows.set(this.#empty, at);
+    return rows;
   }
 
-  #offsetOf(key: string, measure: Measure): number {
-    if (!this.#keys.includes(key)) {
-      this.#keys.push(key);
-      this.#measures.push(measure);
-      this.#offsets.push(this.width);
-      this.#empty.push(...measure.empty);
-    }
-    return this.#offsets[this.#keys.indexOf(key)];
+  /** Merges each of `rows` into the row of `totals` that `objects` names. No object may be named twice. */
+  merge(totals: Float64Array, objects: Int32Array, rows: Float64Array): void {
+    const { width } = this;
+    const workspace = Workspace.open();
+    const [tally, given] = [this.put(workspace, { y: 0, height: 0 }), workspace.put(rows)];
+    const own = workspace.put(pickRows(totals, objects, width));
+    workspace.kernels.mergeRows(tally, own, given, objects.length);
+    const merged = workspace.view(Float64Array, own, rows.length);
+    for (let at = 0; at < merged.length; at++) totals[objects[(at / width) | 0] * width + (at % width)] = merged[at];
   }
+
+  /** Lays it out for the kernels, with a block of the image, and returns its address. */
+  put(workspace: Workspace, { y, height }: Pick<Rect, "y" | "height">, image?: Pixels): number {
+    const bands: number[] = [];
+    const measures = Array.from(this.#measures.values(), ({ kind, offset, numbers, band }) => {
+      if (band === undefined || !image) return workspace.putFields([kind, offset, ...numbers, 0]);
+      bands[band] ??= workspace.putSamples(image.bands[band]);
+      return workspace.putFields([kind, offset, ...numbers, bands[band]]);
+    });
+    const weights = Array.from({ length: height }, (_, row) => this.#weightOf?.(y + row) ?? 0);
+    return workspace.putFields([
+      this.width,
+      measures.length,
+      workspace.putFields(measures),
+      workspace.put(this.#empty, Float64Array),
+      image ? workspace.putMask(image.mask, image.width * height) : 0,
+      workspace.put(weights, Float64Array),
+      y,
+    ]);
+  }
+
+  #offsetOf(measure: Omit<Measure, "offset">, empty: number[], key = JSON.stringify(measure)): number {
+    if (!this.#measures.has(key)) {
+      this.#measures.set(key, { ...measure, offset: this.width });
+      this.#empty.push(...empty);
+    }
+    return (this.#measures.get(key) as Measure).offset;
+  }
+}
+
+const sumAt =
+  (offset: number): Reader<Wide> =>
+  (row) =>
+    wide(row[offset], row[offset + 1]);
+
+/** Of rows of `width` values, those at `places`. */
+export function pickRows(values: ArrayLike<number>, places: ArrayLike<number>, width: number): Float64Array {
+  const picked = new Float64Array(places.length * width);
+  for (let at = 0; at < picked.length; at++) picked[at] = values[places[(at / width) | 0] * width + (at % width)];
+  return picked;
 }
 
 /** What each reader gives for each of `count` rows. */

@@ -5,7 +5,7 @@
 export type Wide = [high: number, low: number];
 
 /** What rounding took from `sum = a + b`. */
-export function lostInSum(a: number, b: number, sum: number): number {
+function lostInSum(a: number, b: number, sum: number): number {
   const share = sum - a;
   return a - (sum - share) + (b - share);
 }
@@ -13,7 +13,7 @@ export function lostInSum(a: number, b: number, sum: number): number {
 const SPLITTER = 2 ** 27 + 1;
 
 /** What rounding took from `product = a * b`. */
-export function lostInProduct(a: number, b: number, product: number): number {
+function lostInProduct(a: number, b: number, product: number): number {
   const aHigh = SPLITTER * a - (SPLITTER * a - a);
   const bHigh = SPLITTER * b - (SPLITTER * b - b);
   return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);

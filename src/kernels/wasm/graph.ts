@@ -14,9 +14,9 @@ const STRETCH = 1 << 12;
 /** ../objects/graph.ts tells what the fields up to `nextSize` hold, and reads them in this order. */
 @unmanaged
 export class Graph {
-  count: i32;
+  count: i32 = 0;
   /** Two to an edge. */
-  ends: i32;
+  ends: i32 = 0;
   labels: Span<f64>;
   sizes: Span<u32>;
   sums: Span<f64>;
@@ -25,45 +25,60 @@ export class Graph {
   best: Span<i32>;
   least: Span<f64>;
   pickers: Span<i32>;
-  live: i32;
+  live: i32 = 0;
   pickerCount: i32 = 0;
   nextSize: u32 = 0;
   /** The regions that have lost their place as roots since the last round. */
   private merged: Span<i32>;
   private mergedCount: i32 = 0;
-  /** Where some of the last edges were kept, by a hash of their ends. It catches most repeats. */
-  private recent: Span<i32> = Span.of<i32>(STRETCH).clear(STRETCH);
+  /** Some of the round's last edges, by a hash of their ends. It catches most repeats. */
+  private recent: Span<i64> = Span.of<i64>(STRETCH);
   private due: Span<i32> = Span.of<i32>(STRETCH + 1);
-  private stride: i32;
+  stride: i32;
   private minsize: u32;
 
+  /** It has room for so many regions and ends. The caller sets the labels, totals and edges, and then calls `start`. */
   constructor(count: i32, ends: i32, stride: i32, minsize: u32) {
-    this.count = count;
-    this.ends = ends;
     this.stride = stride;
     this.minsize = minsize;
     this.labels = Span.of<f64>(count);
-    this.sizes = Span.of<u32>(count).clear(count);
-    this.sums = Span.of<f64>(count * stride).clear(count * stride);
+    this.sizes = Span.of<u32>(count);
+    this.sums = Span.of<f64>(count * stride);
     this.edges = Span.of<i32>(ends);
     this.parents = Span.of<i32>(count);
     this.best = Span.of<i32>(count);
     this.least = Span.of<f64>(count);
     this.pickers = Span.of<i32>(count + 1);
     this.merged = Span.of<i32>(count);
-    this.live = count;
+  }
+
+  start(count: i32, ends: i32): void {
+    this.count = this.live = count;
+    this.ends = ends;
     memory.fill(this.best.address(0), 255, usize(count) << 2);
     for (let i = 0; i < count; i++) this.parents[i] = i;
   }
 
   pick(size: u32): void {
     this.flatten();
-    this.pickerCount = 0;
+    this.recent.clear(STRETCH);
     this.nextSize = this.minsize;
     let kept = 0;
     for (let e = 0; e < this.ends; e += 2 * STRETCH) kept = this.sift(e, min(e + 2 * STRETCH, this.ends), kept, size);
     this.ends = kept;
+    this.listPickers();
     if (this.pickerCount > 0) this.nextSize = size + 1;
+  }
+
+  private listPickers(): void {
+    const pickers = this.pickers;
+    const best = this.best;
+    let count = 0;
+    for (let region = 0, end = this.count; region < end; region++) {
+      pickers[count] = region;
+      count += i32(best[region] >= 0);
+    }
+    this.pickerCount = count;
   }
 
   /** Each end of an edge is then a root, or straight under one. */
@@ -90,11 +105,10 @@ export class Graph {
       const a = min(one, other);
       const b = max(one, other);
       const hash = (31 * a + b) & (STRETCH - 1);
-      const seen = recent[hash];
-      const repeated = i32(seen < kept) & i32(edges[seen] === a) & i32(edges[seen + 1] === b);
+      const pair = (i64(a) << 32) | b;
       const smaller = min(sizes[a], sizes[b]);
-      const matters = i32(a !== b) & (repeated ^ 1) & i32(smaller < minsize);
-      recent[hash] = select(kept, seen, matters);
+      const matters = i32(a !== b) & i32(recent[hash] !== pair) & i32(smaller < minsize);
+      recent[hash] = pair;
       edges[kept] = a;
       edges[kept + 1] = b;
       due[dueCount] = kept;
@@ -130,8 +144,6 @@ export class Graph {
     const least = this.least[region];
     let better = i32(best < 0) | i32(distance < least);
     if (i32(distance === least) & i32(best >= 0)) better = i32(this.labels[neighbour] < this.labels[best]);
-    this.pickers[this.pickerCount] = region;
-    this.pickerCount += picks & i32(best < 0);
     this.best[region] = select(neighbour, best, picks & better);
     this.least[region] = reinterpret<f64>(select(reinterpret<i64>(distance), reinterpret<i64>(least), picks & better));
   }
@@ -171,6 +183,10 @@ export class Graph {
 
 export function newGraph(count: i32, ends: i32, stride: i32, minsize: u32): Graph {
   return new Graph(count, ends, stride, minsize);
+}
+
+export function startGraph(graph: Graph, count: i32, ends: i32): void {
+  graph.start(count, ends);
 }
 
 export function pickNeighbours(graph: Graph, size: u32): void {

@@ -10,13 +10,18 @@ import { Picks } from "./resample";
 import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
+export { addEdges, addPieces, finishGraph, newBuilder } from "./builder";
 export { connect } from "./connect";
 export { differences } from "./differences";
 export { takeEvery, takeListed } from "./gather";
 export { gradient } from "./gradient";
-export { followPicks, newGraph, packGraph, pickNeighbours, uniteRegions } from "./graph";
+export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";
+export { halveTile } from "./halve";
 export { codeLiterals } from "./huffman";
+export { listPieces, tallyPieces } from "./pieces";
 export { countPixels, listPairs, sumValues } from "./regions";
+export { mergeRows } from "./tally";
+export { countEnded, newTracer, takeEnded, traceRow } from "./tracer";
 
 export function allocate(bytes: usize): usize {
   return heap.alloc(bytes);

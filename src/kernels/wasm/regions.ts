@@ -1,12 +1,25 @@
 /* The totals of one block's pieces, and which of them touch; see ../objects/regions.ts. */
-import { Span } from "./span";
+import { Samples } from "./samples";
+import { Span, spanAt } from "./span";
 
 export function countPixels(counts: Span<u32>, indices: Span<u16>, mask: Span<u8>, size: i32): void {
   for (let p = 0; p < size; p++) if (mask[p] !== 0) counts[indices[p]]++;
 }
 
-export function sumValues(sums: Span<f64>, indices: Span<u16>, mask: Span<u8>, size: i32, values: Span<f64>): void {
-  for (let p = 0; p < size; p++) if (mask[p] !== 0) sums[indices[p]] += values[p];
+/** Sums of 4 `bytes` are of whole numbers, and wrap round. */
+export function sumValues(
+  sums: usize,
+  bytes: i32,
+  indices: Span<u16>,
+  mask: Span<u8>,
+  size: i32,
+  values: Samples,
+): void {
+  for (let p = 0; p < size; p++) {
+    if (mask[p] === 0) continue;
+    if (bytes === 4) spanAt<i32>(sums)[indices[p]] += i32(values.at(p));
+    else spanAt<f64>(sums)[indices[p]] += values.at(p);
+  }
 }
 
 /** Returns how many numbers it has put in `pairs`, which needs room for four to a pixel. */
