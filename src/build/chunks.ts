@@ -22,7 +22,8 @@ export function byThread(): (id: string, context: Context) => string | undefined
   return (id, context) => {
     needs ??= [WORKER, EARLY, LATE].map((ids) => importsOf(ids, context));
     const [worker, early, late] = needs.map((ids) => ids.has(id));
-    if (worker) return early || late ? "common" : "jobs";
-    return early ? "pool" : late ? "chains" : undefined;
+    if (early) return worker ? "base" : "pool";
+    if (late) return worker ? "common" : "chains";
+    return worker ? "jobs" : undefined;
   };
 }

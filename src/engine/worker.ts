@@ -4,13 +4,14 @@ import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type relayApi, relayThrough } from "../io/http/relay.ts";
 import { type Settings, settings } from "../io/settings.ts";
-import { addModule, type Bundle, runBundle } from "./bundles.ts";
+import type { Bundle } from "./bundles.ts";
 import { type JobInput, type JobName, jobs } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import { follow } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
 import { type Report, reportOf } from "./report.ts";
 import { Residents } from "./residents.ts";
+import { addModule, runBundle } from "./run-bundle.ts";
 
 export interface Order {
   id: number;

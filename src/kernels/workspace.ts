@@ -34,6 +34,7 @@ let spare: Workspace | undefined;
 const digitOf = (code: number): number => (code & 15) + 9 * (code >> 6);
 
 function fromHex(hex: string): Uint8Array<ArrayBuffer> {
+  if (globalThis.Buffer) return globalThis.Buffer.from(hex, "hex");
   const bytes = new Uint8Array(hex.length / 2);
   for (let i = 0; i < bytes.length; i++)
     bytes[i] = 16 * digitOf(hex.charCodeAt(2 * i)) + digitOf(hex.charCodeAt(2 * i + 1));
@@ -45,7 +46,7 @@ export class Workspace {
   readonly #memory: WebAssembly.Memory;
 
   protected constructor() {
-    compiled ??= new WebAssembly.Module(globalThis.Buffer?.from(binary, "hex") ?? fromHex(binary));
+    compiled ??= new WebAssembly.Module(fromHex(binary));
     const { exports } = new WebAssembly.Instance(compiled);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;

@@ -2,7 +2,8 @@
 import { host } from "#host";
 import { builtInApplications } from "../applications/built-in.ts";
 import { ImageProcess } from "../chain/process.ts";
-import { addModule, type Bundle, bundles, runBundle } from "../engine/bundles.ts";
+import { type Bundle, bundles } from "../engine/bundles.ts";
+import { addModule, runBundle } from "../engine/run-bundle.ts";
 import { messageOf, quote } from "../errors.ts";
 import type { Module } from "../operators/module.ts";
 import { modules } from "../operators/registry.ts";
