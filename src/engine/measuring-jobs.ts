@@ -1,5 +1,6 @@
 /* The workers' jobs that turn blocks into numbers. */
 
+import { ringsOf } from "../kernels/objects/outlines.ts";
 import { Tally } from "../kernels/objects/tally.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
 import type { Range } from "../kernels/paint.ts";
@@ -96,10 +97,7 @@ export const measuringJobs = {
     const tracer = new Tracer(window.width, true, new Tally());
     tracer.add([{ ...window, bands: [all], mask: all }]);
     tracer.end();
-    const traced = tracer
-      .take()
-      .polygons.flat(2)
-      .map((ring) => ring.slice(0, -2));
+    const traced = ringsOf(tracer.take().outlines).map((ring) => ring.slice(0, -2));
     const clipped = traced.some((ring) =>
       ring.some((at, i) => at === 0 || at === (i % 2 ? window.height : window.width)),
     );

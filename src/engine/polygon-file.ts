@@ -1,13 +1,6 @@
 /* Turns rows of labels into the parts of a vector file. Runs in a worker. */
 import { VECTOR_FORMATS, type VectorFormat } from "../io/vector/formats.ts";
-import {
-  distinctNames,
-  type Encoder,
-  type Feature,
-  type Field,
-  type Parts,
-  type TableOptions,
-} from "../io/vector/table.ts";
+import { distinctNames, type Encoder, type Field, type Parts, type TableOptions } from "../io/vector/table.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
 import { isFloat, type Pixels } from "../kernels/samples.ts";
 import type { Band, Layout } from "../operators/layout.ts";
@@ -93,17 +86,12 @@ export class PolygonFile {
   }
 
   #encodeEnded(): Parts {
-    const { labels, polygons, rows } = this.#tracer.take();
-    const columns = this.#gauge.evaluate(rows, labels.length);
+    const { labels, outlines, rows } = this.#tracer.take();
     const { classes } = this.plan.band;
-    const features = polygons.map((own, i): Feature => {
-      const label = labels[i];
-      const values: Feature["values"] = classes ? [label, classes[label] ?? null] : [label];
-      for (const column of columns) values.push(Number.isFinite(column[i]) ? column[i] : null);
-      return { polygons: own.map(this.#place), values };
-    });
-    this.count += features.length;
-    return this.encoder.add(features);
+    const names = classes ? [Array.from(labels, (label) => classes[label] ?? null)] : [];
+    const columns = [labels, ...names, ...this.#gauge.evaluate(rows, labels.length)];
+    this.count += labels.length;
+    return this.encoder.add({ count: labels.length, outlines: this.#place(outlines), columns });
   }
 }
 

@@ -5,9 +5,11 @@ import { HEAD } from "./http/ranges.ts";
 import { httpBytes } from "./http/relay.ts";
 import { request } from "./http/request.ts";
 
-/** Reads a range of a file. Past the end the result is short. The result must not be changed. */
+/** Reads a range of a file. Past the end the result is short. The result must not be changed, unless it is `fresh`. */
 export interface ReadBytes {
   (offset: number, length: number): Promise<Uint8Array>;
+  /** Set if each result is the caller's alone. */
+  fresh?: boolean;
   /** Hears of ranges that will soon be read, where that saves time. */
   expect?(pieces: Piece[]): void;
 }
@@ -27,6 +29,7 @@ export function openBytes(address: FileAddress): ReadBytes {
     Number.isSafeInteger(offset + length) && offset >= 0 && length > 0;
   const checked: ReadBytes = async (offset, length) =>
     isSound({ offset, length }) ? read(offset, length) : new Uint8Array();
+  checked.fresh = typeof at !== "string" || at.startsWith("file:");
   checked.expect = (pieces) => read.expect?.(pieces.filter(isSound));
   return checked;
 }

@@ -6,7 +6,7 @@ import { type Mask, PIXEL_TYPES, type Samples, typeOf } from "./samples.ts";
 type Kernels = Record<
   | ("allocate" | "freeAll")
   | ("forestOfBlock" | "forestOfGraph" | "cut")
-  | ("connect" | "listPieces" | "countPixels" | "sumValues" | "listPairs")
+  | ("connect" | "listPieces" | "keepPieces" | "countPixels" | "sumValues" | "listPairs")
   | ("tallyPieces" | "mergeRows" | "newTracer" | "traceRow" | "countEnded" | "takeEnded")
   | ("newBuilder" | "addPieces" | "addEdges" | "finishGraph")
   | ("newGraph" | "startGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")

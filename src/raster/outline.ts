@@ -1,5 +1,5 @@
 /* Takes polygons from a window's columns and rows to coordinates. */
-import type { Polygon, Ring } from "../kernels/objects/tracer.ts";
+import { type Outlines, type Ring, ringsOf } from "../kernels/objects/outlines.ts";
 import { turnsTo } from "./bounds.ts";
 import type { Crs } from "./crs.ts";
 import { cornerTransform, type Grid } from "./grid.ts";
@@ -10,7 +10,7 @@ import { unitsOf } from "./regrid.ts";
 const SPACING = 16;
 const SPACING_ON_TERRAIN = 4;
 
-function densify(ring: Ring, spacing: number): Ring {
+function densify(ring: Ring, spacing: number): number[] {
   const points = [ring[0], ring[1]];
   for (let i = 2; i < ring.length; i += 2) {
     const axis = ring[i] === ring[i - 2] ? 1 : 0;
@@ -20,59 +20,72 @@ function densify(ring: Ring, spacing: number): Ring {
       points.push(axis === 0 ? at : ring[i], axis === 1 ? at : ring[i + 1]);
     points.push(ring[i], ring[i + 1]);
   }
-  return new Float64Array(points);
+  return points;
 }
 
-function isClockwise(ring: Ring): boolean {
+function isClockwise(points: Float64Array, from: number, to: number): boolean {
   let sum = 0;
-  for (let i = 2; i < ring.length; i += 2) sum += (ring[i] - ring[i - 2]) * (ring[i + 1] + ring[i - 1] - 2 * ring[1]);
+  for (let i = from + 2; i < to; i += 2)
+    sum += (points[i] - points[i - 2]) * (points[i + 1] + points[i - 1] - 2 * points[from + 1]);
   return sum > 0;
 }
 
-function reverse(ring: Ring): void {
-  for (let i = 0, j = ring.length - 2; i < j; i += 2, j -= 2) {
-    const x = ring[i];
-    const y = ring[i + 1];
-    ring[i] = ring[j];
-    ring[i + 1] = ring[j + 1];
-    ring[j] = x;
-    ring[j + 1] = y;
+function reverse(points: Float64Array, from: number, to: number): void {
+  for (let i = from, j = to - 2; i < j; i += 2, j -= 2) {
+    const x = points[i];
+    const y = points[i + 1];
+    points[i] = points[j];
+    points[i + 1] = points[j + 1];
+    points[j] = x;
+    points[j + 1] = y;
   }
 }
 
-function inOwnCrs(window: Grid): (ring: Ring) => Ring {
+function turnAnticlockwise(outlines: Outlines): Outlines {
+  const { polygons, rings, points } = outlines;
+  for (let i = 0; i + 1 < polygons.length; i++) {
+    if (!isClockwise(points, rings[polygons[i]], rings[polygons[i] + 1])) continue;
+    for (let ring = polygons[i]; ring < polygons[i + 1]; ring++) reverse(points, rings[ring], rings[ring + 1]);
+  }
+  return outlines;
+}
+
+function inOwnCrs(window: Grid): (outlines: Outlines) => Outlines {
   const [left, a, b, top, c, d] = cornerTransform(window);
-  return (ring) => {
-    for (let i = 0; i < ring.length; i += 2) {
-      const column = ring[i];
-      ring[i] = left + column * a + ring[i + 1] * b;
-      ring[i + 1] = top + column * c + ring[i + 1] * d;
+  return (outlines) => {
+    const { points } = outlines;
+    for (let i = 0; i < points.length; i += 2) {
+      const column = points[i];
+      points[i] = left + column * a + points[i + 1] * b;
+      points[i + 1] = top + column * c + points[i + 1] * d;
     }
-    return ring;
+    return outlines;
   };
 }
 
-function inOtherCrs(window: Grid, crs: Crs): (ring: Ring) => Ring {
+function inOtherCrs(window: Grid, crs: Crs): (outlines: Outlines) => Outlines {
   const map = pixelMapping(window, unitsOf(crs));
   const [middle] = map(window.x + window.width / 2, window.y + window.height / 2);
-  return (corners) => {
-    const ring = densify(corners, window.crs?.sensor?.dem ? SPACING_ON_TERRAIN : SPACING);
-    for (let i = 0; i < ring.length; i += 2) {
-      const [x, y] = map(window.x + ring[i], window.y + ring[i + 1]);
+  return (outlines) => {
+    const dense = ringsOf(outlines).map((ring) =>
+      densify(ring, window.crs?.sensor?.dem ? SPACING_ON_TERRAIN : SPACING),
+    );
+    const rings = new Int32Array(dense.length + 1);
+    for (const [i, { length }] of dense.entries()) rings[i + 1] = rings[i] + length;
+    const points = new Float64Array(rings[dense.length]);
+    for (const [i, ring] of dense.entries()) points.set(ring, rings[i]);
+    for (let i = 0; i < points.length; i += 2) {
+      const [x, y] = map(window.x + points[i], window.y + points[i + 1]);
       // Across the antimeridian, longitudes run on past 180.
-      ring[i] = crs.geographic ? x + turnsTo(x, middle) : x;
-      ring[i + 1] = y;
+      points[i] = crs.geographic ? x + turnsTo(x, middle) : x;
+      points[i + 1] = y;
     }
-    return ring;
+    return { ...outlines, rings, points };
   };
 }
 
-/** Outer rings come out anticlockwise. The polygon that is given is spoilt. */
-export function placer(window: Grid, crs: Crs | null): (polygon: Polygon) => Polygon {
+/** Outer rings come out anticlockwise. The outlines that are given are spoilt. */
+export function placer(window: Grid, crs: Crs | null): (outlines: Outlines) => Outlines {
   const place = !crs || crs.proj === window.crs?.proj ? inOwnCrs(window) : inOtherCrs(window, crs);
-  return (polygon) => {
-    const rings = polygon.map(place);
-    if (isClockwise(rings[0])) rings.forEach(reverse);
-    return rings;
-  };
+  return (outlines) => turnAnticlockwise(place(outlines));
 }

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { polygonsOf } from "../../src/kernels/objects/outlines.ts";
 import { Tally } from "../../src/kernels/objects/tally.ts";
 import { Tracer } from "../../src/kernels/objects/tracer.ts";
 import { flood } from "../support/objects.ts";
@@ -18,8 +19,8 @@ function trace(values, width, corners, step = width) {
   taken.push(tracer.take());
   return {
     labels: taken.flatMap(({ labels }) => [...labels]),
-    polygons: taken.flatMap(({ polygons }) =>
-      polygons.map((own) => own.map((rings) => rings.map((ring) => [...ring]))),
+    polygons: taken.flatMap(({ labels, outlines }) =>
+      Array.from(labels, (_, i) => polygonsOf(outlines, i).map((rings) => rings.map((ring) => [...ring]))),
     ),
   };
 }

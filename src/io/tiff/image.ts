@@ -157,7 +157,8 @@ export class TiffImage implements Blocks {
     if (bytes.length < this.#rowBytes * rows) throw new Error(`block ${index} is damaged (it holds too few pixels)`);
     // They must be ours to change, and start where samples of any size may.
     const wanted = bytes.subarray(0, this.#rowBytes * rows) as Uint8Array<ArrayBuffer>;
-    return this.#samples(this.#codec.fresh && wanted.byteOffset === 0 ? wanted : new Uint8Array(wanted), rows);
+    const fresh = this.#compression === UNCOMPRESSED ? read.fresh : this.#codec.fresh;
+    return this.#samples(fresh && wanted.byteOffset === 0 ? wanted : new Uint8Array(wanted), rows);
   }
 
   async #bytesOf(read: ReadBytes, index: number, skipped: number, rows: number): Promise<Uint8Array> {

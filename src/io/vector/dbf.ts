@@ -1,6 +1,7 @@
 /* A Shapefile's attributes: a dBASE III table, with its text in UTF-8. */
+import type { Samples } from "../../kernels/samples.ts";
 import { viewOf } from "../bytes.ts";
-import { distinctNames, type Feature, type Field, utf8 } from "./table.ts";
+import { distinctNames, type Features, type Field, utf8 } from "./table.ts";
 
 const LONGEST_NAME = 10;
 const WIDTHS = { integer: 11, real: 24, text: 80 };
@@ -45,22 +46,25 @@ export function dbfHead(fields: Field[], count: number): Uint8Array {
   return head;
 }
 
-export function dbfRecords(fields: Field[], features: Feature[]): Uint8Array {
-  const bytes = new Uint8Array(features.length * recordSize(fields)).fill(SPACE);
-  let at = 0;
-  const widths = fields.map(({ type }) => WIDTHS[type]);
-  for (let row = 0; row < features.length; row++) {
-    at++;
-    for (let i = 0; i < fields.length; i++) {
-      const value = features[row].values[i];
-      const width = widths[i];
-      if (typeof value === "string") bytes.set(utf8(cut(value, width)), at);
-      at += width;
-      if (typeof value !== "number") continue;
-      let digits = String(value);
-      if (digits.length > width) digits = value.toExponential();
-      for (let k = 0; k < digits.length; k++) bytes[at - digits.length + k] = digits.charCodeAt(k);
-    }
+/** Each ends at `end` in its record. */
+function setNumbers(bytes: Uint8Array, end: number, step: number, width: number, values: Samples): void {
+  for (let row = 0; row < values.length; row++) {
+    if (!Number.isFinite(values[row])) continue;
+    let digits = String(values[row]);
+    if (digits.length > width) digits = values[row].toExponential();
+    for (let k = 0, at = row * step + end - digits.length; k < digits.length; k++) bytes[at + k] = digits.charCodeAt(k);
+  }
+}
+
+export function dbfRecords(fields: Field[], { count, columns }: Features): Uint8Array {
+  const step = recordSize(fields);
+  const bytes = new Uint8Array(count * step).fill(SPACE);
+  let at = 1;
+  for (const [i, column] of columns.entries()) {
+    const width = WIDTHS[fields[i].type];
+    if (!Array.isArray(column)) setNumbers(bytes, at + width, step, width, column);
+    else for (const [row, text] of column.entries()) bytes.set(utf8(cut(text ?? "", width)), row * step + at);
+    at += width;
   }
   return bytes;
 }

@@ -1,12 +1,12 @@
 /* A GeoPackage of one table. SQLite builds it in memory. */
 import type { InitSqlJsStatic } from "sql.js";
 import { RasterbookError } from "../../errors.ts";
-import type { Polygon } from "../../kernels/objects/tracer.ts";
+import type { Polygon } from "../../kernels/objects/outlines.ts";
 import { WGS84 } from "../../raster/crs.ts";
 import { wktOf } from "../../raster/wkt.ts";
 import { viewOf } from "../bytes.ts";
 import { fromBase64 } from "../codecs/wasm.ts";
-import { type Box, boxOf, distinctNames, type Encoder, emptyBox, extend, type Table } from "./table.ts";
+import { type Box, boxOf, distinctNames, type Encoder, emptyBox, featureAt, type Table } from "./table.ts";
 
 const LARGEST = 2 ** 30;
 const NO_CRS = -1;
@@ -103,10 +103,9 @@ export async function geoPackageEncoder(table: Table): Promise<Encoder> {
   let size = 0;
   return {
     add(features) {
-      for (const { polygons, values } of features) {
-        const box = boxOf(polygons);
-        const blob = geometryBlob(polygons, box, srs);
-        extend(extent, box);
+      for (let i = 0; i < features.count; i++) {
+        const { polygons, values } = featureAt(features, i);
+        const blob = geometryBlob(polygons, boxOf(features.outlines, i, extent), srs);
         size += blob.length + 9 * values.length;
         if (size > LARGEST)
           throw new RasterbookError(

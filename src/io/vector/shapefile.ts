@@ -1,16 +1,16 @@
 /* An ESRI Shapefile of polygons, with its index, table, code page and CRS. */
 import { RasterbookError } from "../../errors.ts";
-import type { Ring } from "../../kernels/objects/tracer.ts";
+import type { Outlines } from "../../kernels/objects/outlines.ts";
 import { viewOf } from "../bytes.ts";
 import { dbfHead, dbfRecords, dbfTail } from "./dbf.ts";
-import { type Box, boxOf, type Encoder, emptyBox, extend, type Parts, type Table, utf8 } from "./table.ts";
+import { type Box, boxOf, type Encoder, emptyBox, type Parts, type Table, utf8 } from "./table.ts";
 
 const POLYGON = 5;
 const HEAD_SIZE = 100;
 const LARGEST_FILE = 2 ** 31 - 1;
 
-const pointsIn = (rings: Ring[]): number => rings.reduce((count, ring) => count + ring.length / 2, 0);
-const contentSize = (rings: Ring[]): number => 44 + 4 * rings.length + 16 * pointsIn(rings);
+/** The bytes of a record before its rings. */
+const RECORD_HEAD = 52;
 
 function setBox(view: DataView, at: number, box: Box): void {
   for (let i = 0; i < 4; i++) view.setFloat64(at + 8 * i, Number.isFinite(box[i]) ? box[i] : 0, true);
@@ -28,23 +28,35 @@ function head(size: number, box: Box): Uint8Array {
   return bytes;
 }
 
-function setRecord(view: DataView, start: number, number: number, rings: Ring[], box: Box): void {
-  view.setInt32(start, number);
-  view.setInt32(start + 4, contentSize(rings) / 2);
-  view.setInt32(start + 8, POLYGON, true);
-  setBox(view, start + 12, box);
-  view.setInt32(start + 44, rings.length, true);
-  const first = start + 52 + 4 * rings.length;
+/** Returns where the record ends. */
+function setRecord(
+  view: DataView,
+  start: number,
+  number: number,
+  outlines: Outlines,
+  object: number,
+  box: Box,
+): number {
+  const { objects, polygons, rings, points } = outlines;
+  const from = polygons[objects[object]];
+  const count = polygons[objects[object + 1]] - from;
+  const first = start + RECORD_HEAD + 4 * count;
   let at = first;
-  for (let i = 0; i < rings.length; i++) {
-    view.setInt32(start + 52 + 4 * i, (at - first) / 16, true);
+  for (let i = 0; i < count; i++) {
+    view.setInt32(start + RECORD_HEAD + 4 * i, (at - first) / 16, true);
     // Here outer rings run clockwise.
-    for (let ring = rings[i], k = ring.length - 2; k >= 0; k -= 2, at += 16) {
-      view.setFloat64(at, ring[k], true);
-      view.setFloat64(at + 8, ring[k + 1], true);
+    for (let k = rings[from + i + 1] - 2; k >= rings[from + i]; k -= 2, at += 16) {
+      view.setFloat64(at, points[k], true);
+      view.setFloat64(at + 8, points[k + 1], true);
     }
   }
+  view.setInt32(start, number);
+  view.setInt32(start + 4, (at - start - 8) / 2);
+  view.setInt32(start + 8, POLYGON, true);
+  setBox(view, start + 12, box);
+  view.setInt32(start + 44, count, true);
   view.setInt32(start + 48, (at - first) / 16, true);
+  return at;
 }
 
 export function shapefileEncoder({ fields, crs }: Table): Encoder {
@@ -52,18 +64,17 @@ export function shapefileEncoder({ fields, crs }: Table): Encoder {
   let [count, size, tableSize] = [0, HEAD_SIZE, 0];
   return {
     add(features) {
-      const shapes = features.map(({ polygons }) => (polygons.length === 1 ? polygons[0] : polygons.flat()));
-      const shp = new Uint8Array(shapes.reduce((sum, rings) => sum + 8 + contentSize(rings), 0));
-      const shx = new Uint8Array(8 * features.length);
+      const { outlines } = features;
+      const shp = new Uint8Array(
+        RECORD_HEAD * features.count + 4 * (outlines.rings.length - 1) + outlines.points.byteLength,
+      );
+      const shx = new Uint8Array(8 * features.count);
       const [records, index] = [viewOf(shp), viewOf(shx)];
-      for (let i = 0, at = 0; i < shapes.length; i++) {
-        const box = boxOf(features[i].polygons);
-        const length = contentSize(shapes[i]);
-        extend(extent, box);
-        setRecord(records, at, ++count, shapes[i], box);
+      for (let i = 0, at = 0; i < features.count; i++) {
+        const end = setRecord(records, at, ++count, outlines, i, boxOf(outlines, i, extent));
         index.setInt32(8 * i, (size + at) / 2);
-        index.setInt32(8 * i + 4, length / 2);
-        at += 8 + length;
+        index.setInt32(8 * i + 4, (end - at - 8) / 2);
+        at = end;
       }
       const dbf = dbfRecords(fields, features);
       size += shp.length;

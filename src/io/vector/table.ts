@@ -1,5 +1,7 @@
 /* What every vector format is given. */
-import type { Polygon } from "../../kernels/objects/tracer.ts";
+
+import { type Outlines, type Polygon, polygonsOf } from "../../kernels/objects/outlines.ts";
+import type { Samples } from "../../kernels/samples.ts";
 
 export interface Field {
   name: string;
@@ -21,10 +23,24 @@ export interface Table extends TableOptions {
   crs?: { epsg?: number; wkt: string };
 }
 
-/** Outer rings run anticlockwise, and holes clockwise. A value that is not finite is null. */
+export interface Features {
+  count: number;
+  /** Outer rings run anticlockwise, and holes clockwise. */
+  outlines: Outlines;
+  /** Per field. A number that is not finite stands for null. */
+  columns: (Samples | (string | null)[])[];
+}
+
 export interface Feature {
   polygons: Polygon[];
   values: (number | string | null)[];
+}
+
+export function featureAt({ outlines, columns }: Features, index: number): Feature {
+  const values = columns.map(({ [index]: value }) =>
+    typeof value === "number" && !Number.isFinite(value) ? null : value,
+  );
+  return { polygons: polygonsOf(outlines, index), values };
 }
 
 /** Bytes for each of a format's files, by the ending of its name. */
@@ -37,7 +53,7 @@ export interface Ends {
 
 /** A file is its head, then what each `add` gave, then its tail. */
 export interface Encoder {
-  add(features: Feature[]): Parts;
+  add(features: Features): Parts;
   finish(): Ends | Promise<Ends>;
   /** Frees what the collector cannot. */
   close?(): void;
@@ -47,22 +63,23 @@ export type Box = [left: number, bottom: number, right: number, top: number];
 
 export const emptyBox = (): Box => [Infinity, Infinity, -Infinity, -Infinity];
 
-export function boxOf(polygons: Polygon[]): Box {
-  let [left, bottom, right, top] = emptyBox();
-  for (let k = 0; k < polygons.length; k++) {
-    const outer = polygons[k][0];
-    for (let i = 0; i < outer.length; i += 2) {
-      left = Math.min(left, outer[i]);
-      bottom = Math.min(bottom, outer[i + 1]);
-      right = Math.max(right, outer[i]);
-      top = Math.max(top, outer[i + 1]);
-    }
+/** It also makes `extent` hold the object. */
+export function boxOf({ objects, polygons, rings, points }: Outlines, object: number, extent: Box): Box {
+  let left = Infinity;
+  let bottom = Infinity;
+  let right = -Infinity;
+  let top = -Infinity;
+  for (let i = rings[polygons[objects[object]]], end = rings[polygons[objects[object + 1]]]; i < end; i += 2) {
+    left = Math.min(left, points[i]);
+    bottom = Math.min(bottom, points[i + 1]);
+    right = Math.max(right, points[i]);
+    top = Math.max(top, points[i + 1]);
   }
+  extent[0] = Math.min(extent[0], left);
+  extent[1] = Math.min(extent[1], bottom);
+  extent[2] = Math.max(extent[2], right);
+  extent[3] = Math.max(extent[3], top);
   return [left, bottom, right, top];
-}
-
-export function extend(extent: Box, box: Box): void {
-  for (let i = 0; i < 4; i++) extent[i] = i < 2 ? Math.min(extent[i], box[i]) : Math.max(extent[i], box[i]);
 }
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);

@@ -1,7 +1,7 @@
 /* GeoJSON, KML and CSV. */
-import type { Polygon, Ring } from "../../kernels/objects/tracer.ts";
+import type { Polygon, Ring } from "../../kernels/objects/outlines.ts";
 import { escapeXml } from "../tiff/metadata.ts";
-import { type Encoder, type Feature, type Table, utf8 } from "./table.ts";
+import { type Encoder, type Feature, featureAt, type Table, utf8 } from "./table.ts";
 
 function textEncoder(
   ending: string,
@@ -11,7 +11,10 @@ function textEncoder(
 ): Encoder {
   let count = 0;
   return {
-    add: (features) => ({ [ending]: utf8(features.map((feature) => line(feature, count++)).join("")) }),
+    add(features) {
+      const lines = Array.from({ length: features.count }, (_, i) => line(featureAt(features, i), count++));
+      return { [ending]: utf8(lines.join("")) };
+    },
     finish: () => ({ heads: { [ending]: utf8(head) }, tails: { [ending]: utf8(tail) } }),
   };
 }

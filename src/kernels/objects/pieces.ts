@@ -3,16 +3,7 @@
  * on in other blocks. Closed pieces are settled in their block, so what the blocks share goes with the length of
  * their seams, and not with their area.
  */
-import {
-  ARRAY_OF,
-  allocate,
-  bytesOf,
-  intersectMasks,
-  type Mask,
-  type Pixels,
-  type PixelType,
-  type Samples,
-} from "../samples.ts";
+import { ARRAY_OF, allocate, bytesOf, type Mask, type Pixels, type PixelType, type Samples } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
 import { type ArrayType, Workspace } from "../workspace.ts";
 import { pickRows, type Tally } from "./tally.ts";
@@ -89,10 +80,12 @@ export function spread({ indices }: Pick<Pieces, "indices">, table: Samples, typ
 }
 
 /** The valid pixels of the pieces whose value is not 0. */
-export function maskOfKept(pieces: Pieces, kept: Samples): Uint8Array {
-  const flags = new Uint8Array(kept.length);
-  for (let piece = 0; piece < flags.length; piece++) flags[piece] = +(kept[piece] !== 0);
-  return intersectMasks(spread(pieces, flags, "uint8") as Uint8Array, pieces.mask) as Uint8Array;
+export function maskOfKept({ indices, mask }: Pieces, kept: Samples): Uint8Array {
+  const workspace = Workspace.open();
+  const result = workspace.putMask(mask, indices.length);
+  if (kept.length > 0)
+    workspace.kernels.keepPieces(result, workspace.put(indices), indices.length, workspace.putSamples(kept));
+  return workspace.take(Uint8Array, result, indices.length);
 }
 
 /** A row for each piece. Outlines need `around`: the labels with a halo of one pixel. */

@@ -2,18 +2,14 @@
 import { RasterbookError } from "../../errors.ts";
 import type { Pixels } from "../samples.ts";
 import { LastingWorkspace } from "../workspace.ts";
+import type { Outlines } from "./outlines.ts";
 import type { Tally } from "./tally.ts";
-
-/** `[x0, y0, x1, y1, …]`, with a point at each turn, and the first point again at the end. */
-export type Ring = Float64Array;
-
-/** The outer ring, and then the holes. With rows counting downward, the inside is on the right of each. */
-export type Polygon = Ring[];
 
 /** Objects, in order of last pixel. */
 export interface Traced {
   labels: Float64Array;
-  polygons: Polygon[][];
+  /** With rows counting downward, the inside is on the right of each ring. */
+  outlines: Outlines;
   /** A row of the tally for each object. */
   rows: Float64Array;
 }
@@ -70,28 +66,19 @@ export class Tracer {
     const { width } = this.tally;
     const [labels, rows] = [count, count * width].map((length) => workspace.allocate(Float64Array, length).byteOffset);
     const outlines = workspace.kernels.takeEnded(this.#address, labels, rows);
-    const [counts, countsEnd, points, pointsEnd] = workspace.view(Uint32Array, outlines, 4);
+    const [objects, polygons, rings, points] = Array.from(workspace.view(Uint32Array, outlines, 4), (list) => {
+      const [length, items] = workspace.view(Uint32Array, list, 2);
+      return workspace.view(Int32Array, items, length);
+    });
     return {
       labels: workspace.take(Float64Array, labels, count),
-      polygons: nest(
-        workspace.view(Int32Array, counts, countsEnd),
-        new Float64Array(workspace.view(Int32Array, points, pointsEnd)),
-      ),
+      outlines: {
+        objects: objects.slice(),
+        polygons: polygons.slice(),
+        rings: rings.slice(),
+        points: new Float64Array(points),
+      },
       rows: workspace.take(Float64Array, rows, count * width),
     };
   }
-}
-
-function nest(counts: Int32Array, points: Float64Array): Polygon[][] {
-  const objects = [];
-  for (let at = 0, start = 0; at < counts.length; ) {
-    const polygons = new Array<Polygon>(counts[at++]);
-    for (let i = 0; i < polygons.length; i++) {
-      polygons[i] = new Array<Ring>(counts[at++]);
-      for (let k = 0; k < polygons[i].length; k++, start += counts[at++])
-        polygons[i][k] = points.subarray(start, start + counts[at]);
-    }
-    objects.push(polygons);
-  }
-  return objects;
 }

@@ -18,7 +18,7 @@ export { gradient } from "./gradient";
 export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";
 export { halveTile } from "./halve";
 export { codeLiterals } from "./huffman";
-export { listPieces, tallyPieces } from "./pieces";
+export { keepPieces, listPieces, tallyPieces } from "./pieces";
 export { countPixels, listPairs, sumValues } from "./regions";
 export { mergeRows } from "./tally";
 export { countEnded, newTracer, takeEnded, traceRow } from "./tracer";

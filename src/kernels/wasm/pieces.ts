@@ -61,3 +61,8 @@ export function tallyPieces(
     }
   }
 }
+
+/** Makes the pixels of the pieces whose value is 0 invalid. */
+export function keepPieces(mask: Span<u8>, indices: Span<u16>, size: i32, values: Samples): void {
+  for (let p = 0; p < size; p++) mask[p] &= u8(values.at(indices[p]) !== 0);
+}

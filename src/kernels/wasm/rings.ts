@@ -84,28 +84,48 @@ function pairOff(stripes: Span<Stripe>, sides: i32, next: Span<i32>): void {
   }
 }
 
-/** ../objects/tracer.ts reads the fields up to `pointsEnd` in this order. */
+/** ../objects/tracer.ts reads the fields in this order. */
+@unmanaged
+class List {
+  length: i32 = 0;
+  items: Span<i32>;
+
+  constructor(room: i32) {
+    this.items = Span.of<i32>(room + 1);
+  }
+
+  push(item: i32): void {
+    this.items[this.length++] = item;
+  }
+}
+
+/** ../objects/outlines.ts tells what the four lists hold. */
 @unmanaged
 export class Outlines {
-  /** Per object its count of polygons, each followed by its count of rings, each followed by its count of coordinates. */
-  counts: Span<i32> = Span.of<i32>(0);
-  countsEnd: i32 = 0;
-  points: Span<i32> = Span.of<i32>(0);
-  pointsEnd: i32 = 0;
+  objects: List = new List(0);
+  polygons: List = new List(0);
+  rings: List = new List(0);
+  points: List = new List(0);
   private stripes: Span<Stripe> = Span.of<Stripe>(0);
   private next: Span<i32> = Span.of<i32>(0);
   private room: i32 = 0;
 
   /** Empties it, and makes room for objects of so many stripes in all. */
   reset(stripes: i32): void {
-    this.countsEnd = this.pointsEnd = 0;
-    if (stripes <= this.room) return;
-    const room = stripes > 1 << 22 ? stripes : 2 * stripes;
-    this.room = room;
-    this.counts = Span.of<i32>(3 * room);
-    this.points = Span.of<i32>(10 * room);
-    this.stripes = Span.of<Stripe>(room);
-    this.next = Span.of<i32>(2 * room);
+    if (stripes > this.room) {
+      const room = stripes > 1 << 22 ? stripes : 2 * stripes;
+      this.room = room;
+      this.objects = new List(room);
+      this.polygons = new List(room);
+      this.rings = new List(room);
+      this.points = new List(10 * room);
+      this.stripes = Span.of<Stripe>(room);
+      this.next = Span.of<i32>(2 * room);
+    }
+    this.objects.length = this.polygons.length = this.rings.length = this.points.length = 0;
+    this.objects.push(0);
+    this.polygons.push(0);
+    this.rings.push(0);
   }
 
   /** Adds the object whose list of `count` stripes starts at `head`. Its polygons are in order of first pixel. */
@@ -116,21 +136,19 @@ export class Outlines {
       stripes[i] = stripe;
     }
     sort(stripes, count, changetype<Span<Stripe>>(this.next));
-    const polygons = this.openCount();
     for (let from = 0, to = 0; from < count; from = to) {
       while (to < count && stripes[to].parent === stripes[from]) to++;
       this.addPolygon(stripes.from(from), 2 * (to - from));
-      this.counts[polygons]++;
     }
+    this.objects.push(this.polygons.length - 1);
   }
 
   private addPolygon(stripes: Span<Stripe>, sides: i32): void {
     const next = this.next;
     pairOff(stripes, sides, next);
-    const rings = this.openCount();
     for (let start = 0; start < sides; start++) {
       if (next[start] < 0) continue;
-      const ring = this.points.from(this.pointsEnd);
+      const ring = this.points.items.from(this.points.length);
       let length = 0;
       for (let side = start, to = next[side]; to >= 0; side = to, to = next[side]) {
         next[side] = -1;
@@ -141,14 +159,9 @@ export class Outlines {
       }
       ring[length] = ring[0];
       ring[length + 1] = ring[1];
-      this.pointsEnd += length + 2;
-      this.counts[this.countsEnd++] = length + 2;
-      this.counts[rings]++;
+      this.points.length += length + 2;
+      this.rings.push(this.points.length);
     }
-  }
-
-  private openCount(): i32 {
-    this.counts[this.countsEnd] = 0;
-    return this.countsEnd++;
+    this.polygons.push(this.rings.length - 1);
   }
 }
