@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
-import { byThread } from "./src/build/chunks.ts";
+import { byNeed } from "./src/build/chunks.ts";
 import {
   compiledKernels,
   embeddedData,
@@ -53,7 +53,7 @@ const BUILDS: Record<string, UserConfig["build"]> = {
         testing: "src/testing.ts",
       },
       preserveEntrySignatures: "allow-extension",
-      output: { ...flat, codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byThread() }] } },
+      output: { ...flat, codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byNeed() }] } },
     },
   },
   widget: {

@@ -14,7 +14,7 @@ export function objects(): void {
       ["otbcli_SmallRegionsMerging", ...merging, "otb.tif", "uint32"],
       rasterbook("SmallRegionsMerging", ...merging, "own.tif"),
     ],
-    3,
+    5,
     folder,
   );
   mustAgree(Number(python("unequal", "otb.tif", "own.tif", 0)) === 0, "merging");

@@ -1,29 +1,25 @@
-/* Node takes about a millisecond to load each script, in every thread, so what a command always needs is in a few. */
+/* Node takes about a millisecond to load each script, in every thread, so what a command always needs is in three. */
 import { resolve } from "node:path";
 import type { Rolldown } from "vite";
 
 type Context = Rolldown.ChunkingContext;
 
-const entries = (...paths: string[]): string[] => paths.map((path) => resolve(path));
-const WORKER = entries("workers/node.ts", "src/engine/polygon-file.ts");
-/** The command line starts its workers, and loads the rest meanwhile. */
-const [EARLY, LATE] = [entries("src/cli/main.ts"), entries("src/cli/application.ts")];
+/** The first is apart so that a command can start its workers before it loads the rest. */
+const ROOTS = ["src/cli/main.ts", "workers/node.ts", "src/engine/polygon-file.ts", "src/cli/application.ts"];
 
-/** All that some modules need before they can run. */
-function importsOf(ids: string[], context: Context): Set<string> {
-  const found = new Set(ids.flatMap((id) => context.getModuleInfo(id)?.importedIds ?? []));
+/** All that a module needs before it can run. */
+function importsOf(path: string, context: Context): Set<string> {
+  const found = new Set(context.getModuleInfo(resolve(path))?.importedIds);
   for (const id of found) for (const other of context.getModuleInfo(id)?.importedIds ?? []) found.add(other);
   return found;
 }
 
-/** Names a module's script by the threads that need it. What is loaded on demand has no name. */
-export function byThread(): (id: string, context: Context) => string | undefined {
+/** Names a module's script by who needs it. What is loaded on demand has no name. */
+export function byNeed(): (id: string, context: Context) => string | undefined {
   let needs: Set<string>[] | undefined;
   return (id, context) => {
-    needs ??= [WORKER, EARLY, LATE].map((ids) => importsOf(ids, context));
-    const [worker, early, late] = needs.map((ids) => ids.has(id));
-    if (early) return worker ? "base" : "pool";
-    if (late) return worker ? "common" : "chains";
-    return worker ? "jobs" : undefined;
+    needs ??= ROOTS.map((path) => importsOf(path, context));
+    const [early, worker, polygons, command] = needs.map((ids) => ids.has(id));
+    return early ? "pool" : worker || polygons ? "jobs" : command ? "chains" : undefined;
   };
 }

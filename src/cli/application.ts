@@ -1,20 +1,23 @@
 /* `rasterbook <Application> -key value …` */
 import { app, applicationNamed, listApplications } from "../applications/run.ts";
 import { core } from "../chain/inter.ts";
+import { bundles } from "../engine/bundles.ts";
 import type { Exported } from "../engine/export/export.ts";
+import { startAlone } from "../engine/workers.ts";
 import { plural } from "../errors.ts";
 import { log, logEnvironmentFaults } from "../io/log.ts";
 import { useProject } from "../modules/project.ts";
 import { parseParam } from "../operators/calls.ts";
 import { flag, optional, text } from "../operators/params.ts";
 import { applicationHelp, generalHelp } from "./help.ts";
+import { ownThread } from "./own-thread.ts";
 import { clearProgress, printable, say, showProgress } from "./terminal.ts";
 import { readWords } from "./words.ts";
 
 const PROGRESS = optional(flag("progress", "Shows a progress bar. By default, only on a terminal."));
 const CATALOG = optional(text("catalog", 'The STAC catalogue that "S2" and "DEM" mean.'));
 
-export async function runApplication(name: string, words: string[]): Promise<void> {
+export async function runApplication(name: string, words: string[], isLarge: boolean): Promise<void> {
   await useProject();
   if (/^(--?help|-h|help)$/.test(name)) return console.log(generalHelp(listApplications()));
   const application = applicationNamed(name, ["serve", "module"]);
@@ -35,6 +38,8 @@ export async function runApplication(name: string, words: string[]): Promise<voi
   for (const signal of ["SIGINT", "SIGTERM"])
     process.once(signal, () => stop.abort(new DOMException("Interrupted.", "AbortError")));
   logEnvironmentFaults();
+  // A module's kernel may never return, and must not keep an interrupt from being heard.
+  if (!isLarge && bundles.size === 0) startAlone(ownThread);
   const results = await app(name, params, {
     signal: stop.signal,
     onProgress: shows ? (share) => showProgress(name, share) : undefined,

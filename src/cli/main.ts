@@ -1,15 +1,19 @@
 #!/usr/bin/env node
+import { existsSync, statSync } from "node:fs";
 import { pool } from "../engine/workers.ts";
 import { messageOf } from "../errors.ts";
 import { logger } from "../io/log.ts";
 import { say } from "./terminal.ts";
 
+const namesLargeFile = (word: string): boolean => existsSync(word) && statSync(word).size > 2 ** 25;
+
 async function main([command = "help", ...words]: string[]): Promise<void> {
   if (command === "serve") return (await import("./serve-command.ts")).runServer(words);
   if (command === "module") return (await import("./module-command.ts")).runModuleCommand(words);
-  // The workers load while this thread does.
-  if (words.length > 1) pool.warm();
-  await (await import("./application.ts")).runApplication(command, words);
+  // If workers will be needed, they load while this thread does.
+  const isLarge = words.some(namesLargeFile);
+  if (isLarge) pool.warm();
+  await (await import("./application.ts")).runApplication(command, words, isLarge);
 }
 
 logger.write = (level, message) => say(level === "WARNING" ? `Warning: ${message}` : message);

@@ -23,7 +23,7 @@ import { reportOf } from "./report.ts";
 import { scenesInView, scenesNear } from "./scenes-near.ts";
 import { Shelf } from "./shelf.ts";
 import { budgets, MIB, SHARES } from "./streaming.ts";
-import { pool } from "./workers.ts";
+import { expectImage, isAlone, pool } from "./workers.ts";
 
 /** What a pan or a new parameter can reuse, for all layers. */
 const keptTiles = untilCleared(new Cache<Raster>(128 * MIB));
@@ -64,6 +64,7 @@ export class Evaluation {
     partOf?: Evaluation,
   ) {
     const { reuse, block, signal = new AbortController().signal, ram = Infinity } = options;
+    expectImage(window);
     const placed = reuse ? window : { ...window, x: 0, y: 0 };
     this.tiles = tile(placed, TILE_SIZE);
     this.blocks = block ? tile(placed, block.width, block.height) : this.tiles;
@@ -88,7 +89,8 @@ export class Evaluation {
     } finally {
       await shelf.close();
       const spilled = (shelf.spilled / MIB).toFixed(1);
-      log("DEBUG", `Blocks: ${blocks.blocks.length}. Workers: ${pool.size}. RAM: ${ram} MiB. Spilled: ${spilled} MiB.`);
+      const workers = isAlone() ? 0 : pool.size;
+      log("DEBUG", `Blocks: ${blocks.blocks.length}. Workers: ${workers}. RAM: ${ram} MiB. Spilled: ${spilled} MiB.`);
     }
   }
 

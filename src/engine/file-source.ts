@@ -10,7 +10,7 @@ import type { Band } from "../operators/layout.ts";
 import { gridKey } from "../raster/grid.ts";
 import type { FileSource } from "./chain.ts";
 import { type Elevation, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
-import { pool } from "./workers.ts";
+import { expectImage, pool } from "./workers.ts";
 
 const blobKeys = new WeakMap<Blob, string>();
 let blobCount = 0;
@@ -76,6 +76,7 @@ export async function openFile(
   const stored = ranges ? pickBands(ranges, info.bands.length, name) : [...info.bands.keys()];
   const bands = bandsOf(info, stored);
   const { grid, bounds } = info;
+  expectImage(grid, bands.length);
   return {
     layout: sourceLayout(name, bands),
     async take(indices, wanted) {

@@ -57,11 +57,14 @@ export class Pool {
   readonly #homes = new WeakMap<object, Member>();
   #lastId = 0;
 
-  constructor(readonly threads: Threads) {}
+  constructor(
+    readonly threads: Threads,
+    readonly most = MOST_WORKERS,
+  ) {}
 
   /** How many workers take jobs. Any beyond that, from an earlier setting, stay idle. */
   get size(): number {
-    return Math.min(settings.workers ?? Math.min(this.threads.count, USUAL_WORKERS), MOST_WORKERS);
+    return Math.min(settings.workers ?? Math.min(this.threads.count, USUAL_WORKERS), this.most);
   }
 
   /** Starts every worker now, for a program that is sure to need them. */
@@ -176,7 +179,7 @@ export class Pool {
     const { size } = this;
     const ram = (signal && budgets.get(signal)) ?? Infinity;
     const blockCache = settings.blockCache ?? Math.min(BLOCK_CACHE * size, ram * SHARES.decoded);
-    return { ...settings, blockCache: blockCache / size };
+    return { ...settings, ownBlockCache: blockCache / size };
   }
 
   #lose(member: Member, reason: string): void {

@@ -58,7 +58,7 @@ function sizeCache(key: string, { width, height, blockWidth, blockHeight, interl
   if (blockWidth >= width) rowsOfStrips.set(key, 1.1 * rows * blockWidth * interleaved * bytesOf(type));
   if (rowsOfStrips.size > MOST_STRIPPED) rowsOfStrips.delete(rowsOfStrips.keys().next().value as string);
   const floor = [...rowsOfStrips.values()].reduce((sum, bytes) => sum + bytes, 0);
-  decoded.capacity = Math.max((settings.blockCache ?? BLOCK_CACHE) * 2 ** 20, Math.min(floor, LARGEST_BLOCK));
+  decoded.capacity = Math.max((settings.ownBlockCache ?? BLOCK_CACHE) * 2 ** 20, Math.min(floor, LARGEST_BLOCK));
 }
 
 function visitor(

@@ -21,6 +21,8 @@ export interface Settings {
   workers?: number;
   /** The MiB of decoded blocks that are kept. The pool shares it out among its workers. */
   blockCache?: number;
+  /** The share of the thread that runs a job. */
+  ownBlockCache?: number;
   /** What `elevation()` takes if it is given none. */
   dem?: string;
   geoid?: string;

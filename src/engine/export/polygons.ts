@@ -66,17 +66,19 @@ export async function encodePolygons(
   take: (parts: Parts) => Promise<void>,
 ): Promise<Ends & { count: number }> {
   const id = ++lastId;
+  // The file stays with one thread, even if other jobs move to another pool meanwhile.
+  const home = pool;
   const run = { signal: evaluation.signal, thread: {}, lane: 0 };
   try {
-    await pool.run("startPolygons", { id, plan }, run);
+    await home.run("startPolygons", { id, plan }, run);
     await evaluation.inOrder(stage.inputs, async (inputs) => {
-      for (const parts of await pool.run("tracePolygons", { id, inputs }, { ...run, give: true })) await take(parts);
+      for (const parts of await home.run("tracePolygons", { id, inputs }, { ...run, give: true })) await take(parts);
     });
-    const { last, ...ends } = await pool.run("finishPolygons", id, run);
+    const { last, ...ends } = await home.run("finishPolygons", id, run);
     await take(last);
     return ends;
   } finally {
-    pool.run("dropPolygons", id, { thread: run.thread }).catch(() => {});
+    home.run("dropPolygons", id, { thread: run.thread }).catch(() => {});
   }
 }
 

@@ -1,4 +1,5 @@
 /* A graph of regions in WebAssembly's memory. ../wasm/graph.ts has the algorithm. */
+import { release } from "../samples.ts";
 import { type ArrayType, LastingWorkspace, Workspace } from "../workspace.ts";
 import type { Regions } from "./regions.ts";
 
@@ -49,7 +50,7 @@ export class Graph implements Page {
     this.#pickers = view(Int32Array, PICKERS);
   }
 
-  /** Also, per block, the region of each piece. */
+  /** Also, per block, the region of each piece. It frees the blocks' arrays as it goes. */
   static build(blocks: Regions[], stride: number, minsize: number): { graph: Graph; regionsOf: Int32Array[] } {
     const most = blocks.reduce((sum, { labels, outward }) => sum + labels.length + outward.length / 2, 0);
     const ends = blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0);
@@ -62,7 +63,9 @@ export class Graph implements Page {
       const columns = workspace.putFields([counts, ...sums].map((column) => workspace.putSamples(column)));
       kernels.addPieces(builder, regions, labels.length, workspace.put(labels), workspace.put(sizes), columns);
       kernels.addEdges(builder, regions, workspace.put(pairs), pairs.length, workspace.put(outward), outward.length);
-      return workspace.take(Int32Array, regions, labels.length);
+      const { length } = labels;
+      for (const { buffer } of [labels, sizes, counts, pairs, ...sums]) release(buffer);
+      return workspace.take(Int32Array, regions, length);
     });
     kernels.finishGraph(builder);
     return { graph: new Graph(workspace, address, stride), regionsOf };

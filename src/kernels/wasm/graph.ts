@@ -11,6 +11,20 @@ import { Span } from "./span";
 /** So many edges are sifted before their distances are taken. It is also the size of a hash table. */
 const STRETCH = 1 << 12;
 
+/** Squared, between the means. The bands are added in order, as Orfeo ToolBox adds them. */
+function distanceOf(one: Span<f64>, other: Span<f64>, stride: i32): f64 {
+  const count = f64x2.splat(one[0]);
+  const otherCount = f64x2.splat(other[0]);
+  let distance: f64 = 0;
+  for (let k = 1; k < stride; k += 2) {
+    const steps = f64x2.sub(f64x2.div(one.vector(k), count), f64x2.div(other.vector(k), otherCount));
+    const squares = f64x2.mul(steps, steps);
+    distance += f64x2.extract_lane(squares, 0);
+    if (k + 1 < stride) distance += f64x2.extract_lane(squares, 1);
+  }
+  return distance;
+}
+
 /** ../objects/graph.ts tells what the fields up to `nextSize` hold, and reads them in this order. */
 @unmanaged
 export class Graph {
@@ -62,9 +76,11 @@ export class Graph {
   pick(size: u32): void {
     this.flatten();
     this.recent.clear(STRETCH);
+    this.invite(size);
     this.nextSize = this.minsize;
     let kept = 0;
-    for (let e = 0; e < this.ends; e += 2 * STRETCH) kept = this.sift(e, min(e + 2 * STRETCH, this.ends), kept, size);
+    for (let e = 0; e < this.ends; e += 2 * STRETCH)
+      kept = this.siftStretch(e, min(e + 2 * STRETCH, this.ends), kept, size);
     this.ends = kept;
     this.listPickers();
     if (this.pickerCount > 0) this.nextSize = size + 1;
@@ -89,7 +105,7 @@ export class Graph {
   }
 
   /** Moves the edges that still matter to the front, and returns where those end. */
-  private sift(from: i32, to: i32, front: i32, size: u32): i32 {
+  private siftStretch(from: i32, to: i32, front: i32, size: u32): i32 {
     const edges = this.edges;
     const parents = this.parents;
     const sizes = this.sizes;
@@ -117,35 +133,46 @@ export class Graph {
       nextSize = min(nextSize, select(smaller, minsize, matters & i32(smaller > size)));
     }
     this.nextSize = nextSize;
-    for (let i = 0; i < dueCount; i++) this.weigh(edges[due[i]], edges[due[i] + 1], size);
+    this.weigh(dueCount);
     return kept;
   }
 
-  @inline
-  private weigh(a: i32, b: i32, size: u32): void {
-    const one = this.sums.from(a * this.stride);
-    const other = this.sums.from(b * this.stride);
-    const counts = f64x2(one[0], other[0]);
-    let distance: f64 = 0;
-    for (let k = 1; k < this.stride; k++) {
-      const means = f64x2.div(f64x2(one[k], other[k]), counts);
-      const step = f64x2.extract_lane(means, 0) - f64x2.extract_lane(means, 1);
-      distance += step * step;
+  /**
+   * Distances are compared by their bits, which are in the same order. A region that picks starts with the greatest
+   * whole number, and any other with −1, which no neighbour beats.
+   */
+  private invite(size: u32): void {
+    const least = changetype<Span<i64>>(this.least);
+    const sizes = this.sizes;
+    for (let region = 0, end = this.count; region < end; region++)
+      least[region] = i64(-1) >>> i64(sizes[region] === size);
+  }
+
+  private weigh(dueCount: i32): void {
+    const edges = this.edges;
+    const due = this.due;
+    const sums = this.sums;
+    const stride = this.stride;
+    const best = this.best;
+    const least = changetype<Span<i64>>(this.least);
+    for (let i = 0; i < dueCount; i++) {
+      const a = edges[due[i]];
+      const b = edges[due[i] + 1];
+      const distance = distanceOf(sums.from(a * stride), sums.from(b * stride), stride);
+      // A region with no valid pixel has no mean, and never merges.
+      if (!(distance >= 0)) continue;
+      this.offer(best, least, a, b, reinterpret<i64>(distance));
+      this.offer(best, least, b, a, reinterpret<i64>(distance));
     }
-    // A region with no valid pixel has no mean, and never merges.
-    if (!(distance >= 0)) return;
-    this.offer(a, b, distance, i32(this.sizes[a] === size));
-    this.offer(b, a, distance, i32(this.sizes[b] === size));
   }
 
   @inline
-  private offer(region: i32, neighbour: i32, distance: f64, picks: i32): void {
-    const best = this.best[region];
-    const least = this.least[region];
-    let better = i32(best < 0) | i32(distance < least);
-    if (i32(distance === least) & i32(best >= 0)) better = i32(this.labels[neighbour] < this.labels[best]);
-    this.best[region] = select(neighbour, best, picks & better);
-    this.least[region] = reinterpret<f64>(select(reinterpret<i64>(distance), reinterpret<i64>(least), picks & better));
+  private offer(best: Span<i32>, least: Span<i64>, region: i32, neighbour: i32, distance: i64): void {
+    const rival = best[region];
+    const before = least[region];
+    if (distance === before && this.labels[neighbour] < this.labels[rival]) best[region] = neighbour;
+    else best[region] = select(neighbour, rival, distance < before);
+    least[region] = min(distance, before);
   }
 
   unite(one: i32, another: i32): void {
@@ -163,22 +190,38 @@ export class Graph {
 
   /** Leaves each old region's new number in `pickers`. */
   pack(): void {
-    const numbers = this.pickers;
-    const parents = this.parents;
-    const stride = this.stride;
-    for (let old = 0, next = 0; old < this.count; old++) {
-      if (parents[old] !== old) continue;
-      this.labels[next] = this.labels[old];
-      this.sizes[next] = this.sizes[old];
-      for (let k = 0; k < stride; k++) this.sums[next * stride + k] = this.sums[old * stride + k];
-      numbers[old] = next++;
-    }
-    for (let old = 0; old < this.count; old++) numbers[old] = numbers[rootOf(parents, old)];
-    for (let e = 0; e < this.ends; e++) this.edges[e] = numbers[this.edges[e]];
-    this.count = this.live;
-    this.mergedCount = 0;
-    for (let i = 0; i < this.count; i++) parents[i] = i;
+    const count = this.count;
+    this.mergedCount = this.count = 0;
+    for (let from = 0; from < count; from += STRETCH) this.packStretch(from, min(from + STRETCH, count));
+    for (let from = 0; from < count; from += STRETCH) this.numberStretch(from, min(from + STRETCH, count));
+    for (let e = 0; e < this.ends; e += STRETCH)
+      renumberStretch(this.edges.from(e), min(STRETCH, this.ends - e), this.pickers);
+    for (let i = 0; i < this.count; i++) this.parents[i] = i;
   }
+
+  private numberStretch(from: i32, to: i32): void {
+    for (let old = from; old < to; old++) this.pickers[old] = this.pickers[rootOf(this.parents, old)];
+  }
+
+  private packStretch(from: i32, to: i32): void {
+    const labels = this.labels;
+    const sizes = this.sizes;
+    const sums = this.sums;
+    const stride = this.stride;
+    let next = this.count;
+    for (let old = from; old < to; old++) {
+      if (this.parents[old] !== old) continue;
+      labels[next] = labels[old];
+      sizes[next] = sizes[old];
+      for (let k = 0; k < stride; k++) sums[next * stride + k] = sums[old * stride + k];
+      this.pickers[old] = next++;
+    }
+    this.count = next;
+  }
+}
+
+function renumberStretch(indices: Span<i32>, count: i32, table: Span<i32>): void {
+  for (let i = 0; i < count; i++) indices[i] = table[indices[i]];
 }
 
 export function newGraph(count: i32, ends: i32, stride: i32, minsize: u32): Graph {

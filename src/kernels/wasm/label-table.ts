@@ -24,13 +24,18 @@ export class LabelTable {
   }
 
   @inline
+  private scatter(key: u32): i32 {
+    return (key * 0x9e3779b1) >> (32 - this.bits);
+  }
+
+  @inline
   indexOf(value: f64): i32 {
     const slots = this.slots;
     const last = (1 << this.bits) - 1;
     const key = keyOf(value);
-    // Labels that follow one another get slots that do, and so stay in the cache.
-    let slot = i32((((key >> 5) * 0x9e3779b1) >> (32 - this.bits)) + (key & 31)) & last;
-    while (slots[slot] !== 0 && this.values[slots[slot] - 1] !== value) slot = (slot + 33) & last;
+    // Labels that follow one another get slots that do, and so stay in the cache. After a clash each goes its own way.
+    let slot = i32(key + this.scatter(key >> this.bits)) & last;
+    while (slots[slot] !== 0 && this.values[slots[slot] - 1] !== value) slot = (slot + (this.scatter(key) | 1)) & last;
     if (slots[slot] === 0) {
       this.values[this.count] = value;
       slots[slot] = ++this.count;
