@@ -12,7 +12,7 @@ type Kernels = Record<
   | ("newGraph" | "startGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")
   | ("convolve" | "gradient")
   | ("newPicks" | "pick" | "takeNearest" | "interpolate")
-  | ("takeEvery" | "takeListed" | "halveTile" | "differences" | "codeLiterals"),
+  | ("takeEvery" | "takeListed" | "halveTile" | "differences" | "codeLiterals" | "codeLabels"),
   (...numbers: number[]) => number
 >;
 

@@ -19,6 +19,7 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     invalid: nodata !== undefined ? { nodata } : alpha ? "alpha" : "mask",
     verbatim: !look && content.onOwnGrid && isCopy(stage) && nodata === bands[0].nodata,
     differences: options.differences ?? (!look && !bands.some((band) => band.kind)),
+    labels: !look && bands.length === 1 && bands[0].kind === "labels",
     compression: options.compression ?? "deflate",
     overviews: options.overviews ?? (isDiscrete(content) ? "nearest" : "average"),
   };

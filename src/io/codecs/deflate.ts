@@ -1,15 +1,20 @@
-/* In most measurements the noise leaves no repeats, and deflate is many times as fast if it looks for none. */
+/* Deflate is many times as fast with no search for repeats. Noise leaves none, and those of labels lie next door. */
 import { host } from "#host";
 import { Workspace } from "../../kernels/workspace.ts";
 
 const [FEWEST, MOST] = [2 ** 16, 2 ** 23];
 
-export function deflateLiterals(bytes: Uint8Array): Uint8Array {
+function code(kernel: "codeLiterals" | "codeLabels", bytes: Uint8Array, width = 0): Uint8Array {
   const workspace = Workspace.open();
   const input = workspace.put(bytes, Uint8Array);
   const stream = workspace.allocate(Uint8Array, 2 * bytes.length + 256).byteOffset;
-  return workspace.take(Uint8Array, stream, workspace.kernels.codeLiterals(input, bytes.length, stream) - stream);
+  return workspace.take(Uint8Array, stream, workspace.kernels[kernel](input, bytes.length, stream, width) - stream);
 }
+
+export const deflateLiterals = (bytes: Uint8Array): Uint8Array => code("codeLiterals", bytes);
+
+/** The bytes are labels of 32 bits, in rows of `width`. */
+export const deflateLabels = (bytes: Uint8Array, width: number): Uint8Array => code("codeLabels", bytes, width);
 
 /** Some rows from the middle tell whether a search for repeats pays. */
 export async function deflateTile(bytes: Uint8Array): Promise<Uint8Array> {

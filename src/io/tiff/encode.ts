@@ -12,7 +12,7 @@ import {
 } from "../../kernels/samples.ts";
 import { type ArrayType, SAMPLES_HEAD, Workspace } from "../../kernels/workspace.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
-import { deflateTile } from "../codecs/deflate.ts";
+import { deflateLabels, deflateTile } from "../codecs/deflate.ts";
 import { encodeLzw } from "../codecs/lzw.ts";
 import { applyDifferences } from "./predictor.ts";
 
@@ -25,6 +25,8 @@ export interface TileFormat {
   verbatim: boolean;
   /** Whether to store differences between neighbours, which helps measurements and hurts labels. */
   differences: boolean;
+  /** Set for one band of labels. */
+  labels: boolean;
   compression: "deflate" | "lzw" | "none";
   overviews: "average" | "nearest" | "none";
 }
@@ -92,9 +94,9 @@ export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
   return { samples: half, mask: workspace.take(Uint8Array, maskAt, HALF ** 2) };
 }
 
-async function framed(bytes: Uint8Array, { compression }: TileFormat): Promise<Uint8Array> {
-  const packed =
-    compression === "deflate" ? await deflateTile(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
+async function framed(bytes: Uint8Array, { compression }: TileFormat, asLabels = false): Promise<Uint8Array> {
+  const deflate = asLabels ? () => deflateLabels(bytes, TILE_SIZE) : deflateTile;
+  const packed = compression === "deflate" ? await deflate(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
   const block = new Uint8Array(packed.length + 2 * FRAME);
   new DataView(block.buffer).setUint32(0, packed.length, true);
   block.set(packed, FRAME);
@@ -112,7 +114,7 @@ export async function compressTile(
   if (usesDifferences(format))
     applyDifferences(bytes, bytesOf(format.type), TILE_SIZE * format.bandCount, format.bandCount);
   return {
-    data: await framed(bytes, format),
+    data: await framed(bytes, format, format.labels && bytesOf(format.type) === 4 && !usesDifferences(format)),
     mask: format.invalid === "mask" && hasGaps ? await compressMask(mask, format) : undefined,
   };
 }

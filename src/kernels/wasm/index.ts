@@ -12,12 +12,12 @@ import { Block, listEdges } from "./steps";
 
 export { addEdges, addPieces, finishGraph, newBuilder } from "./builder";
 export { connect } from "./connect";
+export { codeLabels, codeLiterals } from "./deflate";
 export { differences } from "./differences";
 export { takeEvery, takeListed } from "./gather";
 export { gradient } from "./gradient";
 export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";
 export { halveTile } from "./halve";
-export { codeLiterals } from "./huffman";
 export { keepPieces, listPieces, tallyPieces } from "./pieces";
 export { countPixels, listPairs, sumValues } from "./regions";
 export { mergeRows } from "./tally";
