@@ -23,5 +23,7 @@ process.stdout.on("error", () => process.exit());
 
 main(process.argv.slice(2)).catch((error) => {
   say(`rasterbook: ${messageOf(error)}`);
+  // A job that is still running would keep the program from ending.
+  pool.stop();
   process.exitCode = error?.name === "AbortError" ? 130 : 1;
 });

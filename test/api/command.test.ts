@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 import { CLI, command, rasterbook } from "../support/command.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { fields } from "../support/random.ts";
-import { readTiff, writeTiff } from "../support/tiff.ts";
+import { differences, readTiff, writeTiff } from "../support/tiff.ts";
 
 const { at } = useFiles();
 const here = { cwd: at() };
@@ -96,6 +96,41 @@ test.each([
   expect({ status, stdout, stderr }).toEqual({ status: 1, stdout: "", stderr: expect.stringMatching(message) });
   expect(stderr).not.toMatch(/\n\s+at /);
   expect(readdirSync(at()).filter((name) => name.includes("bad"))).toEqual([]);
+});
+
+test.each([
+  ["in order", (strips) => strips],
+  ["backwards", (strips) => strips.reverse()],
+  ["in order but for the last two", (strips) => [...strips.slice(0, -2), ...strips.slice(-2).reverse()]],
+])("strips that are stored %s are read as they are listed", async (_, order) => {
+  for (const height of [20, 1000]) {
+    const bands = [1, 2].map((seed) => Uint16Array.from(fields(600, height, seed)));
+    rasterbook(
+      "Convert",
+      "-in",
+      writeTiff(at("strips.tif"), { width: 600, bands, rows: 7, order }),
+      "-out",
+      at("copy.tif"),
+    );
+    expect((await readTiff(at("copy.tif"))).bands.map((band, i) => differences(band, bands[i]))).toEqual([0, 0]);
+  }
+});
+
+test("a small image needs no worker, and gives the same files as with them", () => {
+  const scene = writeTiff(at("fields.tif"), { width: 600, bands: [Uint16Array.from(fields(600, 520, 1))] });
+  const [alone, together] = ["2", "10"].map((cores) => {
+    const env = { RASTERBOOK_NUM_THREADS: cores, OTB_LOGGER_LEVEL: "DEBUG" };
+    const words = ["ConnectedComponentSegmentation", "-in", scene, "-expr", "distance<30", "-out"];
+    const workers = ["o.shp", "o.tif"].map(
+      (name) => /Workers: (\d+)/.exec(command(words, at(name), { env }).stderr)[1],
+    );
+    return { workers, files: Buffer.concat(["o.shp", "o.dbf", "o.tif"].map((name) => readFileSync(at(name)))) };
+  });
+  expect([alone.workers, together.workers, alone.files.equals(together.files)]).toEqual([
+    ["0", "0"],
+    ["10", "10"],
+    true,
+  ]);
 });
 
 test("progress shows when asked, and an interrupt leaves the earlier files as they were", async () => {

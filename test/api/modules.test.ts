@@ -1,8 +1,10 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { compareToBaseline } from "../../dist/node/testing.js";
-import { command } from "../support/command.ts";
+import { CLI, command } from "../support/command.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { writeTiff } from "../support/tiff.ts";
 
@@ -143,4 +145,22 @@ test("a listed module that is gone is reported, and other commands still run", (
     0,
     expect.stringMatching(/Warning: The module "gone" cannot be found.*\nWrote lit.tif/),
   ]);
+});
+
+test("a command whose module never returns can still be interrupted", async () => {
+  const cwd = dirname(save("stuck/package.json", '{ "type": "module", "rasterbook": { "modules": ["./stuck.js"] } }'));
+  save(
+    "stuck/stuck.js",
+    `import { defineModule, defineOperator } from "rasterbook/module";
+    const run = () => { process.getBuiltinModule("fs").writeSync(2, "started"); for (;;); };
+    const stuck = defineOperator({ name: "stuck", doc: "Never ends.", params: [], trait: "pixel", describe: (input) => input, run });
+    export default defineModule({ name: "stuck", version: "1.0.0", description: "Hangs.", operators: [stuck] });`,
+  );
+  const child = spawn(process.execPath, [CLI, "stuck", "-in", writeTiff(at("dem.tif"), ramp), "-out", "never.tif"], {
+    cwd,
+  });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  expect(String(await once(child.stderr, "data"))).toMatch(/^started/);
+  child.kill("SIGINT");
+  expect((await once(child, "exit"))[0]).toBe(130);
 });

@@ -138,10 +138,10 @@ test("a temporary folder that is not there is named, and no output appears", () 
 
 test("the environment sets the workers and the messages, and a value that makes no sense is reported", () => {
   const debug = { OTB_LOGGER_LEVEL: "debug" };
-  expect(segment({ ...debug, ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3" }).stderr).toContain("Workers: 3.");
-  expect(
-    segment({ ...debug, ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3", RASTERBOOK_NUM_THREADS: "1" }).stderr,
-  ).toContain("Workers: 1.");
+  const large = writeTiff(at("large.tif"), { width: 1600, bands: [new Uint8Array(1600 ** 2)] });
+  const copy = (env) => command("Convert", "-in", large, "-out", at("copy.tif"), { env: { ...debug, ...env } }).stderr;
+  expect(copy({ ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3" })).toContain("Workers: 3.");
+  expect(copy({ ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3", RASTERBOOK_NUM_THREADS: "1" })).toContain("Workers: 1.");
   const { status, stderr } = segment({ OTB_MAX_RAM_HINT: "lots", OTB_LOGGER_LEVEL: "WARNING" });
   expect([status, stderr]).toEqual([
     0,

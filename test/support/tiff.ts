@@ -12,10 +12,29 @@ export function useScratch() {
   return (...names) => join(folder, ...names);
 }
 
-/** A planar, uncompressed GeoTIFF. `corner` is the top left, and `size` the pixel's. With `epsg: null` it has no position. */
-export function tiffBytes({ width, bands, nodata, epsg = 32631, corner = [360000, 4830000], size = 10, rgb = false }) {
+/**
+ * A planar, uncompressed GeoTIFF. `corner` is the top left, and `size` the pixel's. With `epsg: null` it has no position.
+ * Strips have `rows` rows, and `order` may change the order in which they are stored.
+ */
+export function tiffBytes({
+  width,
+  bands,
+  nodata,
+  epsg = 32631,
+  corner = [360000, 4830000],
+  size = 10,
+  rgb = false,
+  rows,
+  order = (strips) => strips,
+}) {
   const [first] = bands;
   const height = first.length / width;
+  const step = (rows ?? height) * width;
+  const strips = bands.flatMap((band) =>
+    Array.from({ length: Math.ceil(band.length / step) }, (_, i) => band.subarray(i * step, (i + 1) * step)),
+  );
+  const stored = order([...strips]);
+  const offsetOf = (strip) => stored.slice(0, stored.indexOf(strip)).reduce((at, { byteLength }) => at + byteLength, 8);
   const format = /Float/.test(first.constructor.name) ? 3 : /Uint/.test(first.constructor.name) ? 1 : 2;
   const shorts = (...values) => [3, new Uint16Array(values)];
   const longs = (...values) => [4, new Uint32Array(values)];
@@ -27,10 +46,10 @@ export function tiffBytes({ width, bands, nodata, epsg = 32631, corner = [360000
     258: shorts(...bands.map(() => 8 * first.BYTES_PER_ELEMENT)),
     259: shorts(1),
     262: shorts(rgb ? 2 : 1),
-    273: longs(...bands.map((_, i) => 8 + i * first.byteLength)),
+    273: longs(...strips.map(offsetOf)),
     277: shorts(bands.length),
-    278: longs(height),
-    279: longs(...bands.map(() => first.byteLength)),
+    278: longs(rows ?? height),
+    279: longs(...strips.map((strip) => strip.byteLength)),
     284: shorts(2),
     ...(!rgb && bands.length > 1 && { 338: shorts(...bands.slice(1).map(() => 0)) }),
     339: shorts(...bands.map(() => format)),
@@ -58,7 +77,13 @@ export function tiffBytes({ width, bands, nodata, epsg = 32631, corner = [360000
     directory.writeUInt32LE(start + directory.length + Buffer.concat(spilled).length, at + 8);
     spilled.push(raw(values));
   });
-  return Buffer.concat([Buffer.from("II*\0"), raw(new Uint32Array([start])), ...bands.map(raw), directory, ...spilled]);
+  return Buffer.concat([
+    Buffer.from("II*\0"),
+    raw(new Uint32Array([start])),
+    ...stored.map(raw),
+    directory,
+    ...spilled,
+  ]);
 }
 
 export function writeTiff(path, image) {
