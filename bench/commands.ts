@@ -36,7 +36,7 @@ function raceOtb(work: string, [name, ...keys]: Command, tolerance: number, shar
   };
   for (const [kind, options] of Object.entries(kinds)) {
     const threads = kind === "deflated" ? "&gdal:co:NUM_THREADS=2" : "";
-    const [theirs, ours] = raceCommands([both(options + threads)[0], both(options)[1]], 3, folder);
+    const [theirs, ours] = raceCommands([both(options + threads)[0], both(options)[1]], 5, folder);
     mustAgree(Number(python("unequal", "otb.tif", "own.tif", tolerance)) <= share, work);
     reportSpeed(`${work}, ${kind}`, "OTB", theirs.seconds, ours.seconds, 1);
   }
