@@ -28,7 +28,7 @@ export const jobs = {
     const scan = globalKernel(op)
       .passes(context.window)
       [job.pass].scan(inputs ?? job.answered, context);
-    if (inputs && !origins.has(op)) releaseSpent(inputs, { kind: "pieces", grid: context.grid, inputs: recipes }, scan);
+    if (inputs && !origins.has(op)) releaseSpent(inputs, recipes, scan);
     return scan;
   },
 

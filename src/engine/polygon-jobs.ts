@@ -1,8 +1,7 @@
 /* The workers' jobs that write a vector file. One worker keeps the state of a file from start to end. */
-import { buffersIn } from "../io/cache.ts";
-import { release } from "../kernels/samples.ts";
 import type { Raster } from "../raster/raster.ts";
 import type { PolygonFile, PolygonPlan } from "./polygon-file.ts";
+import { releaseSpent } from "./recipe.ts";
 
 const files = new Map<number, PolygonFile>();
 const fileOf = (id: number): PolygonFile => files.get(id) as PolygonFile;
@@ -16,7 +15,7 @@ export const polygonJobs = {
 
   async tracePolygons({ id, inputs }: { id: number; inputs: Raster[][] }) {
     const parts = fileOf(id).addStrip(inputs);
-    for (const buffer of buffersIn(inputs)) release(buffer);
+    releaseSpent(inputs.flat(), []);
     return parts;
   },
 

@@ -33,18 +33,18 @@ export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raste
     recipe.kind === "finish"
       ? globalKernel(recipe.op).finish(recipe.answered, recipe.context, inputs)
       : (operatorNamed(recipe.op) as NeighbourhoodKernel<AnyParams>).run(inputs, recipe.context);
-  if (!origins.has(recipe.op)) releaseSpent(inputs, recipe, values);
+  if (!origins.has(recipe.op)) releaseSpent(inputs, [recipe], values);
   return { ...values, grid: recipe.context.grid };
 }
 
-/** Frees what was computed for a recipe, unless it lives on in the `result`. What the recipe brought may be shared. */
-export function releaseSpent(spent: Raster[], recipe: Recipe, result?: object): void {
+/** Frees what was computed for some recipes, unless it lives on in the `result`. What they brought may be shared. */
+export function releaseSpent(spent: Raster[], recipes: Recipe[], result?: object): void {
   const living = buffersIn(result);
-  (function addBrought(part: Recipe): void {
+  recipes.forEach(function addBrought(part: Recipe): void {
     if (part.kind === "ready") buffersIn(part.raster, living);
     if (part.kind === "finish") buffersIn(part.answered, living);
     if ("inputs" in part) part.inputs.forEach(addBrought);
-  })(recipe);
+  });
   for (const buffer of buffersIn(spent)) if (!living.has(buffer)) release(buffer);
 }
 

@@ -62,7 +62,7 @@ export const writingJobs = {
   async paint({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) {
     const raster = await follow(recipe, signal);
     const rgba = colour(raster, look);
-    releaseSpent([raster], recipe);
+    releaseSpent([raster], [recipe]);
     return rgba;
   },
 
@@ -71,7 +71,7 @@ export const writingJobs = {
     const values = look ? [new Uint8Array(colour(raster, look).buffer)] : raster.bands;
     const mask = look ? null : raster.mask;
     const [tile, hasGaps] = [layOutTile(values, mask, raster.grid.width, format), simplifyMask(mask) !== null];
-    releaseSpent([raster], recipe, tile);
+    releaseSpent([raster], [recipe], tile);
     return encodeTile(tile, format, hasGaps);
   },
 

@@ -14,12 +14,6 @@ export class LabelTable {
     this.#shift = 32 - bits;
   }
 
-  clear(): this {
-    this.count = 0;
-    this.#slots.fill(0);
-    return this;
-  }
-
   indexOf(value: number): number {
     const slots = this.#slots;
     const key = keyOf(value);
@@ -31,12 +25,6 @@ export class LabelTable {
     this.values[this.count] = value;
     slots[slot] = ++this.count;
     return this.count - 1;
-  }
-
-  indicesOf(values: Float64Array): Int32Array {
-    const indices = new Int32Array(values.length);
-    for (let k = 0; k < indices.length; k++) indices[k] = this.indexOf(values[k]);
-    return indices;
   }
 }
 

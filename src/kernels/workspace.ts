@@ -1,6 +1,6 @@
 /* The memory of the kernels that are compiled to WebAssembly. Each thread reuses its own from call to call. */
 import binary from "virtual:kernels";
-import { type Mask, PIXEL_TYPES, type Samples, typeOf } from "./samples.ts";
+import { ARRAY_OF, type Mask, PIXEL_TYPES, type PixelType, type Samples, typeOf } from "./samples.ts";
 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
 type Kernels = Record<
@@ -25,7 +25,7 @@ export interface ArrayType<T> {
 const MOST_KEPT = 2 ** 25;
 
 /** How far the numbers lie from the address that `putSamples` gives. */
-export const SAMPLES_HEAD = 16;
+const SAMPLES_HEAD = 16;
 
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
@@ -98,6 +98,11 @@ export class Workspace {
   /** Copies an array out. */
   take<T extends Samples>(type: ArrayType<T>, address: number, length: number): T {
     return this.view(type, address, length).slice() as T;
+  }
+
+  /** The same for what `putSamples` put in. */
+  takeSamples(type: PixelType, address: number, length: number): Samples {
+    return this.take(ARRAY_OF[type] as ArrayType<Samples>, address + SAMPLES_HEAD, length);
   }
 
   view<T>(type: ArrayType<T>, address: number, length: number): T {

@@ -59,14 +59,15 @@ export interface Gauge {
 /** It measures only what the expressions name. */
 export function gaugeFor(texts: string[], image: Layout | undefined, window: Grid): Gauge {
   const tally = new Tally();
-  let last = { y: -1, area: 0 };
+  // The blocks of one strip all ask for the same rows.
+  const areas: number[] = [];
   const frame: Frame = {
     width: window.width,
     height: window.height,
     transform: cornerTransform(window),
     groundArea(y) {
-      if (last.y !== y) last = { y, area: groundArea(window, window.y + y) };
-      return last.area;
+      areas[y] ??= groundArea(window, window.y + y);
+      return areas[y];
     },
     stretched: onMap(window),
   };

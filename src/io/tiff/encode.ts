@@ -1,16 +1,7 @@
 /* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
 
-import {
-  ARRAY_OF,
-  allocate,
-  bytesOf,
-  isFloat,
-  type Mask,
-  type PixelType,
-  type Samples,
-  typeOf,
-} from "../../kernels/samples.ts";
-import { type ArrayType, SAMPLES_HEAD, Workspace } from "../../kernels/workspace.ts";
+import { allocate, bytesOf, isFloat, type Mask, type PixelType, type Samples, typeOf } from "../../kernels/samples.ts";
+import { Workspace } from "../../kernels/workspace.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
 import { deflateLabels, deflateTile } from "../codecs/deflate.ts";
 import { encodeLzw } from "../codecs/lzw.ts";
@@ -90,8 +81,10 @@ export function halveTile({ samples, mask }: Tile, format: TileFormat): Tile {
     ...[format.overviews === "average" ? 4 : 1, +(invalid === "alpha")],
     typeof invalid === "object" ? invalid.nodata : Number.NaN,
   );
-  half.set(workspace.view(ARRAY_OF[type] as ArrayType<Samples>, halfAt + SAMPLES_HEAD, half.length));
-  return { samples: half, mask: workspace.take(Uint8Array, maskAt, HALF ** 2) };
+  return {
+    samples: workspace.takeSamples(type, halfAt, half.length),
+    mask: workspace.take(Uint8Array, maskAt, HALF ** 2),
+  };
 }
 
 async function framed(bytes: Uint8Array, { compression }: TileFormat, asLabels = false): Promise<Uint8Array> {

@@ -19,8 +19,7 @@ function listOf<T>(starts: Int32Array, item: number, make: (index: number) => T)
   return list;
 }
 
-export const ringOf = ({ rings, points }: Outlines, ring: number): Ring =>
-  points.subarray(rings[ring], rings[ring + 1]);
+const ringOf = ({ rings, points }: Outlines, ring: number): Ring => points.subarray(rings[ring], rings[ring + 1]);
 
 export const ringsOf = (outlines: Outlines): Ring[] =>
   Array.from({ length: outlines.rings.length - 1 }, (_, ring) => ringOf(outlines, ring));

@@ -102,6 +102,7 @@ export class Tracer {
     private tallyWidth: i32,
   ) {}
 
+  /** A row of no blocks ends every object. */
   addRow(blocks: Span<Block>, count: i32, y: i32): void {
     const run = this.run;
     run.y = this.y;
@@ -162,8 +163,7 @@ export class Tracer {
     this.lost.push(other);
   }
 
-  /** Called once more after the last row, it ends every object. */
-  endRow(): void {
+  private endRow(): void {
     const above = this.above;
     const row = this.row;
     for (let i = 0; i < above.count; i++) {
