@@ -2,7 +2,7 @@
 export type { AppOptions } from "./applications/run.ts";
 export type { Comparison } from "./catalog/query.ts";
 export type { ImageCollection, SceneSummary } from "./chain/collection.ts";
-export type { Configuration } from "./chain/inter.ts";
+export type { Configuration, FileReading } from "./chain/inter.ts";
 export type { Layer } from "./chain/layer.ts";
 export type { ImageProcess } from "./chain/process.ts";
 export type { ChainJson, Mode } from "./engine/chain.ts";

@@ -123,7 +123,7 @@ class ImageProcess(Operators):
     def write(self, name: Name, **options: Any) -> dict[str, Any]:
         """Writes the result on the source's own grid, as an image or as polygons.
 
-        The options are values, crs, resolution, nodata, overviews, bigtiff, quality, ram and onProgress.
+        The options are values, crs, resolution, nodata, fill, overviews, bigtiff, quality, ram and onProgress.
         """
         return dict(self._work(f"Writing {name}", ["write", name], **options))
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Mapping, Sequence
+from types import EllipsisType
 from typing import Any
 
 from rasterbook._chain import Extent, to_extent
@@ -15,14 +17,19 @@ from rasterbook._process import ImageProcess, add_module_methods
 from rasterbook._progress import progress
 
 
-def _start(method: str, argument: Any) -> Any:
-    return engine.call("follow", {"path": [[method, argument]]})
+def _start(method: str, *arguments: Any) -> Any:
+    return engine.call("follow", {"path": [[method, *arguments]]})
 
 
-def loadLocalRaster(file: str | os.PathLike[str] | Any) -> ImageProcess:
-    """Starts a chain on a file of the kernel's machine, a URL, or an array as `fromArray` takes it."""
-    is_array = hasattr(file, "shape") or hasattr(file, "data_vars")
-    return fromArray(file) if is_array else ImageProcess(_start("loadLocalRaster", file))
+def loadLocalRaster(file: str | os.PathLike[str] | Any, nodata: float | EllipsisType | None = ...) -> ImageProcess:
+    """Starts a chain on a file of the kernel's machine, a URL, or an array as `fromArray` takes it.
+
+    Args:
+        nodata: The value of invalid pixels, in place of what the file states. None clears that.
+    """
+    if hasattr(file, "shape") or hasattr(file, "data_vars"):
+        return fromArray(file, nodata=None if nodata is ... else math.nan if nodata is None else nodata)
+    return ImageProcess(_start("loadLocalRaster", file, {} if nodata is ... else {"nodata": nodata}))
 
 
 def fromArray(

@@ -14,6 +14,7 @@ const figure = <const Name extends string>(name: Name, doc: string): Param<Name,
   optional(number(name, doc));
 const count = <const Name extends string>(name: Name, doc: string): Param<Name, number | undefined, true> =>
   optional(number(name, doc, { min: 1, integer: true }));
+const FILL = "What invalid pixels hold. It is the nodata value too, unless a valid pixel holds it.";
 const NOT_NEEDED = "Accepted, and not needed: positions are always within 1/8 pixel.";
 
 const GRID = [
@@ -39,7 +40,7 @@ const GRID = [
   figure("outputs.spacingy", "The step from row to row, below 0 with north on top."),
   optional(image("outputs.ortho", "The image whose grid orthofit takes.")),
   withDefault(flag("outputs.isotropic", "Whether estimated pixels are square."), true),
-  withDefault(number("outputs.default", "The nodata value."), 0),
+  withDefault(number("outputs.default", FILL), 0),
   ...ELEVATION,
   ...INTERPOLATOR,
   figure("opt.gridspacing", NOT_NEEDED),
@@ -86,7 +87,7 @@ export const OrthoRectification = defineApplication({
   example: "-io.in raw.tif -elev.dem srtm -elev.geoid egm96.grd -io.out ortho.tif uint16",
   run: async (keys, run) => ({
     "io.out": await run.write(await rectified(keys["io.in"], keys, run), keys["io.out"], {
-      nodata: keys["outputs.default"],
+      fill: keys["outputs.default"],
     }),
   }),
 });
@@ -101,7 +102,7 @@ export const OrthoFusion = defineApplication({
   example: "-inp pan.tif -inxs xs.tif -elev.dem srtm -elev.geoid egm96.grd -out fused.tif uint16",
   async run(keys, run) {
     const fused = (await rectified(keys.inp, keys, run)).pansharpen(interpolated(keys.inxs, keys));
-    return { out: await run.write(fused, keys.out, { nodata: keys["outputs.default"] }) };
+    return { out: await run.write(fused, keys.out, { fill: keys["outputs.default"] }) };
   },
 });
 
@@ -112,7 +113,7 @@ export const Superimpose = defineApplication({
     image("inr", "The reference."),
     image("inm", "The image to move."),
     output("out", "It, on the reference's grid.", "float32"),
-    withDefault(number("fv", "The nodata value."), 0),
+    withDefault(number("fv", FILL), 0),
     withDefault(choice("mode", "By the images' positions.", ["default"]), "default"),
     ...ELEVATION,
     ...INTERPOLATOR,
@@ -121,7 +122,7 @@ export const Superimpose = defineApplication({
   ],
   example: "-inr pan.tif -inm xs.tif -out xs_on_pan.tif",
   run: async (keys, { write }) => ({
-    out: await write(interpolated(onGround(keys.inm, keys), keys).superimpose(keys.inr), keys.out, { nodata: keys.fv }),
+    out: await write(interpolated(onGround(keys.inm, keys), keys).superimpose(keys.inr), keys.out, { fill: keys.fv }),
   }),
 });
 

@@ -87,7 +87,7 @@ export const CompareImages = defineApplication({
     const [reference, measured] = bands.map((band) =>
       band.extractROI(params["roi.startx"], params["roi.starty"], params["roi.sizex"], params["roi.sizey"]),
     );
-    const both = reference.copy().stack(measured).cast("float64");
+    const both = reference.copy().stack(measured).mask("valid(b1) && valid(b2)").cast("float64");
     const terms = ["b1", "(b1 - b2)^2", "abs(b1 - b2)", "b1 != b2"].map((term) => both.copy().expression(term));
     const [[own, squares, gaps, unequal], [first], [second]] = await Promise.all(
       [terms.reduce((all, term) => all.stack(term)), reference, measured].map((chain) =>

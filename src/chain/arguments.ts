@@ -36,6 +36,7 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
     "bigtiff",
     "quality",
     "nodata",
+    "fill",
     "ram",
   ]);
   const { crs = "EPSG:3857", resolution = 1, overviews = "none", quality = 90 } = options;
@@ -44,7 +45,10 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
   parseParam(call, number("resolution", "", { min: 0, above: true }), resolution);
   parseParam(call, choice("overviews", "", ["average", "nearest", "none"]), overviews);
   parseParam(call, number("quality", "", { min: 1, max: 100, integer: true }), quality);
-  if (typeof (options.nodata ?? 0) !== "number") refuse(call, "nodata", "a number", options.nodata);
+  for (const key of ["nodata", "fill"] as const)
+    if (typeof (options[key] ?? 0) !== "number") refuse(call, key, "a number", options[key]);
+  if (options.nodata !== undefined && options.fill !== undefined)
+    refuse(call, "fill", "left out beside nodata", options.fill);
   parseParam(call, RAM, options.ram ?? 1);
   return options;
 }

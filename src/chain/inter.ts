@@ -4,7 +4,7 @@ import { forgetCatalogs } from "../catalog/collections.ts";
 import { findPlace } from "../catalog/places.ts";
 import { CHAIN_VERSION, type Source } from "../engine/chain.ts";
 import { MOST_WORKERS } from "../engine/pool.ts";
-import { parseReaderName } from "../io/extended-name.ts";
+import { parseReaderName, withReaderKey } from "../io/extended-name.ts";
 import { LOG_LEVELS, type LogLevel, settings } from "../io/settings.ts";
 import { isSidecarName } from "../io/sidecar-names.ts";
 import { parseParam } from "../operators/calls.ts";
@@ -75,8 +75,20 @@ function fileSource(file: string | URL | Blob | Iterable<File>): Source {
   };
 }
 
-export const fileChain = (file: string | URL | Blob | Iterable<File>): ImageProcess =>
-  new ImageProcess({ version: CHAIN_VERSION, source: fileSource(file), steps: [] });
+export interface FileReading {
+  /** The value of invalid pixels, in place of what the file states. `null` clears that. */
+  nodata?: number | null;
+}
+
+export function fileChain(file: string | URL | Blob | Iterable<File>, options: FileReading = {}): ImageProcess {
+  // The call may be a list's callback, which is also given an index.
+  if (typeof options !== "number") checkKeys("loadLocalRaster", options, ["nodata"]);
+  const { nodata } = options;
+  if (typeof (nodata ?? 0) !== "number") refuse("loadLocalRaster", "nodata", "a number or null", nodata);
+  const source = fileSource(file);
+  const name = nodata === undefined ? source.name : withReaderKey(source.name, "nodata", nodata ?? "none");
+  return new ImageProcess({ version: CHAIN_VERSION, source: { ...source, name }, steps: [] });
+}
 
 export const core = {
   /** "S2", "DEM", the built-in "SAMPLE" and "SAMPLE_DEM", a collection's id in the catalogue, or the address of a STAC document. */

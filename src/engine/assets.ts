@@ -1,9 +1,12 @@
 /* Reads one scene's files onto a grid. Runs in the workers. */
+
 import { quote, RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import type { FileAddress } from "../io/host.ts";
 import { openRaster } from "../io/open.ts";
-import { maskNodata } from "../io/validity.ts";
+import type { ReadOptions } from "../io/raster-file.ts";
+import { withoutNodata } from "../io/validity.ts";
+import { fillGaps, maskOf, validityOf } from "../kernels/masks.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { commonType, convert, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
@@ -12,7 +15,7 @@ import { latticeOffset, type Warper } from "../raster/warp.ts";
 import { readAhead } from "./read-ahead.ts";
 
 /** Some of one file's bands, and their places among the mosaic's. */
-export interface Asset {
+export interface Asset extends ReadOptions {
   file: FileAddress;
   bands: number[];
   places: number[];
@@ -50,17 +53,17 @@ export async function warpAsset(
 
 async function readAsset(asset: Asset, level: number, rect: Rect, types: PixelType[]): Promise<Pixels> {
   const file = await openRaster(asset.file);
-  const { type, nodata, bands: held } = file.info;
+  const { type, bands: held } = file.info;
   if (asset.bands.some((band) => band >= held.length) || types.some((one) => commonType([one, type]) !== one)) {
     throw new RasterbookError(
       "CatalogError",
       `${quote(asset.file.name)} is not as its catalogue describes it: it holds ${held.length} × ${type}.`,
     );
   }
-  const pixels = await file.read(level, rect, asset.bands);
-  if (asset.nodata !== undefined && asset.nodata !== nodata) {
-    pixels.mask ??= new Uint8Array(rect.width * rect.height).fill(1);
-    maskNodata(pixels.mask, pixels.bands, asset.nodata, false);
+  const pixels = await file.read(level, rect, asset.bands, asset);
+  if (asset.nodata !== undefined && asset.bands.some((band) => held[band].nodata !== asset.nodata)) {
+    const masks = pixels.bands.map((values, i) => withoutNodata(maskOf(pixels, i), values, asset.nodata));
+    Object.assign(pixels, validityOf(masks));
   }
   pixels.bands = pixels.bands.map((band, i) => convert(band, types[i]));
   if (asset.offset === 0 || (asset.witness && (await lacksOffset(asset.witness, asset.offset)))) return pixels;
@@ -86,28 +89,17 @@ function lacksOffset(witness: FileAddress, offset: number): Promise<boolean> {
 
 /** Interpolating near a scene's edge needs the next scene's pixels, or the seam shows in a hillshade. */
 async function continuePastEdge(own: Pixels, window: Grid, neighbours: Asset[], types: PixelType[]): Promise<Pixels> {
+  let continued = own;
   for (const asset of neighbours) {
     try {
       const grid = asset.grid ?? (await openRaster(asset.file)).info.grid;
       const shift = latticeOffset(window, grid);
       const rect = shift && { ...window, x: window.x + shift[0], y: window.y + shift[1] };
-      if (rect && intersect(rect, grid)) fillGaps(own, await readAsset(asset, 0, rect, types));
+      if (rect && intersect(rect, grid)) continued = fillGaps(continued, await readAsset(asset, 0, rect, types));
     } catch (error) {
       // A neighbour that cannot be read is reported where it should itself have shown.
       if (!(error instanceof RasterbookError)) throw error;
     }
   }
-  return own;
-}
-
-/** Gives `target`'s invalid pixels the valid ones of `source`. */
-export function fillGaps(target: Pixels, source: Pixels): Pixels {
-  const { mask } = target;
-  if (!mask) return target;
-  target.bands.forEach((to, band) => {
-    const from = source.bands[band];
-    for (let p = 0; p < mask.length; p++) if (mask[p] === 0) to[p] = from[p];
-  });
-  for (let p = 0; p < mask.length; p++) mask[p] |= source.mask ? source.mask[p] : 1;
-  return target;
+  return continued;
 }

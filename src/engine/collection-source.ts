@@ -8,11 +8,11 @@ import { type FileAddress, urlAddress } from "../io/host.ts";
 import type { Composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { commonType, isFloat, type PixelType, rangeOf, typeHolding } from "../kernels/samples.ts";
-import type { Band } from "../operators/layout.ts";
+import { type Band, withoutNodata } from "../operators/layout.ts";
 import type { Asset } from "./assets.ts";
 import type { CollectionSource } from "./chain.ts";
 import type { SceneAssets } from "./mosaic.ts";
-import { mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
+import { mayBeClasses, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
 import { pool } from "./workers.ts";
 
 const bandIn = (scene: Scene, name: string | undefined): SceneBand | undefined =>
@@ -83,6 +83,7 @@ function sceneAssets(scene: Scene, wanted: Band[], resampling: Resampling, maskC
       bands: [index],
       places: [place],
       resampling: method,
+      unblended: name === "SCL" || mayBeClasses(wanted[place], method),
       offset,
       witness: witness ? addressOf(witness, tokens) : undefined,
       nodata,
@@ -103,7 +104,7 @@ export function compositeBands(bands: Band[], method: Composite | undefined): Ba
     const { name, aliases, number, type } = band;
     if (method === "count") return { name, aliases, number, type: "uint16", nodata: 0, scheme: "viridis" };
     return method === "median" || method === "mean"
-      ? { ...band, type: commonType(["float32", type]), nodata: undefined, kind: undefined }
+      ? { ...withoutNodata(band), type: commonType(["float32", type]), kind: undefined }
       : band;
   });
 }

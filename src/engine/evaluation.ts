@@ -2,13 +2,25 @@
  * Evaluates stages on one window, block by block. This side only writes recipes and passes results
  * from job to job; the workers do the computing.
  */
+
 import { RasterbookError } from "../errors.ts";
 import { Cache, untilCleared } from "../io/cache.ts";
 import { log } from "../io/log.ts";
 import { settings } from "../io/settings.ts";
+import { anyValid } from "../kernels/masks.ts";
 import { blocksOver, type Rect, rowsOf, type Tiling, tile } from "../kernels/tiling.ts";
 import { globalKernel } from "../operators/registry.ts";
-import { blockGrid, cellsOver, type Grid, gridKey, sameRect, TILE_SIZE, withHalo, withRect } from "../raster/grid.ts";
+import {
+  blockGrid,
+  cellsOver,
+  type Grid,
+  gridKey,
+  intersect,
+  sameRect,
+  TILE_SIZE,
+  withHalo,
+  withRect,
+} from "../raster/grid.ts";
 import { assemble, type Raster } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
@@ -16,7 +28,7 @@ import { batchesOf, inLanes } from "./lanes.ts";
 import { checkSize } from "./limits.ts";
 import { ownGrid } from "./own-grid.ts";
 import { Passes } from "./passes.ts";
-import { contextOf, type Stage, type StepStage } from "./plan.ts";
+import { contextOf, type Stage, type StepStage, sourceOf } from "./plan.ts";
 import { type RunOptions, SLOTS } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import { reportOf } from "./report.ts";
@@ -94,12 +106,22 @@ export class Evaluation {
     }
   }
 
-  /** Hands each tile's recipe to `use`, a few at a time, with the options for its job. The results are in row order. */
-  async each<T>(stage: Stage, use: (recipe: Recipe, run: RunOptions, tile: Rect) => Promise<T>): Promise<T[]> {
+  /**
+   * Hands each tile's recipe to `use`, a few at a time, with the options for its job. The results are in row order.
+   * Tiles of another `size` start at the window's corner.
+   */
+  async each<T>(
+    stage: Stage,
+    use: (recipe: Recipe, run: RunOptions, tile: Rect) => Promise<T>,
+    size?: Size,
+  ): Promise<T[]> {
     this.#expect(stage);
-    const results = await this.forBlocks(stage, this.tiles, async (rect, run) =>
-      use(await this.#inBlocks(stage, blockGrid(this.window, rect)), run, rect),
-    );
+    const isUsual = !size || (size.width === TILE_SIZE && size.height === TILE_SIZE);
+    const tiles = isUsual ? this.tiles : tile({ ...this.window, x: 0, y: 0 }, size.width, size.height);
+    const results = await this.forBlocks(stage, tiles, async (rect, run) => {
+      const grid = blockGrid(this.window, rect);
+      return use(await (isUsual ? this.#inBlocks(stage, grid) : this.#inPieces(stage, grid, true)), run, rect);
+    });
     this.#checkReport();
     return results;
   }
@@ -193,10 +215,15 @@ export class Evaluation {
     if (failures.size > 0 && !read && !this.options.reuse) throw new RasterbookError("ReadError", [...failures][0]);
   }
 
-  async #inBlocks(stage: Stage, grid: Grid): Promise<Recipe> {
-    if (this.blocks === this.tiles) return this.recipe(stage, grid);
+  #inBlocks(stage: Stage, grid: Grid): Promise<Recipe> {
+    return this.blocks === this.tiles ? this.recipe(stage, grid) : this.#inPieces(stage, grid, false);
+  }
+
+  /** With `trimmed`, no more of a block is computed than lies on the grid. */
+  async #inPieces(stage: Stage, grid: Grid, trimmed: boolean): Promise<Recipe> {
     const blocks = this.#blocksOver(grid).map((i) => blockGrid(this.window, this.blocks.blocks[i]));
-    return { kind: "pieces", grid, inputs: await inTurns(blocks, pool.capacity, (one) => this.recipe(stage, one)) };
+    const pieces = trimmed ? blocks.map((block) => withRect(block, intersect(block, grid) as Rect)) : blocks;
+    return { kind: "pieces", grid, inputs: await inTurns(pieces, pool.capacity, (one) => this.recipe(stage, one)) };
   }
 
   #blocksOver(grid: Grid): number[] {
@@ -206,7 +233,7 @@ export class Evaluation {
   async #keptTile(stage: Stage, grid: Grid): Promise<Raster> {
     const key = `${stage.key} ${gridKey(grid)}`;
     const kept = keptTiles.get(key);
-    if (kept && (!kept.mask || kept.mask.includes(1))) reportOf(this.signal).read = true;
+    if (kept && anyValid(kept)?.includes(1) !== false) reportOf(this.signal).read = true;
     return kept ?? this.keep(keptTiles, key, await this.#compute(stage, grid));
   }
 
@@ -232,7 +259,9 @@ export class Evaluation {
     const inputs = stage.inputs.map((input) =>
       stage.global ? whole.recipe(input, reach) : this.#freshRecipe(input, reach),
     );
-    const [own, ...recipes] = await Promise.all([operator.regrid && ownGrid(stage), ...inputs]);
+    const bounded =
+      operator.regrid || (operator.fills?.(stage.inputs[0].layout, step.params) && !sourceOf(stage).search);
+    const [own, ...recipes] = await Promise.all([bounded ? ownGrid(stage) : undefined, ...inputs]);
     return { kind: "local", op: step.op, context: { ...contextOf(stage, grid), own }, inputs: recipes };
   }
 

@@ -9,7 +9,15 @@ import { findSidecars, type SidecarKind } from "../io/sidecar-names.ts";
 import type { Band } from "../operators/layout.ts";
 import { gridKey } from "../raster/grid.ts";
 import type { FileSource } from "./chain.ts";
-import { type Elevation, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
+import {
+  type Elevation,
+  mayBeClasses,
+  mergeAssets,
+  type OpenSource,
+  resampled,
+  resamplingOf,
+  sourceLayout,
+} from "./source.ts";
 import { expectImage, pool } from "./workers.ts";
 
 const blobKeys = new WeakMap<Blob, string>();
@@ -79,7 +87,10 @@ export async function openFile(
   expectImage(grid, bands.length);
   return {
     layout: sourceLayout(name, bands),
-    async take(indices, wanted) {
+    async take(indices, wanted, named) {
+      // A band that is asked for is data, even if the file calls it alpha: near infrared often is.
+      const isData = (i: number): boolean => named.includes(i) || bands[i].role !== "alpha";
+      const alpha = !indices.some((i) => info.bands[stored[i]].role === "alpha" && isData(i));
       const assets = indices.map((index, place) => ({
         file,
         grid,
@@ -87,8 +98,12 @@ export async function openFile(
         places: [place],
         resampling: resamplingOf(bands[index], wanted),
         offset: 0,
+        alpha,
+        unblended: mayBeClasses(bands[index], wanted),
       }));
-      const taken = indices.map((i) => resampled(bands[i], wanted));
+      const taken = indices.map((i) =>
+        resampled(bands[i].role === "alpha" && !alpha ? { ...bands[i], role: undefined } : bands[i], wanted),
+      );
       const mosaic = {
         scenes: [{ bounds, assets: mergeAssets(assets) }],
         types: taken.map((band) => band.type),
@@ -100,7 +115,7 @@ export async function openFile(
 }
 
 /** Three bands that are picked from a picture are its red, green and blue, in the order given. */
-function bandsOf({ type, nodata, colours, range, bands }: FileInfo, stored: number[]): Band[] {
+function bandsOf({ type, colours, range, bands }: FileInfo, stored: number[]): Band[] {
   const isColour = bands[0].role === "red";
   const asStored = stored.length === bands.length && stored.every((index, i) => index === i);
   const roles = isColour && stored.length === 3 ? (["red", "green", "blue"] as const) : [];
@@ -108,7 +123,6 @@ function bandsOf({ type, nodata, colours, range, bands }: FileInfo, stored: numb
     ...bands[index],
     role: asStored ? bands[index].role : roles[i],
     type,
-    nodata: nodata ?? undefined,
     kind: colours ? "classes" : bands[index].kind,
     colours,
     range: colours ? undefined : (range ?? (type === "uint8" && isColour ? [0, 255] : undefined)),

@@ -1,4 +1,5 @@
 /* What a chain holds at one point. */
+import { maskOf } from "../kernels/masks.ts";
 import { mergeMoments } from "../kernels/statistics.ts";
 import { nameOfBand } from "../operators/layout.ts";
 import { blockGrid, boxGrid, type Grid, intersect, withHalo, withRect } from "../raster/grid.ts";
@@ -69,9 +70,11 @@ export async function identify(
   const pixel = pixelAt(evaluation.window, longitude, latitude);
   const valuesOf = async (one: Stage): Promise<Record<string, number | null>> => {
     const raster = intersect(pixel, evaluation.window) && (await evaluation.raster(one, pixel));
-    const valid = raster && raster.mask?.[0] !== 0;
     return Object.fromEntries(
-      one.layout.bands.map((band, i) => [nameOfBand(band, i), valid ? raster.bands[i][0] : null]),
+      one.layout.bands.map((band, i) => [
+        nameOfBand(band, i),
+        raster && maskOf(raster, i)?.[0] !== 0 ? raster.bands[i][0] : null,
+      ]),
     );
   };
   const [values, source] = await Promise.all([valuesOf(stage), valuesOf(sourceOf(stage))]);

@@ -1,11 +1,12 @@
 /* The workers' jobs that turn blocks into numbers. */
 
+import { maskOf, restrict } from "../kernels/masks.ts";
 import { ringsOf } from "../kernels/objects/outlines.ts";
 import { Tally } from "../kernels/objects/tally.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
 import type { Range } from "../kernels/paint.ts";
 import { forEachPosition } from "../kernels/runs.ts";
-import { intersectMasks } from "../kernels/samples.ts";
+import type { Mask } from "../kernels/samples.ts";
 import { countInBins, momentsOf, validValues } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Bounds, turnsTo } from "../raster/bounds.ts";
@@ -39,26 +40,32 @@ function centresIn(grid: Grid, [west, south, east, north]: Bounds): Uint8Array {
   return inside;
 }
 
-function valuesIn({ grid, bands, mask }: Raster, box: Bounds | undefined): Float64Array[] {
-  const wanted = intersectMasks(mask, box ? centresIn(grid, box) : null);
-  return bands.map((band) => validValues(band, wanted));
+function valuesIn(raster: Raster, inside: Mask): Float64Array[] {
+  const wanted = restrict(raster, inside);
+  return raster.bands.map((band, i) => validValues(band, maskOf(wanted, i)));
+}
+
+async function valuesOver(recipe: Recipe, box: Bounds | undefined, signal: AbortSignal): Promise<Float64Array[]> {
+  const raster = await follow(recipe, signal);
+  return valuesIn(raster, box ? centresIn(raster.grid, box) : null);
 }
 
 export const measuringJobs = {
   async moments({ recipe, box }: { recipe: Recipe; box?: Bounds }, signal: AbortSignal) {
-    return valuesIn(await follow(recipe, signal), box).map(momentsOf);
+    return (await valuesOver(recipe, box, signal)).map(momentsOf);
   },
 
   async histogram(job: { recipe: Recipe; box?: Bounds; ranges: Range[]; bins: number }, signal: AbortSignal) {
-    return valuesIn(await follow(job.recipe, signal), job.box).map((values, i) =>
+    return (await valuesOver(job.recipe, job.box, signal)).map((values, i) =>
       countInBins(values, job.ranges[i], job.bins),
     );
   },
 
   /** Every `stride`-th valid value of what a scheme colours. */
   async sample({ recipe, tinted, stride }: { recipe: Recipe; tinted: boolean; stride: number }, signal: AbortSignal) {
-    const { bands, tint, mask } = await follow(recipe, signal);
-    return (tinted && tint ? [tint] : bands).map((band) => validValues(band, mask, stride));
+    const raster = await follow(recipe, signal);
+    const bands = tinted && raster.tint ? [raster.tint] : raster.bands;
+    return bands.map((band, i) => validValues(band, maskOf(raster, i), stride));
   },
 
   async sort(pieces: Float64Array[]) {
@@ -85,7 +92,7 @@ export const measuringJobs = {
       area += (pixels - before) * groundArea(grid, grid.y + y);
     }
     if (pixels === 0) return null;
-    const moments = image?.bands.map((band) => momentsOf(validValues(band, intersectMasks(marked, image.mask)))) ?? [];
+    const moments = image ? valuesIn(image, marked).map(momentsOf) : [];
     return { rect: grid as Rect, marked, pixels, area, moments };
   },
 

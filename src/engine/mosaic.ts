@@ -1,14 +1,16 @@
 /* Combines scenes on a grid: the first valid pixel wins, or all make a composite. Runs in the workers. */
+
 import { RasterbookError } from "../errors.ts";
 import { HttpError } from "../io/http/request.ts";
 import { type Composite, composite } from "../kernels/composite.ts";
-import { allocate, intersectMasks, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
+import { fillGaps, maskOf, restrict, simplifyMask, validityOf } from "../kernels/masks.ts";
+import { allocate, type Mask, type Pixels, type PixelType, type Samples } from "../kernels/samples.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import type { Grid } from "../raster/grid.ts";
-import { type Raster, simplifyMask } from "../raster/raster.ts";
+import type { Raster } from "../raster/raster.ts";
 import { Warper } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
-import { type Asset, fillGaps, warpAsset } from "./assets.ts";
+import { type Asset, warpAsset } from "./assets.ts";
 import { reportOf } from "./report.ts";
 
 export interface SceneAssets {
@@ -54,10 +56,9 @@ export async function readMosaic(mosaic: Mosaic, grid: Grid, signal: AbortSignal
     const pixels = await tryScene(mosaic, scene, warper, result?.mask ?? null, signal);
     if (!pixels) continue;
     result = result ? fillGaps(result, pixels) : pixels;
-    result.mask = simplifyMask(result.mask);
     if (!result.mask) break;
   }
-  if (result) return { grid, bands: result.bands, mask: result.mask };
+  if (result) return { grid, bands: result.bands, mask: result.mask, masks: result.masks };
   return { grid, bands: mosaic.types.map((type) => allocate(type, size)), mask: new Uint8Array(size) };
 }
 
@@ -101,22 +102,27 @@ async function warpScene({ scenes, types }: Mosaic, scene: SceneAssets, warper: 
   // Nothing is read under a cloud.
   const skipped = clear?.map((isClear, p) => (filled?.[p] || !isClear ? 1 : 0)) ?? filled;
   const others = scenes.filter((other) => other !== scene && other.time === scene.time).flatMap(({ assets }) => assets);
-  const pixels: Pixels = { width: warper.grid.width, height: warper.grid.height, bands: [], mask: clear };
+  const [bands, masks]: [Samples[], Mask[]] = [[], []];
   await Promise.all(
     scene.assets.map(async (asset) => {
       const neighbours = others.filter(({ places }) => places.join() === asset.places.join());
-      const { bands, mask } = await warpAsset(
+      const warped = await warpAsset(
         asset,
         neighbours,
         asset.places.map((place) => types[place]),
         warper,
         skipped,
       );
-      for (const [i, place] of asset.places.entries()) pixels.bands[place] = bands[i];
-      pixels.mask = intersectMasks(pixels.mask, mask);
+      for (const [i, place] of asset.places.entries())
+        [bands[place], masks[place]] = [warped.bands[i], maskOf(warped, i)];
     }),
   );
-  return pixels;
+  return {
+    width: warper.grid.width,
+    height: warper.grid.height,
+    bands,
+    ...restrict(validityOf(masks), simplifyMask(clear)),
+  };
 }
 
 async function clearPixels(

@@ -1,10 +1,12 @@
 /* A chain made ready to show: the bands that show, and their colours. */
+
 import { Cache } from "../io/cache.ts";
 import type { Range } from "../kernels/paint.ts";
 import { release } from "../kernels/samples.ts";
 import { trimmedRange } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { paletteFor, showsTint } from "../operators/display.ts";
+import { nodataOf } from "../operators/layout.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
 import { cornerTransform, cutGrid, type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
 import type { Chain } from "./chain.ts";
@@ -39,7 +41,14 @@ export async function preparePicture(chain: Chain, opened?: Opened): Promise<Pic
       );
       return bands.map((sorted) => trimmedRange(sorted, TRIM));
     });
-  return { stage, look: { palette: await paletteFor(stage.layout, estimate), tinted } };
+  const [red, ...others] = stage.layout.bands.slice(0, 3);
+  const isPicture =
+    others.length === 2 &&
+    [red, ...others].every((band) => band.range?.[1] === 255 && nodataOf(band) === nodataOf(red));
+  return {
+    stage,
+    look: { palette: await paletteFor(stage.layout, estimate), tinted, blank: isPicture ? nodataOf(red) : undefined },
+  };
 }
 
 const isFine = (stage: Stage): boolean =>

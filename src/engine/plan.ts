@@ -3,7 +3,7 @@ import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { shownBands } from "../operators/display.ts";
-import { type Layout, numberOf } from "../operators/layout.ts";
+import { type Band, type Layout, numberOf } from "../operators/layout.ts";
 import { type AnyParams, type Context, computes, type Operator } from "../operators/operator.ts";
 import { operatorNamed, origins } from "../operators/registry.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
@@ -63,11 +63,16 @@ function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
 export async function plan(chain: Chain, shownOnly = false, inherited: Inherited = {}): Promise<Stage> {
   const [{ layout: whole, take }, operands] = await openAll(chain, shownOnly, inherited);
-  const result = layoutsOf(whole, chain.steps, operands).at(-1) as Layout;
+  const layouts = layoutsOf(whole, chain.steps, operands);
+  const result = layouts.at(-1) as Layout;
   const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
   const indices = bandsRead(whole, steps);
   const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
-  const { bands, ...reading } = await take(indices, chain.resampling ?? hinted ?? inherited.resampling ?? "nearest");
+  const resampling = chain.resampling ?? hinted ?? inherited.resampling ?? "nearest";
+  const { bands, ...reading } = await take(indices, resampling, bandsNamed(layouts, chain.steps));
+  const alpha = indices[bands.findIndex(isAlpha)];
+  if (alpha !== undefined && !result.bands.some(isAlpha) && consumesAlpha(layouts, chain.steps))
+    reading.warnings = [...(reading.warnings ?? []), doubtOfAlpha(whole, alpha)];
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
   const source: SourceStage = {
     kind: "source",
@@ -118,6 +123,32 @@ function bandsRead(source: Layout, steps: readonly Step[]): number[] {
     if (!operator.keepsBands) return read.size > 0 ? [...read] : [0];
   }
   return [...source.bands.keys()];
+}
+
+/** The source's bands that a step asks for, as far as the steps before it leave each band in its place. */
+function bandsNamed(layouts: Layout[], steps: readonly Step[]): number[] {
+  const named: number[] = [];
+  for (const [i, { op, params }] of steps.entries()) {
+    const operator = operatorNamed(op);
+    const own = operator.reads?.(layouts[i], params);
+    named.push(...(own ?? []));
+    if ((own && !operator.keepsBands) || layouts[i + 1].bands.length < layouts[i].bands.length) break;
+  }
+  return named;
+}
+
+const isAlpha = ({ role }: Band): boolean => role === "alpha";
+
+/** Whether the step at which the alpha band ends takes it as one band among the others. */
+function consumesAlpha(layouts: Layout[], steps: readonly Step[]): boolean {
+  const { op } = steps[layouts.findIndex(({ bands }) => !bands.some(isAlpha)) - 1];
+  const { reads, keepsBands } = operatorNamed(op);
+  return !reads || keepsBands === true;
+}
+
+function doubtOfAlpha({ name, bands }: Layout, alpha: number): string {
+  const numbers = bands.map((_, i) => i + 1);
+  return `Band ${alpha + 1} of ${name} is marked as alpha, so pixels are left out where it is 0. If it holds measurements, start with bands(${numbers.join(", ")}); if not, with bands(${numbers.toSpliced(alpha, 1).join(", ")}).`;
 }
 
 function stepsToShow(layout: Layout): Step[] {

@@ -2,7 +2,7 @@
 import { VECTOR_FORMATS, type VectorFormat } from "../io/vector/formats.ts";
 import { distinctNames, type Encoder, type Field, type Parts, type TableOptions } from "../io/vector/table.ts";
 import { Tracer } from "../kernels/objects/tracer.ts";
-import { isFloat, type Pixels } from "../kernels/samples.ts";
+import { isFloat, type Mask, type Pixels } from "../kernels/samples.ts";
 import type { Band, Layout } from "../operators/layout.ts";
 import { gaugeFor } from "../operators/measuring.ts";
 import type { Crs } from "../raster/crs.ts";
@@ -38,12 +38,14 @@ function fieldsFor({ band, fields }: PolygonPlan): Field[] {
 /** So many pixels are traced before their polygons are encoded, and let go. */
 const BATCH = 1 << 16;
 
-function rowsOf({ grid: { width }, bands, mask }: Raster, from: number, to: number): Pixels {
+function rowsOf({ grid: { width }, bands, mask, masks }: Raster, from: number, to: number): Pixels {
+  const cut = (own: Mask): Mask => own?.subarray(from * width, to * width) ?? null;
   return {
     width,
     height: to - from,
     bands: bands.map((band) => band.subarray(from * width, to * width)),
-    mask: mask?.subarray(from * width, to * width) ?? null,
+    mask: cut(mask),
+    masks: masks?.map(cut),
   };
 }
 

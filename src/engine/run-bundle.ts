@@ -1,9 +1,12 @@
 /* Makes a module of a bundle, in the thread that has been sent it. */
+
 import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { pickMasks, validityOf } from "../kernels/masks.ts";
 import { convert } from "../kernels/samples.ts";
 import type { Module } from "../operators/module.ts";
 import type { AnyParams, Context, Operator, Values } from "../operators/operator.ts";
 import { register } from "../operators/registry.ts";
+import type { Raster } from "../raster/raster.ts";
 import { API, type Bundle, bundles } from "./bundles.ts";
 
 /** Runs a bundle's code, and returns what its first file exports by default. */
@@ -44,28 +47,57 @@ export function addModule(module: Module, bundle: Bundle): void {
   bundles.set(module.name, bundle);
 }
 
-/** A fault in a module's kernel names the module, and is not passed on as pixels. */
+/**
+ * A fault in a module's kernel names the module, and is not passed on as pixels. A kernel that knows of one mask alone
+ * gets that of the bands that it reads.
+ */
 function guarded(operator: Operator, module: string): Operator {
-  function checked<Rest extends unknown[]>(kernel: (input: never, context: never, ...rest: Rest) => Values) {
-    return (input: never, context: Context<AnyParams>, ...rest: Rest): Values => {
-      const { grid, output } = context;
-      const size = grid.width * grid.height;
-      try {
-        const { bands, mask = null, tint } = kernel.call(operator, input, context as never, ...rest);
-        if (bands.length !== output.bands.length || [...bands, mask].some((values) => values && values.length !== size))
-          throw new Error(`it must return ${output.bands.length} bands, and a mask or null, of ${size} pixels each`);
-        return { bands: bands.map((values, i) => convert(values, output.bands[i].type)), mask, tint };
-      } catch (cause) {
-        if (cause instanceof RasterbookError) throw cause;
-        throw new RasterbookError(
-          "ModuleError",
-          `The operator ${operator.name} of ${quote(module)} failed: ${messageOf(cause)}.`,
-          { cause },
-        );
-      }
-    };
+  function seen(inputs: Raster[], { input, params }: Context<AnyParams>): Raster[] {
+    if (operator.bandMasks) return inputs;
+    const read = operator.keepsBands ? undefined : operator.reads?.(input, params);
+    return inputs.map(({ masks, ...raster }, i) =>
+      i === 0 && read?.length ? { ...raster, mask: pickMasks({ ...raster, masks }, read).mask } : raster,
+    );
   }
-  if (operator.trait === "global")
-    return { ...operator, finish: operator.finish && checked(operator.finish) } as Operator;
-  return { ...operator, run: operator.run && checked(operator.run) } as Operator;
+  function checked({ grid, output }: Context<AnyParams>, run: () => Values): Values {
+    const size = grid.width * grid.height;
+    try {
+      const { bands, mask = null, masks, tint } = run();
+      const own = operator.bandMasks ? masks : undefined;
+      const count = output.bands.length;
+      if (bands.length !== count || [...bands, mask].some((values) => values && values.length !== size))
+        throw new Error(`it must return ${count} bands, and a mask or null, of ${size} pixels each`);
+      if (own && (own.length !== count || own.some((values) => values && values.length !== size)))
+        throw new Error(`its masks must be ${count}, each null or of ${size} pixels`);
+      const converted = bands.map((values, i) => convert(values, output.bands[i].type));
+      return { bands: converted, ...(own ? validityOf(own) : { mask }), tint };
+    } catch (cause) {
+      if (cause instanceof RasterbookError) throw cause;
+      throw new RasterbookError(
+        "ModuleError",
+        `The operator ${operator.name} of ${quote(module)} failed: ${messageOf(cause)}.`,
+        { cause },
+      );
+    }
+  }
+  if (operator.trait !== "global") {
+    const { run } = operator;
+    return {
+      ...operator,
+      run: run && ((inputs, context) => checked(context, () => run.call(operator, seen(inputs, context), context))),
+    } as Operator;
+  }
+  const { finish } = operator;
+  return {
+    ...operator,
+    passes: (window) =>
+      operator.passes(window).map((pass, i) => ({
+        join: (desk, context) => pass.join(desk, context),
+        scan: (input, context) => pass.scan(i === 0 ? seen(input as Raster[], context) : input, context),
+      })),
+    finish:
+      finish &&
+      ((answered, context, inputs) =>
+        checked(context, () => finish.call(operator, answered, context, seen(inputs, context)))),
+  };
 }

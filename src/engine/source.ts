@@ -1,7 +1,7 @@
 /* Opens a chain's source: learns its bands and where it lies, and reads no pixel. */
 import type { Resampling } from "../kernels/resample.ts";
 import { bytesOf, isFloat, type PixelType } from "../kernels/samples.ts";
-import type { Band, Layout } from "../operators/layout.ts";
+import { type Band, type Layout, withoutNodata } from "../operators/layout.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import type { Grid } from "../raster/grid.ts";
 import type { Asset } from "./assets.ts";
@@ -30,8 +30,11 @@ export interface Elevation {
 
 export interface OpenSource {
   layout: Layout;
-  /** The scenes that hold all the bands at these indices, and those bands as the mosaic gives them. */
-  take(indices: number[], resampling: Resampling): Promise<Reading & { bands: Band[] }>;
+  /**
+   * The scenes that hold all the bands at these indices, and those bands as the mosaic gives them.
+   * `named` are those of them that a step asks for by name or number.
+   */
+  take(indices: number[], resampling: Resampling, named: number[]): Promise<Reading & { bands: Band[] }>;
 }
 
 export const sourceLayout = (name: string, bands: Band[]): Layout => ({ name, bands, style: { opacity: 255 } });
@@ -39,18 +42,22 @@ export const sourceLayout = (name: string, bands: Band[]): Layout => ({ name, ba
 /** Labels and classes are never interpolated. */
 export const resamplingOf = (band: Band, wanted: Resampling): Resampling => (band.kind ? "nearest" : wanted);
 
+/** Whether a band may hold classes, for all that is known of it, and is to be read as such. */
+export const mayBeClasses = (band: Band, resampling: Resampling): boolean =>
+  Boolean(band.kind) || (resampling === "nearest" && !(band.role ?? band.range ?? band.scale ?? band.scheme));
+
 /** Interpolated values fall between whole numbers, and may fall on what was the nodata value. */
 export function resampled(band: Band, resampling: Resampling): Band {
   if (resamplingOf(band, resampling) === "nearest") return band;
   const type: PixelType = isFloat(band.type) ? band.type : bytesOf(band.type) > 2 ? "float64" : "float32";
-  return { ...band, type, nodata: undefined };
+  return { ...withoutNodata(band), type };
 }
 
 /** Bands that come from one file in the same way are read and warped together. */
 export function mergeAssets(singles: Asset[]): Asset[] {
   const merged = new Map<string, Asset>();
   for (const asset of singles) {
-    const key = [asset.file.key, asset.resampling, asset.offset, asset.nodata].join();
+    const key = [asset.file.key, asset.resampling, asset.offset, asset.nodata, asset.unblended].join();
     const { bands = [], places = [] } = merged.get(key) ?? {};
     merged.set(key, { ...asset, bands: [...bands, ...asset.bands], places: [...places, ...asset.places] });
   }

@@ -21,6 +21,8 @@ export interface Blocks extends Size {
   type: PixelType;
   blockWidth: number;
   blockHeight: number;
+  /** Of a mask, which has one band unless this says otherwise. */
+  bandCount?: number;
   /** How many bands one block holds. */
   interleaved: number;
   /** The bands that are stored with `band`, each `width` wide, for the block whose corner is `x`, `y`. */

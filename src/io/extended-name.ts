@@ -87,12 +87,20 @@ export function parseExtendedName<Parsers extends Record<string, KeyParser<unkno
   return { path, keys: keys as KeyValues<Parsers>, gdal, warnings };
 }
 
+const NUMBER = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)$/i;
+
 const READER_KEYS = {
   geom: (text: string): string => text,
   sdataidx: wholeNumber,
   resol: ((text, refuse) =>
     /^[12]?\d$/.test(text) ? Number(text) : refuse("a whole number from 0 to 29")) as KeyParser<number>,
   bands: bandRanges,
+  nodata: ((text, refuse) =>
+    /^(none|nan)$/i.test(text)
+      ? "none"
+      : NUMBER.test(text)
+        ? Number(text.replace(/inf\w*/i, "Infinity"))
+        : refuse("a number, or none")) as KeyParser<number | "none">,
   skipcarto: yesOrNo,
   skipgeom: yesOrNo,
   skiprpctag: yesOrNo,
@@ -104,4 +112,11 @@ export function parseReaderName(name: string): { path: string; keys: ReaderKeys;
   const { path, keys, gdal, warnings } = parseExtendedName(name, READER_KEYS);
   const unused = [...gdal.keys()].map((key) => `The option ${quote(`gdal:${key}`)} has no effect on reading.`);
   return { path, keys, warnings: [...warnings, ...unused] };
+}
+
+/** The name with one more key, which outranks any that it has. */
+export function withReaderKey(name: string, key: keyof ReaderKeys, value: string | number): string {
+  const [path, keys = ""] = split(name, (one) => Object.hasOwn(READER_KEYS, one));
+  const others = keys.split("&").filter((pair) => pair && !pair.startsWith(`${key}=`));
+  return `${path}?&${[`${key}=${value}`, ...others].join("&")}`;
 }

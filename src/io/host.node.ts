@@ -1,5 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
 import { readdir, rm, stat } from "node:fs/promises";
+import { totalmem } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { deflate, inflate } from "./deflate.node.ts";
@@ -25,6 +26,7 @@ export const host: Host = {
   sampleCatalog: new URL(/* @vite-ignore */ "../sample/catalog.json", import.meta.url).href,
   startsOffline: /^(1|true|yes|on)$/i.test(process.env.RASTERBOOK_OFFLINE ?? ""),
   environment: process.env,
+  memory: () => totalmem() / 2 ** 20,
   zips: false,
   toUrl: (location) => (isUrl(location) ? location : pathToFileURL(location).href),
 

@@ -9,6 +9,8 @@ export interface Host {
   /** Whether the page's address or the environment asks for offline mode. */
   startsOffline: boolean;
   environment: Record<string, string | undefined>;
+  /** The machine's, in MiB, where a variable of the environment may ask for a share of it. */
+  memory?(): number;
   /** Whether a format of several files is written as one archive. */
   zips: boolean;
   /** The absolute URL of what a user wrote: a path in Node, an address relative to the page in the browser. */

@@ -1,54 +1,26 @@
 /* Opens a raster in any format that we read, going by its content, together with its sidecars. */
+
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { isFloat, type Pixels } from "../kernels/samples.ts";
+import { validityOf } from "../kernels/masks.ts";
+import { isFloat, type Mask, type Pixels, type Samples } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import { type Affine, cornerTransform } from "../raster/grid.ts";
 import { boundsOf } from "../raster/projection.ts";
-import { pasteMask, simplifyMask } from "../raster/raster.ts";
+import { pasteMask } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
+import { blendsClasses } from "./blending.ts";
 import { type Blocks, type Level, levelsOf } from "./blocks.ts";
-import { inPages, openBytes, type ReadBytes } from "./bytes.ts";
 import { Cache } from "./cache.ts";
-import { openHgt } from "./hgt.ts";
+import { readStored } from "./formats.ts";
 import type { FileAddress, View } from "./host.ts";
 import { type Claim, settlePosition } from "./position.ts";
-import type { FileInfo, RasterFile, Stored } from "./raster-file.ts";
+import type { FileInfo, RasterFile, ReadOptions, Stored } from "./raster-file.ts";
 import { withSidecars } from "./sidecars.ts";
-import { openTiff } from "./tiff/read.ts";
-import { maskNodata, maskZeros } from "./validity.ts";
+import { withoutNodata, withoutZeros } from "./validity.ts";
 
 const MOST_OPEN_FILES = 512;
 const files = new Cache<RasterFile>(MOST_OPEN_FILES, () => 1);
-
-/** `head` reads the same bytes as `read`, but suits many small reads. */
-type Reader = (read: ReadBytes, head: ReadBytes) => Promise<Stored>;
-
-/** By the first bytes, in hexadecimal. The readers of all but TIFF load when they are needed. */
-const TIFF = /^(49492[ab]00|4d4d002[ab])/;
-const FORMATS: [RegExp, () => Promise<Reader>][] = [
-  [/^89504e470d0a1a0a/, async () => (await import("./png/read.ts")).openPng],
-  [/^ffd8ff/, async () => (await import("./jpeg.ts")).openJpeg],
-  [/^(0000000c6a502020|ff4fff51)/, async () => (await import("./jp2/read.ts")).openJp2],
-  [/^934e554d5059/, async () => (await import("./npy.ts")).openNpy],
-];
-
-async function readStored(address: FileAddress): Promise<Stored> {
-  const read = openBytes(address);
-  const head = inPages(read);
-  const start = await head(0, 8);
-  const signature = Array.from(start, (byte) => byte.toString(16).padStart(2, "0")).join("");
-  const load = FORMATS.find(([pattern]) => pattern.test(signature))?.[1];
-  const page = address.view?.sdataidx ?? 0;
-  if (TIFF.test(signature)) return openTiff(read, head, page);
-  if (page > 0) throw new Error(`it has no sub-dataset ${page}: only a TIFF has more than one`);
-  if (load) return (await load())(read, head);
-  // Heights have no signature, so only their name tells them.
-  if (/\.grd($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGrd(read);
-  if (/\.gtx($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGtx(read);
-  if (/\.hgt($|\?)/i.test(address.name)) return openHgt(read, address.name);
-  throw new Error(start.length === 0 ? "it is empty" : "it is not a TIFF, PNG, JPEG, JPEG 2000 or SRTM .hgt file");
-}
 
 export function openRaster(address: FileAddress): Promise<RasterFile> {
   const explain = (cause: unknown): never => {
@@ -97,7 +69,7 @@ async function positionOf(claims: Claim[], full: Size, { grid, resol = 0 }: View
 }
 
 async function assemble(
-  { levels: stored, claims, ...description }: Stored,
+  { levels: stored, claims, nodata, ...description }: Stored,
   { name, view = {} }: FileAddress,
 ): Promise<RasterFile> {
   const [{ image: full, mask: fullMask }] = stored;
@@ -114,8 +86,11 @@ async function assemble(
   const { grid, warning } = await positionOf(claims, full, view);
   const info: FileInfo = {
     ...description,
-    // As in GDAL, a mask outranks nodata, which outranks alpha.
-    nodata: masks.length > 0 ? null : description.nodata,
+    bands: description.bands.map((band) => {
+      // As in GDAL, a mask outranks the file's nodata, which outranks alpha.
+      const stated = fullMask ? null : (band.nodata ?? nodata);
+      return { ...band, nodata: (view.nodata === "none" ? null : (view.nodata ?? stated)) ?? undefined };
+    }),
     grid,
     bounds: boundsOf(grid) as Bounds,
     levels: images.map(({ width, height }) => ({ width, height })),
@@ -123,26 +98,49 @@ async function assemble(
     inStrips: full.blockWidth >= full.width,
     warning: warning && `${quote(name)} is taken in pixel coordinates: ${warning}.`,
   };
-  const alpha = info.nodata === null ? info.bands.findIndex((band) => band.role === "alpha") : -1;
-  const picture = info.type === "uint8" && info.bands[0].role === "red";
+  const last = info.bands.length - 1;
+  const alpha = !fullMask && last > 0 && info.bands[last].role === "alpha" ? last : -1;
+  const isUnderAlpha = (band: number): boolean => band < alpha && info.bands[band].nodata === undefined;
+  const verdicts: Promise<boolean>[] = [];
+  let thinned: Level[] | undefined;
 
-  async function read(level: number, rect: Rect, wanted: number[]): Promise<Pixels> {
+  /** The overview of a band, or the nearest pixels of the image in its place. */
+  async function unblended(level: number, band: number): Promise<Level> {
+    verdicts[band] ??= blendsClasses(images, band, info.bands[band].nodata);
+    if (!(await verdicts[band])) return images[level];
+    thinned ??= levelsOf(full, info.levels.slice(1));
+    return thinned[level];
+  }
+
+  async function read(level: number, rect: Rect, wanted: number[], options: ReadOptions = {}): Promise<Pixels> {
     const image = images[level];
-    const [bands, coverage] = await Promise.all([
-      Promise.all(wanted.map((band) => image.read(rect, band))),
-      masks[level]?.read(rect, 0) ?? (alpha >= 0 ? image.read(rect, alpha) : null),
-    ]);
+    const suspect = options.unblended && level > 0 && stored.length > 1 && !view.resol && !isFloat(info.type);
+    const readBand = async (band: number): Promise<Samples> =>
+      (suspect ? await unblended(level, band) : image).read(rect, band);
     const { x, y, width, height } = rect;
     const inside = x >= 0 && y >= 0 && x + width <= image.width && y + height <= image.height;
-    if (inside && !coverage && info.nodata === null && !isFloat(info.type)) return { width, height, bands, mask: null };
-    const mask = new Uint8Array(width * height);
-    pasteMask(mask, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
-    if (coverage) maskZeros(mask, coverage);
-    maskNodata(mask, bands, info.nodata, picture);
-    return { width, height, bands, mask: simplifyMask(mask) };
+    const covered = inside ? null : new Uint8Array(width * height);
+    if (covered) pasteMask(covered, rect, null, { x: 0, y: 0, width: image.width, height: image.height });
+
+    const byAlpha = options.alpha ?? !wanted.includes(alpha);
+    const covers = new Map<number, Promise<Mask>>();
+    /** What the file's mask or alpha band leaves of a band. Each is read once. */
+    function coverOf(band: number): Mask | Promise<Mask> {
+      if (!fullMask && !(byAlpha && isUnderAlpha(band))) return covered;
+      const [from, index] = fullMask ? [masks[level], fullMask.bandCount === last + 1 ? band : 0] : [image, alpha];
+      if (!covers.has(index))
+        covers.set(
+          index,
+          from.read(rect, index).then((values) => withoutZeros(covered, values)),
+        );
+      return covers.get(index) as Promise<Mask>;
+    }
+    const [bands, left] = await Promise.all([Promise.all(wanted.map(readBand)), Promise.all(wanted.map(coverOf))]);
+    const own = bands.map((values, i) => withoutNodata(left[i], values, info.bands[wanted[i]].nodata));
+    return { width, height, bands, ...validityOf(own) };
   }
   function expect(level: number, rects: Rect[], wanted: number[]): void {
-    images[level].expect?.(rects, alpha >= 0 ? [...wanted, alpha] : wanted);
+    images[level].expect?.(rects, wanted.some(isUnderAlpha) ? [...wanted, alpha] : wanted);
     masks[level]?.expect?.(rects, [0]);
   }
   return { info, read, expect };

@@ -14,10 +14,10 @@ export interface FileBand {
   /** What turns a stored value into a physical one. */
   scale?: number;
   offset?: number;
+  nodata?: number;
 }
 
 interface Description {
-  nodata: number | null;
   bands: FileBand[];
   /** The colour of each value, if the file has a palette. */
   colours?: Uint32Array;
@@ -27,7 +27,12 @@ interface Description {
 
 /** What a format's reader finds in a file. */
 export interface Stored extends Description {
-  /** The image, then its overviews from the finest to the coarsest. A mask is 0 where a pixel is invalid. */
+  /** Of the bands that state none of their own. */
+  nodata: number | null;
+  /**
+   * The image, then its overviews from the finest to the coarsest. A mask is 0 where a pixel is invalid. It has one
+   * band for all, or one for each.
+   */
   levels: { image: Blocks; mask?: Blocks }[];
   claims: Claim[];
 }
@@ -44,13 +49,20 @@ export interface FileInfo extends Description {
   warning?: string;
 }
 
+export interface ReadOptions {
+  /** Whether an alpha band masks the others. By default it does, unless it is itself among the bands that are read. */
+  alpha?: boolean;
+  /** Set if the values may be classes. Overviews that turn out to blend those are then passed over. */
+  unblended?: boolean;
+}
+
 export interface RasterFile {
   info: FileInfo;
   /**
    * Bands count from 0. The rectangle may overhang the level; what lies outside is invalid, as is NaN.
    * The result belongs to the caller.
    */
-  read(level: number, rect: Rect, bands: number[]): Promise<Pixels>;
+  read(level: number, rect: Rect, bands: number[], options?: ReadOptions): Promise<Pixels>;
   /** Hears of rectangles that will soon be read. */
   expect(level: number, rects: Rect[], bands: number[]): void;
 }

@@ -46,18 +46,32 @@ function fromEnvironment<T>(names: string[], expected: string, parse: (text: str
   return undefined;
 }
 
-const count = (...names: string[]): number | undefined =>
-  fromEnvironment(names, "a whole number above 0", (text) =>
-    /^0*[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined,
-  );
+const parseCount = (text: string): number | undefined => (/^0*[1-9]\d{0,8}$/.test(text) ? Number(text) : undefined);
+
+const count = (...names: string[]): number | undefined => fromEnvironment(names, "a whole number above 0", parseCount);
+
+/** The workers decode too. With ALL_CPUS there are as many as usual, and OpenJPEG's 0 means no further thread. */
+const gdalThreads = (): number | undefined =>
+  fromEnvironment(["GDAL_NUM_THREADS", "OPJ_NUM_THREADS"], "a whole number or ALL_CPUS", (text) =>
+    /^ALL_CPUS$/i.test(text) ? null : text === "0" ? 1 : parseCount(text),
+  ) ?? undefined;
+
+/** In MiB. As in GDAL, a bare number of 100,000 or more counts bytes. */
+const gdalCache = (): number | undefined =>
+  fromEnvironment(["GDAL_CACHEMAX"], "megabytes, bytes, or a share of the memory such as 5%", (text) => {
+    const [, figure, unit = ""] = /^(\d+(?:\.\d+)?) ?(%|[kmg]b?)?$/i.exec(text) ?? [];
+    const size = Number(figure);
+    const inMib = { "%": (host.memory?.() ?? 0) / 100, k: 2 ** -10, m: 1, g: 2 ** 10 }[unit.toLowerCase().charAt(0)];
+    return figure ? size * (inMib ?? (size < 100_000 ? 1 : 2 ** -20)) : undefined;
+  });
 
 export const settings: Settings = {
   offline: host.startsOffline,
   timeout: 30,
   cacheSize: 256 * 2 ** 20,
   ram: count("OTB_MAX_RAM_HINT") ?? 256,
-  workers: count("RASTERBOOK_NUM_THREADS", "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS"),
-  blockCache: count("RASTERBOOK_CACHEMAX"),
+  workers: count("RASTERBOOK_NUM_THREADS", "ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS") ?? gdalThreads(),
+  blockCache: count("RASTERBOOK_CACHEMAX") ?? gdalCache(),
   dem: host.environment.OTB_DEM_DIRECTORY || undefined,
   geoid: host.environment.OTB_GEOID_FILE || undefined,
   logLevel:

@@ -175,10 +175,9 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
     claims: given
       ? [{ model }, ...claims.filter((claim) => !isComplete(claim)).map(({ transform }) => ({ transform }))]
       : claims,
-    nodata: aux?.bands.get(0)?.nodata ?? stored.nodata,
     bands: stored.bands.map((band, i) => {
-      const { name = band.name, scale = band.scale, offset = band.offset } = aux?.bands.get(i) ?? {};
-      return { ...band, name, scale, offset };
+      const { name = band.name, scale = band.scale, offset = band.offset, nodata } = aux?.bands.get(i) ?? {};
+      return { ...band, name, scale, offset, nodata: nodata ?? band.nodata };
     }),
   };
 }

@@ -1,30 +1,24 @@
-/* Turns a file's ways of saying "no data" into the mask. */
-import { isFloat, type Samples, typeOf } from "../kernels/samples.ts";
+/* Turns a file's ways of saying "no data" into masks. */
+import { isFloat, type Mask, type Samples, typeOf } from "../kernels/samples.ts";
 
-export function maskZeros(mask: Uint8Array, coverage: Samples): void {
-  for (let p = 0; p < mask.length; p++) if (coverage[p] === 0) mask[p] = 0;
+/** `mask`, less the pixels where the band holds one of some values. It is left as it is, and returned if there are none. */
+function without(mask: Mask, band: Samples, gaps: number[]): Mask {
+  // The built-in search is quick from its first call, and most blocks hold no gap.
+  const held = [...new Set(gaps)].filter((gap) => band.includes(gap));
+  if (held.length === 0) return mask;
+  const result = mask?.slice() ?? new Uint8Array(band.length).fill(1);
+  for (const gap of held) maskEqual(result, band, gap);
+  return result;
 }
 
-/**
- * Clears the pixels where a band is NaN or `nodata`. In a picture every band must be `nodata`,
- * since a dark colour may well have no blue.
- */
-export function maskNodata(mask: Uint8Array, bands: Samples[], nodata: number | null, picture: boolean): void {
-  const type = typeOf(bands[0]);
-  if (nodata === null && !isFloat(type)) return;
-  const stated = nodata ?? Number.NaN;
-  const [value, twin] = type === "float32" ? [Math.fround(stated), extremeNear(stated)] : [stated, stated];
-  if (picture) {
-    for (let p = 0; p < mask.length; p++) {
-      if (bands[0][p] === value && bands.every((band, i) => i > 2 || band[p] === value)) mask[p] = 0;
-    }
-    return;
-  }
-  for (const band of bands) {
-    // The built-in search is quick from its first call, and most blocks hold no gap.
-    for (const gap of new Set([value, twin, Number.NaN]))
-      if ((isFloat(type) || gap === value) && band.includes(gap)) maskEqual(mask, band, gap);
-  }
+/** `mask`, less the pixels where a file's mask or alpha band is 0. */
+export const withoutZeros = (mask: Mask, coverage: Samples): Mask => without(mask, coverage, [0]);
+
+/** `mask`, less the pixels where the band is NaN or `nodata`. */
+export function withoutNodata(mask: Mask, band: Samples, nodata: number | undefined): Mask {
+  const type = typeOf(band);
+  const stated = nodata === undefined ? [] : type === "float32" ? [Math.fround(nodata), extremeNear(nodata)] : [nodata];
+  return without(mask, band, isFloat(type) ? [...stated, Number.NaN] : stated);
 }
 
 function maskEqual(mask: Uint8Array, band: Samples, gap: number): void {

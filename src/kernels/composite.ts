@@ -1,3 +1,4 @@
+import { maskOf, validityOf } from "./masks.ts";
 import { allocate, type Pixels, type PixelType } from "./samples.ts";
 
 export const COMPOSITES = ["median", "mean", "min", "max", "count"] as const;
@@ -16,23 +17,24 @@ const REDUCERS: Record<Composite, (sorted: Float64Array, count: number) => numbe
   count: (_, count) => count,
 };
 
-/** Reduces, at each pixel, the layers that are valid there. A pixel with none is invalid. */
+/** Reduces, at each pixel of each band, the layers that are valid there. A pixel with none is invalid. */
 export function composite(
   layers: Pixels[],
   method: Composite,
   types: PixelType[],
   size: number,
-): Pick<Pixels, "bands" | "mask"> {
-  const mask = new Uint8Array(size);
+): Omit<Pixels, "width" | "height"> {
+  const bands = types.map((type) => allocate(type, size));
   const sorted = new Float64Array(layers.length);
   const reduce = REDUCERS[method];
-  const bands = types.map((type, band) => {
-    const output = allocate(type, size);
+  const masks = bands.map((output, band) => {
+    const mask = new Uint8Array(size);
+    const planes = layers.map((layer) => ({ values: layer.bands[band], valid: maskOf(layer, band) }));
     for (let p = 0; p < size; p++) {
       let count = 0;
-      for (const layer of layers) {
-        if (layer.mask?.[p] === 0) continue;
-        const value = layer.bands[band][p];
+      for (const { values, valid } of planes) {
+        if (valid?.[p] === 0) continue;
+        const value = values[p];
         let at = count++;
         for (; at > 0 && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1];
         sorted[at] = value;
@@ -41,7 +43,7 @@ export function composite(
       output[p] = reduce(sorted, count);
       mask[p] = 1;
     }
-    return output;
+    return mask;
   });
-  return { bands, mask };
+  return { bands, ...validityOf(masks) };
 }

@@ -17,12 +17,18 @@ export type Samples =
 /** One byte per pixel, 1 where the pixel is valid and 0 where not. `null` means that all are valid. */
 export type Mask = Uint8Array | null;
 
+export interface Validity {
+  /** Where every band is valid. */
+  mask: Mask;
+  /** Each band's own mask, if they differ. Bands that agree share one array. */
+  masks?: Mask[];
+}
+
 /** The part of a raster that a kernel needs. */
-export interface Pixels {
+export interface Pixels extends Validity {
   width: number;
   height: number;
   bands: Samples[];
-  mask: Mask;
 }
 
 /** Every value of a type lies in its range. A float's range is the whole numbers that it holds exactly. */
@@ -68,33 +74,6 @@ export function convert(samples: Samples, type: PixelType): Samples {
   const converted = allocate(type, samples.length);
   converted.set(samples);
   return converted;
-}
-
-/** The mask of the pixels that are valid in both. */
-export function intersectMasks(a: Mask, b: Mask): Mask {
-  if (!a || !b || a === b) return a ?? b;
-  const both = new Uint8Array(a.length);
-  for (let p = 0; p < both.length; p++) both[p] = a[p] & b[p];
-  return both;
-}
-
-function nextInfinite(band: Samples, from: number): number {
-  let p = from;
-  for (const { length } = band; p < length && Math.abs(band[p]) < Infinity; ) p++;
-  return p;
-}
-
-/** `mask`, less the pixels where a band is NaN or infinite. */
-export function onlyFinite(mask: Mask, bands: Samples[]): Mask {
-  let result = mask;
-  for (const band of bands.filter((samples) => isFloat(typeOf(samples)))) {
-    for (let p = nextInfinite(band, 0); p < band.length; p = nextInfinite(band, p + 1)) {
-      if (result?.[p] === 0) continue;
-      if (!result || result === mask) result = mask?.slice() ?? new Uint8Array(band.length).fill(1);
-      result[p] = 0;
-    }
-  }
-  return result;
 }
 
 let nowhere: MessagePort | undefined;

@@ -67,3 +67,14 @@ export function trimmedRange(sorted: Float64Array, share: number): Range {
   const reach = Math.abs(sorted[0]) || 1;
   return candidates.find(([min, max]) => min < max) ?? [sorted[0] - reach, sorted[0] + reach];
 }
+
+/** A tile of whole numbers that holds no more values than this may well hold classes. */
+const MOST_CLASSES = 64;
+
+/** The distinct values, if they are few enough to be classes. */
+export function fewValues(values: Samples): Set<number> | undefined {
+  const found = new Set<number>();
+  for (let p = 0; p < values.length; p++)
+    if (values[p] !== values[p - 1] && found.add(values[p]).size > MOST_CLASSES) return undefined;
+  return found;
+}

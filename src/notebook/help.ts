@@ -56,7 +56,7 @@ export const HELP: Record<Kind, Help[]> = {
   inter: read(`
     Map(target?, options?) | map | A live map.
     ImageCollection(name) | collection | The scenes of "S2", "DEM", "SAMPLE" or "SAMPLE_DEM".
-    loadLocalRaster(file) | chain | A chain on a stored file, a URL, a File or a Blob.
+    loadLocalRaster(file, { nodata }) | chain | A chain on a stored file, a URL, a File or a Blob.
     fromJSON(json) | chain | The chain that toJSON() saved.
     app(name, params) | | Runs an application of the command line, such as "BandMath".
     use(...modules) | | Loads modules, whose operators become methods of every chain.

@@ -1,8 +1,19 @@
 import { RasterbookError } from "../errors.ts";
+import { onlyFinite, pickMasks } from "../kernels/masks.ts";
 import { remainders } from "../kernels/modulo.ts";
-import { intersectMasks, isFloat, onlyFinite, typeHolding } from "../kernels/samples.ts";
-import { bandsIn, calculate, calculateBands } from "./formula.ts";
-import { type Band, type BandName, derive, findBand, floatFor, indexOfBand, type Layout, listBands } from "./layout.ts";
+import { isFloat, typeHolding } from "../kernels/samples.ts";
+import { bandsIn, calculate, calculateBands, calculateTerms, fillsGaps, termOf, withinImage } from "./formula.ts";
+import {
+  type Band,
+  type BandName,
+  checkPairs,
+  derive,
+  findBand,
+  floatFor,
+  indexOfBand,
+  type Layout,
+  listBands,
+} from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import { band, choice, formula, number, optional, orChain } from "./params.ts";
 
@@ -14,11 +25,15 @@ export const expression = defineOperator({
   reads: (input, { expression }) => bandsIn(expression, input),
   describe: (input, { expression }) =>
     derive(input, "expression", [{ type: floatFor(bandsIn(expression, input).map((i) => input.bands[i])) }]),
-  run([raster], { input, output, params }) {
-    const values = [calculateBands(params.expression, input, raster, output.bands[0].type)];
-    return { bands: values, mask: onlyFinite(raster.mask, values) };
+  fills: (input, { expression }) => fillsGaps(expression, input),
+  run([raster], context) {
+    const { input, output, params } = context;
+    return withinImage([calculateBands(params.expression, input, raster, output.bands[0].type)], [raster], context);
   },
 });
+
+/** The expression for a variable's physical value. */
+const physical = (variable: string, { scale = 1, offset = 0 }: Band): string => `${variable} * ${scale} + ${offset}`;
 
 function redAndNir(input: Layout, { red, nir }: { red?: BandName; nir?: BandName }): number[] {
   const first = (names: string[]): number => names.map((name) => indexOfBand(input, name)).find((i) => i >= 0) ?? -1;
@@ -33,7 +48,7 @@ function redAndNir(input: Layout, { red, nir }: { red?: BandName; nir?: BandName
 
 export const ndvi = defineOperator({
   name: "ndvi",
-  doc: "The vegetation index (nir − red) / (nir + red).",
+  doc: "The vegetation index (nir − red) / (nir + red), after any scale and offset that the bands state.",
   params: [
     optional(band("red", 'The red band. By default the one named "red".')),
     optional(band("nir", 'The near-infrared band. By default "nir", or else "nir08".')),
@@ -44,15 +59,30 @@ export const ndvi = defineOperator({
     redAndNir(input, params);
     return derive(input, "ndvi", [{ type: "float32", name: "ndvi", range: [-0.2, 1], scheme: "RdYlGn" }]);
   },
-  run([{ bands, mask }], { input, params }) {
-    const inputs = redAndNir(input, params).map((i) => bands[i]);
-    const values = [calculate("ndvi(red, nir)", inputs, "float32", bands[0].length)];
-    return { bands: values, mask: onlyFinite(mask, values) };
+  run([raster], { input, params }) {
+    const used = redAndNir(input, params);
+    const [red, nir] = used.map((i) => input.bands[i]);
+    // A scale that both share cancels.
+    const asStored = !red.offset && !nir.offset && (red.scale ?? 1) === (nir.scale ?? 1);
+    const text = asStored ? "ndvi(red, nir)" : `ndvi(${physical("red", red)}, ${physical("nir", nir)})`;
+    const values = calculate(
+      text,
+      used.map((i) => raster.bands[i]),
+      "float32",
+      raster.bands[0].length,
+    );
+    return onlyFinite({ mask: pickMasks(raster, used).mask }, [values]);
   },
 });
 
 const TESTS = ["<", "<=", ">", ">=", "==", "!=", "&&", "||"] as const;
 const TRUTH: Band = { type: "uint8", kind: "classes", nodata: 255, range: [0, 1], scheme: "grey" };
+
+/** Of `b1`, and of `b2` unless the operand is a number. */
+function mathText({ operation, operand }: { operation: string; operand: unknown }): string {
+  const second = typeof operand === "number" ? `(${operand})` : "b2";
+  return /^m/.test(operation) ? `${operation}(b1, ${second})` : `b1 ${operation} ${second}`;
+}
 
 export const math = defineOperator({
   name: "math",
@@ -66,13 +96,7 @@ export const math = defineOperator({
   // Another chain's bands pair with these by their places, so none may be dropped.
   reads: (_, { operand }) => (typeof operand === "number" ? [] : undefined),
   describe(input, { operation }, [other]) {
-    const count = other?.bands.length ?? 1;
-    if (count !== 1 && count !== input.bands.length) {
-      throw new RasterbookError(
-        "BandError",
-        `math cannot pair the bands of ${input.name} (${input.bands.length}) with those of ${other.name} (${count}).`,
-      );
-    }
+    checkPairs("math", input, other);
     const type = floatFor([...input.bands, ...(other?.bands ?? [])]);
     const result: Band = TESTS.some((test) => test === operation) ? TRUTH : { type };
     return derive(
@@ -81,14 +105,24 @@ export const math = defineOperator({
       input.bands.map(({ name, aliases, number, role }) => ({ name, aliases, number, role, ...result })),
     );
   },
-  run([{ bands, mask }, other], { output, params: { operation, operand } }) {
-    const text = /^m/.test(operation) ? `${operation}(a, b)` : `a ${operation} b`;
-    const { length } = bands[0];
-    const seconds = other?.bands ?? [new Float64Array(length).fill(operand as number)];
-    const values = bands.map((first, i) =>
-      calculate(text, [first, seconds[i] ?? seconds[0]], output.bands[i].type, length),
-    );
-    return { bands: values, mask: onlyFinite(intersectMasks(mask, other?.mask ?? null), values) };
+  fills: (input, params) =>
+    input.bands.some((one) =>
+      fillsGaps(mathText(params), {
+        ...input,
+        bands: [
+          { ...one, number: 1 },
+          { ...one, number: 2 },
+        ],
+      }),
+    ),
+  run(inputs, context) {
+    const { input, operands, output, params } = context;
+    const layouts = [input, ...operands];
+    const results = output.bands.map(({ type }, i) => {
+      const terms = inputs.map((raster, k) => termOf(raster, layouts[k], i % raster.bands.length));
+      return calculateTerms(mathText(params), terms, type, terms[0].values.length);
+    });
+    return withinImage(results, inputs, context);
   },
 });
 
@@ -111,12 +145,11 @@ export const unscale = defineOperator({
         type: floatFor([one]),
       })),
     ),
-  run: ([{ bands, mask }], { input, output }) => ({
-    bands: bands.map((values, i) => {
-      const { scale = 1, offset = 0 } = input.bands[i];
-      return calculate(`value * ${scale} + ${offset}`, [values], output.bands[i].type, values.length);
-    }),
-    mask,
+  run: ([raster], { input, output }) => ({
+    ...raster,
+    bands: raster.bands.map((values, i) =>
+      calculate(physical("value", input.bands[i]), [values], output.bands[i].type, values.length),
+    ),
   }),
 });
 
@@ -148,6 +181,6 @@ export const modulo = defineOperator({
     ),
   run([raster], { params, output }) {
     const bands = raster.bands.map((values, i) => remainders(values, params.divisor, output.bands[i].type));
-    return { bands, mask: onlyFinite(raster.mask, bands) };
+    return onlyFinite(raster, bands);
   },
 });

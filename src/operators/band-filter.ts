@@ -1,8 +1,10 @@
 /* What the filters that treat each band alike share. */
+
 import { inner, type Plane } from "../kernels/convolve.ts";
-import { type Mask, onlyFinite, type Samples } from "../kernels/samples.ts";
+import { mapMasks, onlyFinite, simplifyMask } from "../kernels/masks.ts";
+import type { Samples, Validity } from "../kernels/samples.ts";
 import type { Grid } from "../raster/grid.ts";
-import { pixelsOf, type Raster, simplifyMask } from "../raster/raster.ts";
+import { pixelsOf, planeOf, type Raster } from "../raster/raster.ts";
 import { derive, floatFor, type Layout, namesOf, plainNames } from "./layout.ts";
 import type { Context, Values } from "./operator.ts";
 
@@ -32,15 +34,16 @@ export const blurred = (input: Layout, name: string): Layout => ({
 
 const marginOf = (raster: Raster, grid: Grid): number => grid.x - raster.grid.x;
 
-/** The mask of an input, less its halo. */
-export const innerMask = (raster: Raster, grid: Grid): Mask =>
-  raster.mask && simplifyMask(inner(raster.mask, pixelsOf(raster), marginOf(raster, grid), "uint8") as Uint8Array);
+/** The masks of an input, less its halo. */
+export const innerMasks = (raster: Raster, grid: Grid): Validity =>
+  mapMasks(
+    raster,
+    (mask) => mask && simplifyMask(inner(mask, pixelsOf(raster), marginOf(raster, grid), "uint8") as Uint8Array),
+  );
 
-/** Bands on `grid` that are valid where the input is, and finite. */
-export const innerValues = (raster: Raster, grid: Grid, bands: Samples[]): Values => ({
-  bands,
-  mask: onlyFinite(innerMask(raster, grid), bands),
-});
+/** Bands on `grid` that are each valid where the input's is, and finite. */
+export const innerValues = (raster: Raster, grid: Grid, bands: Samples[]): Values =>
+  onlyFinite(innerMasks(raster, grid), bands);
 
 /** `filter` gives values for the whole input, halo included. */
 export function eachBand(
@@ -48,9 +51,9 @@ export function eachBand(
   { grid, output }: Context<unknown>,
   filter: (values: Samples, plane: Plane) => Samples,
 ): Values {
-  const plane = pixelsOf(raster);
-  const bands = raster.bands.map((values, i) =>
-    inner(filter(values, plane), plane, marginOf(raster, grid), output.bands[i].type),
-  );
+  const bands = raster.bands.map((values, i) => {
+    const plane = planeOf(raster, i);
+    return inner(filter(values, plane), plane, marginOf(raster, grid), output.bands[i].type);
+  });
   return innerValues(raster, grid, bands);
 }

@@ -6,6 +6,7 @@ import { cast, rescale, shiftScale } from "./conversion.ts";
 import { gradient, harris, meanFilter, smooth } from "./filters.ts";
 import { pansharpen } from "./fusion.ts";
 import { elevation, extractROI, orthoRectify, superimpose } from "./geometry.ts";
+import { mask, unmask } from "./masking.ts";
 import { defineModule } from "./module.ts";
 import { filterObjects, mergeSmallRegions, vectorize } from "./objects.ts";
 import { labelcc, relabel } from "./segmentation.ts";
@@ -13,13 +14,28 @@ import { outlines, segmentMean } from "./segments.ts";
 import { band, bands, stack } from "./selection.ts";
 import { colorScheme, opacity, scale } from "./styling.ts";
 import { hillshade } from "./terrain.ts";
-import { classify, mask } from "./thresholds.ts";
+import { classify } from "./thresholds.ts";
 
 export const BUILT_IN = [
   defineModule({
     name: "rasterbook/bands",
     description: "Bands, and arithmetic on them",
-    operators: [band, bands, stack, expression, ndvi, math, modulo, mask, classify, unscale, shiftScale, rescale, cast],
+    operators: [
+      band,
+      bands,
+      stack,
+      expression,
+      ndvi,
+      math,
+      modulo,
+      mask,
+      unmask,
+      classify,
+      unscale,
+      shiftScale,
+      rescale,
+      cast,
+    ],
   }),
   defineModule({
     name: "rasterbook/filters",

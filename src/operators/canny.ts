@@ -3,9 +3,9 @@ import { allAtOnce } from "../kernels/desk.ts";
 import { edgeStrengths } from "../kernels/features.ts";
 import { connectBlock, joinSides, type Sides } from "../kernels/objects/connect.ts";
 import { maskOfKept, ofOpen, openOf, type Pieces } from "../kernels/objects/pieces.ts";
-import type { Mask } from "../kernels/samples.ts";
-import { pixelsOf, type Raster } from "../raster/raster.ts";
-import { innerMask, measured } from "./band-filter.ts";
+import type { Validity } from "../kernels/samples.ts";
+import { planeOf, type Raster } from "../raster/raster.ts";
+import { innerMasks, measured } from "./band-filter.ts";
 import { type Answered, type BlockContext, defineOperator } from "./operator.ts";
 import { number, withDefault } from "./params.ts";
 
@@ -27,7 +27,7 @@ function findPieces(
   band: number,
   { params, block }: BlockContext<Thresholds>,
 ): { pieces: Pieces; seeded: Uint8Array; sides: Sides } {
-  const plane = pixelsOf(raster);
+  const plane = planeOf(raster, band);
   const all = edgeStrengths(raster.bands[band], plane, smoothing(params.variance));
   const possible = new Uint8Array(all.length);
   for (let p = 0; p < all.length; p++) possible[p] = +(all[p] > params.lower && plane.mask?.[p] !== 0);
@@ -65,7 +65,7 @@ export const canny = defineOperator({
         return {
           held: {
             bands: found.map(({ pieces, seeded }) => ({ pieces, seeded })),
-            mask: innerMask(raster, context.grid),
+            validity: innerMasks(raster, context.grid),
           },
           summary: found.map(({ pieces, seeded, sides }) => ({ sides, weights: ofOpen(pieces, seeded) })),
         };
@@ -84,12 +84,15 @@ export const canny = defineOperator({
       }),
     },
   ],
-  finish({ held, reply }: Answered<{ bands: { pieces: Pieces; seeded: Uint8Array }[]; mask: Mask }, Uint8Array[]>) {
+  finish({
+    held,
+    reply,
+  }: Answered<{ bands: { pieces: Pieces; seeded: Uint8Array }[]; validity: Validity }, Uint8Array[]>) {
     const bands = held.bands.map(({ pieces, seeded }, band) => {
       const kept = seeded.slice();
       for (const [k, piece] of openOf(pieces.states).entries()) kept[piece] = reply[band][k];
       return maskOfKept(pieces, kept);
     });
-    return { bands, mask: held.mask };
+    return { bands, ...held.validity };
   },
 });

@@ -1,12 +1,12 @@
 import { plural, RasterbookError } from "../errors.ts";
 import { allAtOnce } from "../kernels/desk.ts";
+import { simplifyMask } from "../kernels/masks.ts";
 import { connectBlock, joinSides, type Sides } from "../kernels/objects/connect.ts";
 import { type Census, labelPieces, Numberer, type Numbering, takeCensus } from "../kernels/objects/numbering.ts";
 import { dropSmall, maskOfKept, ofOpen, type Pieces, spread } from "../kernels/objects/pieces.ts";
-import { intersectMasks } from "../kernels/samples.ts";
 import { rowsOf } from "../kernels/tiling.ts";
-import { type Raster, simplifyMask } from "../raster/raster.ts";
-import { maskVariables, pairVariables, testPairs, testPixels } from "./criteria.ts";
+import type { Raster } from "../raster/raster.ts";
+import { maskVariables, pairVariables, takingPart, testPairs } from "./criteria.ts";
 import { labelsOf, onMap } from "./labels.ts";
 import { type Answered, type Context, defineOperator } from "./operator.ts";
 import { formula, number, numberList, optional, withDefault } from "./params.ts";
@@ -46,13 +46,13 @@ export const connectedComponents = defineOperator({
       : [],
   passes: () => [
     {
-      scan([{ bands, mask, grid }]: Raster[], { params, input, block }) {
-        const chosen = params.mask ? testPixels(params.mask, input, bands, params.reference) : null;
+      scan([raster]: Raster[], { params, input, block }) {
+        const { bands, grid } = raster;
         const { pieces, sizes, sides } = connectBlock(
           {
             width: block.width,
             height: block.height,
-            valid: intersectMasks(mask, chosen) ?? new Uint8Array(bands[0].length).fill(1),
+            valid: takingPart(raster, input, params) ?? new Uint8Array(bands[0].length).fill(1),
             right: testPairs(params.expr, input, bands, 1),
             below: testPairs(params.expr, input, bands, grid.width),
           },

@@ -1,13 +1,14 @@
 /* Operators that change the type or the range of values. */
+
 import { RasterbookError } from "../errors.ts";
 import { castSamples, firstOutside } from "../kernels/cast.ts";
 import { allAtOnce } from "../kernels/desk.ts";
+import { maskOf, onlyFinite } from "../kernels/masks.ts";
 import type { Range } from "../kernels/paint.ts";
 import {
   allocate,
   commonType,
   isFloat,
-  onlyFinite,
   PIXEL_TYPES,
   type PixelType,
   rangeOf,
@@ -15,7 +16,7 @@ import {
 } from "../kernels/samples.ts";
 import { type Moments, mergeMoments, momentsOf, validValues } from "../kernels/statistics.ts";
 import type { Raster } from "../raster/raster.ts";
-import { type Band, derive, floatFor, type Layout, plainNames } from "./layout.ts";
+import { type Band, derive, floatFor, type Layout, plainNames, withoutNodata } from "./layout.ts";
 import { type Answered, defineOperator } from "./operator.ts";
 import { choice, number, withDefault } from "./params.ts";
 
@@ -24,7 +25,7 @@ function castBand(band: Band, type: PixelType): Band {
   const { nodata = Number.NaN } = band;
   // Where values are clamped or cut, one of them may fall on the nodata value.
   const safe = commonType([band.type, type]) === type || (band.kind === "labels" && nodata >= min && nodata <= max);
-  return { ...band, type, nodata: safe ? band.nodata : undefined, colours: isFloat(type) ? undefined : band.colours };
+  return { ...(safe ? band : withoutNodata(band)), type, colours: isFloat(type) ? undefined : band.colours };
 }
 
 export const cast = defineOperator({
@@ -35,18 +36,20 @@ export const cast = defineOperator({
   keepsBands: true,
   reads: () => [],
   describe: (input, { type }) => ({ ...input, bands: input.bands.map((band) => castBand(band, type)) }),
-  run([{ bands, mask, tint }], { input, params: { type } }) {
-    for (const [i, values] of bands.entries()) {
+  run([raster], { input, params: { type } }) {
+    for (const [i, values] of raster.bands.entries()) {
       const narrows = commonType([input.bands[i].type, type]) !== type;
-      const label = narrows && input.bands[i].kind === "labels" ? firstOutside(values, mask, rangeOf(type)) : undefined;
+      const label =
+        narrows && input.bands[i].kind === "labels"
+          ? firstOutside(values, maskOf(raster, i), rangeOf(type))
+          : undefined;
       if (label !== undefined)
         throw new RasterbookError(
           "ArgumentError",
           `The label ${label} does not fit in ${type}. Take a wider type, such as uint32.`,
         );
     }
-    const converted = bands.map((values) => castSamples(values, type));
-    return { bands: converted, mask, tint };
+    return { ...raster, bands: raster.bands.map((values) => castSamples(values, type)) };
   },
 });
 
@@ -78,7 +81,7 @@ export const shiftScale = defineOperator({
   describe: (input) => remapped(input, "shiftScale"),
   run([raster], { output, params: { shift, scale } }) {
     const bands = raster.bands.map((values, i) => mapLinearly(values, output.bands[i].type, -shift, 1, 0, scale));
-    return { bands, mask: onlyFinite(raster.mask, bands) };
+    return onlyFinite(raster, bands);
   },
 });
 
@@ -96,7 +99,9 @@ export const rescale = defineOperator({
     remapped(input, "rescale", outmin === outmax ? undefined : [Math.min(outmin, outmax), Math.max(outmin, outmax)]),
   passes: () => [
     {
-      scan: ([{ bands, mask }]: Raster[]) => ({ summary: bands.map((values) => momentsOf(validValues(values, mask))) }),
+      scan: ([raster]: Raster[]) => ({
+        summary: raster.bands.map((values, i) => momentsOf(validValues(values, maskOf(raster, i)))),
+      }),
       join: allAtOnce((blocks: Moments[][]) => {
         const totals = blocks[0].map((_, band) => mergeMoments(blocks.map((block) => block[band])));
         return blocks.map(() => totals);
@@ -107,6 +112,6 @@ export const rescale = defineOperator({
     const bands = reply.map(({ min, max }, i) =>
       mapLinearly(raster.bands[i], output.bands[i].type, min, max - min || 1, outmin, outmax - outmin),
     );
-    return { bands, mask: onlyFinite(raster.mask, bands) };
+    return onlyFinite(raster, bands);
   },
 });

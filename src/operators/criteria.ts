@@ -2,9 +2,12 @@
  * The expressions that choose pixels for connected components, and that join neighbours. Each derived variable is
  * written out in terms of the bands, so that a whole test compiles to one loop.
  */
+
 import { didYouMean, nearest } from "../errors.ts";
-import type { Samples } from "../kernels/samples.ts";
-import { bandCalled, bind, calculate, type Definitions } from "./formula.ts";
+import { anyValid, intersectMasks, pickMasks } from "../kernels/masks.ts";
+import type { Mask, Samples } from "../kernels/samples.ts";
+import type { Raster } from "../raster/raster.ts";
+import { bandCalled, bind, calculate, calculateTerms, type Definitions, termOf } from "./formula.ts";
 import { indexOfBand, type Layout, numberOf } from "./layout.ts";
 
 const intensity = (pixel: string[]): string => `avg(${pixel})`;
@@ -67,16 +70,35 @@ export function pairVariables(text: string, layout: Layout): Definitions {
   });
 }
 
-const test = (text: string, definitions: Definitions, inputs: Samples[]): Uint8Array =>
-  calculate(`(${text}) != 0`, inputs, "uint8", inputs[0].length, definitions) as Uint8Array;
-
-/** 1 where the expression is true. */
-export const testPixels = (text: string, layout: Layout, bands: Samples[], reference?: number[]): Uint8Array =>
-  test(text, maskVariables(text, layout, reference), bands);
+/** The pixels that can be joined: valid in the bands that the test of pairs uses, and passing `mask`. */
+export function takingPart(
+  raster: Raster,
+  layout: Layout,
+  { expr, mask, reference }: { expr: string; mask?: string; reference?: number[] },
+): Mask {
+  const count = raster.bands.length;
+  const used = Object.values(pairVariables(expr, layout)).flatMap((text) =>
+    Array.from(text.matchAll(/\bx(\d+)/g), ([, i]) => Number(i) % count),
+  );
+  const valid = used.length > 0 ? pickMasks(raster, used).mask : anyValid(raster);
+  if (!mask) return valid;
+  const terms = raster.bands.map((_, i) => termOf(raster, layout, i));
+  const test = calculateTerms(
+    `(${mask}) != 0`,
+    terms,
+    "uint8",
+    terms[0].values.length,
+    maskVariables(mask, layout, reference),
+  );
+  return [valid, test.mask, test.values as Uint8Array].reduce(intersectMasks);
+}
 
 /** At each index, the test with p2 there and p1 `step` further on. */
 export const testPairs = (text: string, layout: Layout, bands: Samples[], step: number): Uint8Array =>
-  test(text, pairVariables(text, layout), [
-    ...bands.map((band) => band.subarray(step)),
-    ...bands.map((band) => band.subarray(0, -step)),
-  ]);
+  calculate(
+    `(${text}) != 0`,
+    [...bands.map((band) => band.subarray(step)), ...bands.map((band) => band.subarray(0, -step))],
+    "uint8",
+    bands[0].length - step,
+    pairVariables(text, layout),
+  ) as Uint8Array;

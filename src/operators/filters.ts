@@ -4,7 +4,7 @@ import { cornerResponse, gradientNorm, sobelNorm } from "../kernels/features.ts"
 import { allocate } from "../kernels/samples.ts";
 import { groundScale } from "../raster/crs.ts";
 import { applyAffine, type Grid } from "../raster/grid.ts";
-import { pixelsOf } from "../raster/raster.ts";
+import { planeOf } from "../raster/raster.ts";
 import { blurred, eachBand, innerValues, measured } from "./band-filter.ts";
 import { onMap } from "./labels.ts";
 import { defineOperator } from "./operator.ts";
@@ -38,7 +38,12 @@ export const gradient = defineOperator({
     const { grid, params, output } = context;
     if (params.method === "sobel") return eachBand(raster, context, sobelNorm);
     const bands = raster.bands.map((values, i) =>
-      gradientNorm(allocate(output.bands[i].type, grid.width * grid.height), values, pixelsOf(raster), spacingOf(grid)),
+      gradientNorm(
+        allocate(output.bands[i].type, grid.width * grid.height),
+        values,
+        planeOf(raster, i),
+        spacingOf(grid),
+      ),
     );
     return innerValues(raster, grid, bands);
   },

@@ -1,11 +1,16 @@
 /* An expression, bound to the bands of a layout. */
+
 import { quote } from "../errors.ts";
-import { compile, type Loop, substitute } from "../kernels/expression/compile.ts";
-import { expressionError, parse, variablesOf } from "../kernels/expression/parse.ts";
-import { allocate, type PixelType, type Samples } from "../kernels/samples.ts";
+import { compile, substitute } from "../kernels/expression/compile.ts";
+import { compileMasked, type Gap, type GapOf, needsNoBand, usesAll } from "../kernels/expression/gaps.ts";
+import { expressionError, parse, type Tree, variablesOf } from "../kernels/expression/parse.ts";
+import { anyValid, intersectMasks, maskOf, onlyFinite, restrict, uniteMasks, validityOf } from "../kernels/masks.ts";
+import { allocate, type Mask, type PixelType, type Samples } from "../kernels/samples.ts";
 import { applyAffine, type Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
-import { indexOfBand, type Layout, listBands } from "./layout.ts";
+import { coverage } from "../raster/warp.ts";
+import { type Band, indexOfBand, type Layout, listBands, nodataOf } from "./layout.ts";
+import type { Context, Values } from "./operator.ts";
 
 /** The index of the band that a variable means: `b4` or `im1b4` by number, and any other by name. -1 if there is none. */
 export function bandCalled(name: string, layout: Layout): number {
@@ -47,33 +52,67 @@ const variablesIn = (text: string, layout: Layout): (number | string)[] =>
 export const bandsIn = (text: string, layout: Layout): number[] =>
   variablesIn(text, layout).filter((variable) => typeof variable === "number");
 
+/** What a variable stands for. */
+export interface Term {
+  values: Samples;
+  mask: Mask;
+  /** Set for a band. */
+  gap?: Gap;
+}
+
+export const gapIn = (band: Band): Gap => ({ nodata: nodataOf(band), single: band.type === "float32" });
+
+export const termOf = (raster: Raster, layout: Layout, band: number): Term => ({
+  values: raster.bands[band],
+  mask: maskOf(raster, band),
+  gap: gapIn(layout.bands[band]),
+});
+
+/** Whether band maths may have a result where no band is valid. */
+export const fillsGaps = (text: string, layout: Layout): boolean =>
+  needsNoBand(
+    parse(text),
+    (name) => layout.bands[bandCalled(name, layout)] && gapIn(layout.bands[bandCalled(name, layout)]),
+  );
+
 /** Band maths on a block. */
-export function calculateBands(text: string, layout: Layout, { bands, grid }: Raster, type: PixelType): Samples {
-  const { length } = bands[0];
-  const inputs = variablesIn(text, layout).map((variable) => {
+export function calculateBands(text: string, layout: Layout, raster: Raster, type: PixelType): Term {
+  const { grid } = raster;
+  const length = grid.width * grid.height;
+  const terms = variablesIn(text, layout).map((variable): Term => {
     const position = POSITIONS.get(variable as string);
-    if (!position) return bands[variable as number];
-    return new Float64Array(length).map((_, p) =>
+    if (!position) return termOf(raster, layout, variable as number);
+    const values = new Float64Array(length).map((_, p) =>
       position(grid, grid.x + (p % grid.width), grid.y + Math.floor(p / grid.width)),
     );
+    return { values, mask: null };
   });
-  return calculate(text, inputs, type, length);
+  return calculateTerms(text, terms, type, length);
 }
 
 const MOST_LOOPS = 64;
-const loops = new Map<string, Loop>();
+const loops = new Map<string, unknown>();
 
 /** Per variable, an expression over `x0`, `x1` and so on, which are the inputs. */
 export type Definitions = Record<string, string>;
 
-function loopFor(text: string, count: number, definitions?: Definitions): Loop {
-  const tree = parse(text, Infinity);
-  if (!definitions) return compile(tree);
-  const names = Array.from({ length: count }, (_, i) => `x${i}`);
-  return compile(
-    substitute(tree, (name) => parse(definitions[name], Infinity)),
-    names,
-  );
+/** What `make` gives for an expression's tree and the names of its inputs. It is kept for as long as `kind` is the same. */
+function compiled<T>(
+  kind: string,
+  text: string,
+  inputs: Samples[],
+  definitions: Definitions | undefined,
+  make: (tree: Tree, names: string[]) => T,
+): T {
+  // A loop that meets one set of array types stays fast.
+  const key = `${kind} ${inputs.map((input) => input.constructor.name)} ${text} ${JSON.stringify(definitions)}`;
+  if (loops.size > MOST_LOOPS) loops.clear();
+  if (!loops.has(key)) {
+    const given = parse(text, Infinity);
+    const tree = definitions ? substitute(given, (name) => parse(definitions[name], Infinity)) : given;
+    loops.set(key, make(tree, definitions ? inputs.map((_, i) => `x${i}`) : [...variablesOf(tree).keys()]));
+  }
+  return loops.get(key) as T;
 }
 
 /** With no definitions, `inputs` are the variables, in the order in which they first appear. */
@@ -84,11 +123,40 @@ export function calculate(
   length: number,
   definitions?: Definitions,
 ): Samples {
-  // A loop that meets one set of array types stays fast.
-  const key = `${type} ${inputs.map((input) => input.constructor.name)} ${text} ${JSON.stringify(definitions)}`;
-  if (loops.size > MOST_LOOPS) loops.clear();
-  if (!loops.has(key)) loops.set(key, loopFor(text, inputs.length, definitions));
   const output = allocate(type, length);
-  loops.get(key)?.(inputs, output);
+  compiled(type, text, inputs, definitions, compile)(inputs, output);
   return output;
+}
+
+/** The same for inputs that may have gaps. */
+export function calculateTerms(
+  text: string,
+  terms: Term[],
+  type: PixelType,
+  length: number,
+  definitions?: Definitions,
+): Term {
+  const [inputs, masks] = [terms.map(({ values }) => values), terms.map(({ mask }) => mask)];
+  const plain = (mask: Mask): Term => ({ values: calculate(text, inputs, type, length, definitions), mask });
+  if (!masks.some(Boolean)) return plain(null);
+  const kind = `${type} ${terms.map(({ gap }) => gap && `${gap.nodata} ${gap.single}`)} masked`;
+  const loop = compiled(kind, text, inputs, definitions, (tree, names) => {
+    const gapOf: GapOf = (name) => terms[names.indexOf(name)].gap;
+    const used = [...variablesOf(tree).keys()].map((name) => names.indexOf(name));
+    return usesAll(tree, gapOf) ? used : compileMasked(tree, gapOf, names);
+  });
+  if (Array.isArray(loop)) return plain(loop.map((i) => masks[i]).reduce(intersectMasks, null));
+  const [values, mask] = [allocate(type, length), new Uint8Array(length)];
+  loop(inputs, values, masks, mask);
+  return { values, mask };
+}
+
+/** The bands that an operator that `fills` has computed. They end where the image does, unless an input goes on. */
+export function withinImage(results: Term[], inputs: Raster[], { grid, own }: Context<unknown>): Values {
+  const known = own ? inputs.map(anyValid).reduce(uniteMasks) : null;
+  const reach = known && own ? uniteMasks(known, coverage(grid, own)) : null;
+  return onlyFinite(
+    restrict(validityOf(results.map(({ mask }) => mask)), reach),
+    results.map(({ values }) => values),
+  );
 }

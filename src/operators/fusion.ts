@@ -1,7 +1,8 @@
 import { boxWeights, convolve, inner } from "../kernels/convolve.ts";
-import { allocate, intersectMasks, onlyFinite, type Samples } from "../kernels/samples.ts";
+import { onlyFinite, restrict } from "../kernels/masks.ts";
+import { allocate, type Samples } from "../kernels/samples.ts";
 import { pixelsOf } from "../raster/raster.ts";
-import { blurred, innerMask } from "./band-filter.ts";
+import { blurred, innerMasks } from "./band-filter.ts";
 import { onlyBand } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
 import { chain } from "./params.ts";
@@ -34,6 +35,6 @@ export const pansharpen = defineOperator({
       const sharpened = role === "alpha" ? values : multiply(allocate(type, values.length), values, ratios);
       return inner(sharpened, plane, RADIUS, type);
     });
-    return { bands, mask: onlyFinite(intersectMasks(innerMask(pan, grid), innerMask(colours, grid)), bands) };
+    return onlyFinite(restrict(innerMasks(colours, grid), innerMasks(pan, grid).mask), bands);
   },
 });

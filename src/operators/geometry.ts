@@ -1,5 +1,5 @@
 /* Operators that give a chain another grid of its own, or another place on the ground. */
-import { intersectMasks } from "../kernels/samples.ts";
+import { restrict } from "../kernels/masks.ts";
 import { cutGrid, type Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import { coverage } from "../raster/warp.ts";
@@ -15,7 +15,7 @@ const regridding = {
   describe: (input: Layout) => input,
   run: ([raster]: Raster[], { grid, own }: Context<unknown>): Values => ({
     ...raster,
-    mask: intersectMasks(raster.mask, coverage(grid, own as Grid)),
+    ...restrict(raster, coverage(grid, own as Grid)),
   }),
 } as const;
 

@@ -12,6 +12,8 @@ export interface Band {
   number?: number;
   /** A value that no valid pixel has, for files to mark the invalid ones with. */
   nodata?: number;
+  /** What `nodata` was before valid pixels could come to hold it. Comparing with it still finds the invalid ones. */
+  formerNodata?: number;
   /** Labels each name one segment; a class may be anywhere. Other bands hold measurements. */
   kind?: "labels" | "classes";
   role?: "red" | "green" | "blue" | "alpha";
@@ -71,6 +73,12 @@ export const plainNames = (band: Band): Partial<Band> => ({
   role: band.role === "alpha" ? undefined : band.role,
 });
 
+/** For values that may fall on what was the nodata value. */
+export const withoutNodata = (band: Band): Band => ({ ...band, nodata: undefined, formerNodata: nodataOf(band) });
+
+/** What an invalid pixel stands for, if anything. */
+export const nodataOf = ({ nodata, formerNodata }: Band): number | undefined => nodata ?? formerNodata;
+
 export const numberOf = (band: Band, index: number): number => band.number ?? index + 1;
 
 export const nameOfBand = (band: Band, index: number): string => band.name ?? `b${numberOf(band, index)}`;
@@ -108,5 +116,14 @@ export function onlyBand(layout: Layout, operator: string): Band {
   throw new RasterbookError(
     "BandError",
     `${operator} needs one band, but ${layout.name} has ${layout.bands.length}. Pick one with band(). ${listBands(layout)}`,
+  );
+}
+
+/** Throws unless `other`, if there is one, has one band or as many as the input. */
+export function checkPairs(operator: string, input: Layout, other: Layout | undefined): void {
+  if (!other || other.bands.length === 1 || other.bands.length === input.bands.length) return;
+  throw new RasterbookError(
+    "BandError",
+    `${operator} cannot pair the bands of ${input.name} (${input.bands.length}) with those of ${other.name} (${other.bands.length}).`,
   );
 }

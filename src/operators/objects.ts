@@ -1,9 +1,10 @@
 /* What can be done with the objects of any labelling. */
 import type { Desk } from "../kernels/desk.ts";
+import { simplifyMask } from "../kernels/masks.ts";
 import { mergeRegions } from "../kernels/objects/merge.ts";
 import { listPieces, maskOfKept, type Pieces, spread } from "../kernels/objects/pieces.ts";
 import { describeRegions, type Regions } from "../kernels/objects/regions.ts";
-import { assemble, pixelsOf, type Raster, simplifyMask } from "../raster/raster.ts";
+import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
 import { attributeList, fieldsOf } from "./fields.ts";
 import { needImage, sameLabels } from "./labels.ts";
 import { onlyBand } from "./layout.ts";

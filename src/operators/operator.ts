@@ -16,7 +16,7 @@ export interface Context<P> {
   output: Layout;
   /** The grid to fill: a block of at most 256 × 256 pixels. */
   grid: Grid;
-  /** For an operator with `regrid`, what that returned. */
+  /** The grid that the result has of its own: for an operator with `regrid`, or one that `fills` a source that has an end. */
   own?: Grid;
 }
 
@@ -98,6 +98,10 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   reads?(input: Layout, params: P): number[] | undefined;
   /** Whether it hands on all of its input's bands, so that `reads` only adds to what later steps need. */
   keepsBands?: boolean;
+  /** For a module: whether its kernels take and give `masks`, one for each band. Otherwise one `mask` serves all. */
+  bandMasks?: boolean;
+  /** Whether it may give a valid pixel where its input has none. It then gets the image's `own` grid, to keep within. */
+  fills?(input: Layout, params: P): boolean;
   /** How its source and its operands are best resampled, if their chains do not say. */
   resampling?: Resampling;
   /** False if, with these parameters, it has no use for the image that was segmented. */

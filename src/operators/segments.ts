@@ -1,7 +1,8 @@
 /* Ways to show the segments that a labelling has found. */
 import { markBorders } from "../kernels/borders.ts";
+import { onlyFinite } from "../kernels/masks.ts";
 import { spread } from "../kernels/objects/pieces.ts";
-import { commonType, onlyFinite } from "../kernels/samples.ts";
+import { commonType } from "../kernels/samples.ts";
 import { assemble, pixelsOf } from "../raster/raster.ts";
 import { colour, parseColour } from "./colours.ts";
 import { needImage } from "./labels.ts";
@@ -35,7 +36,7 @@ export const segmentMean = defineOperator({
   describe(input, _, operands) {
     const image = needImage("segmentMean", input, operands);
     onlyBand(input, "segmentMean");
-    const bands = image.bands.map(({ type, name, aliases, number, role, range, scheme }) => ({
+    const bands = image.bands.map(({ type, name, aliases, number, role, range, scheme, scale, offset }) => ({
       type: commonType(["float32", type]),
       name,
       aliases,
@@ -43,6 +44,8 @@ export const segmentMean = defineOperator({
       role,
       range,
       scheme,
+      scale,
+      offset,
     }));
     return { name: "the result of segmentMean", bands, style: { ...image.style, opacity: input.style.opacity } };
   },
@@ -51,6 +54,6 @@ export const segmentMean = defineOperator({
   ],
   finish(measured: Measured, { output }) {
     const bands = resultsOf(measured).map((means, band) => spread(measured.held, means, output.bands[band].type));
-    return { bands, mask: onlyFinite(measured.held.mask, bands) };
+    return onlyFinite({ mask: measured.held.mask }, bands);
   },
 });

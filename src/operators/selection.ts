@@ -1,6 +1,7 @@
-import { intersectMasks } from "../kernels/samples.ts";
+import { maskOf, pickMasks, validityOf } from "../kernels/masks.ts";
+import type { Raster } from "../raster/raster.ts";
 import { type BandName, derive, findBand, type Layout } from "./layout.ts";
-import { defineOperator } from "./operator.ts";
+import { defineOperator, type Values } from "./operator.ts";
 import * as param from "./params.ts";
 
 const RGB = ["red", "green", "blue"] as const;
@@ -14,6 +15,11 @@ function select(input: Layout, names: BandName[]): Layout {
   return { ...input, name: `the selection from ${input.name}`, bands };
 }
 
+function pick(raster: Raster, input: Layout, names: BandName[]): Values {
+  const indices = names.map((name) => findBand(input, name));
+  return { ...raster, bands: indices.map((i) => raster.bands[i]), ...pickMasks(raster, indices) };
+}
+
 export const band = defineOperator({
   name: "band",
   doc: "Keeps one band.",
@@ -21,7 +27,7 @@ export const band = defineOperator({
   trait: "pixel",
   reads: (input, { band }) => [findBand(input, band)],
   describe: (input, { band }) => select(input, [band]),
-  run: ([raster], { input, params }) => ({ ...raster, bands: [raster.bands[findBand(input, params.band)]] }),
+  run: ([raster], { input, params }) => pick(raster, input, [params.band]),
 });
 
 export const stack = defineOperator({
@@ -35,9 +41,9 @@ export const stack = defineOperator({
       "stack",
       [...input.bands, ...other.bands].map((one) => ({ ...one, number: undefined, role: undefined })),
     ),
-  run: ([first, second]) => ({
-    bands: [...first.bands, ...second.bands],
-    mask: intersectMasks(first.mask, second.mask),
+  run: (inputs) => ({
+    bands: inputs.flatMap(({ bands }) => bands),
+    ...validityOf(inputs.flatMap((raster) => raster.bands.map((_, i) => maskOf(raster, i)))),
   }),
 });
 
@@ -48,8 +54,5 @@ export const bands = defineOperator({
   trait: "pixel",
   reads: (input, { bands }) => bands.map((name) => findBand(input, name)),
   describe: (input, { bands }) => select(input, bands),
-  run: ([raster], { input, params }) => ({
-    ...raster,
-    bands: params.bands.map((name) => raster.bands[findBand(input, name)]),
-  }),
+  run: ([raster], { input, params }) => pick(raster, input, params.bands),
 });

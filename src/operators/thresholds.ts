@@ -1,28 +1,6 @@
-import { intersectMasks } from "../kernels/samples.ts";
-import { bandsIn, calculate, calculateBands } from "./formula.ts";
 import { derive, onlyBand } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
-import { formula, orChain, type Param } from "./params.ts";
-
-export const mask = defineOperator({
-  name: "mask",
-  doc: "Keeps the pixels where an expression, or another chain, is not 0.",
-  params: [orChain(formula("keep", 'An expression such as "B04 < 2000", or a chain of one band.'))],
-  trait: "pixel",
-  keepsBands: true,
-  reads: (input, { keep }) => (typeof keep === "string" ? bandsIn(keep, input) : []),
-  describe(input, { keep }, [other]) {
-    if (typeof keep === "string") bandsIn(keep, input);
-    else onlyBand(other, "mask");
-    return input;
-  },
-  run([raster, other], { input, params: { keep } }) {
-    const { length } = raster.bands[0];
-    const test = other?.bands[0] ?? calculateBands(keep as string, input, raster, "float64");
-    const kept = calculate("abs(test) > 0", [test], "uint8", length) as Uint8Array;
-    return { ...raster, mask: intersectMasks(intersectMasks(kept, raster.mask), other?.mask ?? null) };
-  },
-});
+import type { Param } from "./params.ts";
 
 const MOST_BREAKS = 254;
 

@@ -1,8 +1,10 @@
 /* A chain's result as an array that is read chunk by chunk, perhaps by many processes. */
+
 import { checkExportOptions, checkExtent, exportGrid } from "../chain/arguments.ts";
 import type { ImageProcess } from "../chain/process.ts";
 import { asTask } from "../engine/activity.ts";
 import { Evaluation } from "../engine/evaluation.ts";
+import { clashWarning } from "../engine/export/gaps.ts";
 import { storedBands } from "../engine/export/target.ts";
 import { frameFor } from "../engine/export/window.ts";
 import { plan, type Stage, sourceOf, warningsOf } from "../engine/plan.ts";
@@ -10,7 +12,7 @@ import { pool } from "../engine/workers.ts";
 import { RasterbookError } from "../errors.ts";
 import { commonType, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { nameOfBand } from "../operators/layout.ts";
+import { nameOfBand, nodataOf } from "../operators/layout.ts";
 import type { Extent } from "../raster/bounds.ts";
 import { isImageCrs } from "../raster/crs.ts";
 import { cornerTransform, cutGrid, type Grid } from "../raster/grid.ts";
@@ -44,8 +46,10 @@ async function frameOf({ chain, extent, zoom, ...options }: Wanted): Promise<Fra
   const onOwnGrid = !asked && !options.crs;
   const frame = await frameFor(stage, asked, { options, keys: {}, onOwnGrid }, false);
   const { type, nodata } = storedBands({ stage, options });
-  // With no value to mark them, gaps need NaN. One file on its own grid seldom has any.
-  const widens = nodata === undefined && !(onOwnGrid && isOneFile(stage));
+  // With no value to mark them, gaps need NaN. One file with no nodata seldom has any on its own grid.
+  const widens =
+    nodata === undefined &&
+    !(onOwnGrid && isOneFile(stage) && stage.layout.bands.every((band) => nodataOf(band) === undefined));
   return { stage, ...frame, type: widens ? commonType([type, "float32"]) : type, nodata: widens ? Number.NaN : nodata };
 }
 
@@ -80,9 +84,11 @@ export async function describeArray(wanted: Wanted, { onWarning }: Call) {
 export function readArray({ rect, ...wanted }: Wanted & { rect: Rect }, call: Call): Promise<unknown> {
   return asTask("Reading an array", call, async (signal) => {
     const { stage, window, type, nodata } = await frameOf(wanted);
+    let clashing = 0;
     await Evaluation.within(cutGrid(window, rect), { signal }, (evaluation) =>
       evaluation.each(stage, async (recipe, run, tile) => {
-        const bands = await pool.run("fill", { recipe, type, nodata }, run);
+        const { bands, clashes } = await pool.run("fill", { recipe, type, nodata }, run);
+        clashing += clashes;
         if (!bands)
           throw new RasterbookError(
             "ArgumentError",
@@ -94,5 +100,6 @@ export function readArray({ rect, ...wanted }: Wanted & { rect: Rect }, call: Ca
         );
       }),
     );
+    if (clashing > 0) call.onWarning(clashWarning(clashing, nodata));
   });
 }

@@ -1,22 +1,27 @@
-import { allocate, type Mask, type Pixels, type Samples, typeOf } from "../kernels/samples.ts";
+import { maskOf, validityOf } from "../kernels/masks.ts";
+import { allocate, type Mask, type Pixels, type Samples, typeOf, type Validity } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Grid, intersect, sameRect } from "./grid.ts";
 
 /** Values, which of them are valid, and where they lie. The value under an invalid pixel means nothing. */
-export interface Raster {
+export interface Raster extends Validity {
   grid: Grid;
   bands: Samples[];
-  mask: Mask;
   /** If set, a colour scheme colours these values, and the one band (0 to 255) shades that colour. */
   tint?: Samples;
 }
 
-export const pixelsOf = ({ grid, bands, mask }: Raster): Pixels => ({
+export const pixelsOf = ({ grid, bands, mask, masks }: Raster): Pixels => ({
   width: grid.width,
   height: grid.height,
   bands,
   mask,
+  masks,
 });
+
+/** One band, with its own mask. */
+export const planeOf = (raster: Raster, band: number): Pixels =>
+  pixelsOf({ grid: raster.grid, bands: [raster.bands[band]], mask: maskOf(raster, band) });
 
 /** The index in a rectangle of the corner of a part of it. */
 const cornerIn = (whole: Rect, part: Rect): number => (part.y - whole.y) * whole.width + part.x - whole.x;
@@ -66,16 +71,6 @@ function fillRows(mask: Uint8Array, start: number, step: number, width: number, 
   for (let y = 0; y < height; y++) mask.fill(1, start + y * step, start + y * step + width);
 }
 
-/** Null if all is valid. Most masks are, so it takes four pixels at a time. */
-export function simplifyMask(mask: Mask): Mask {
-  if (!mask) return null;
-  const count = mask.byteOffset % 4 === 0 ? mask.length >> 2 : 0;
-  const words = new Int32Array(mask.buffer, count && mask.byteOffset, count);
-  let i = 0;
-  while (i < count && words[i] === 0x01010101) i++;
-  return mask.includes(0, 4 * i) ? mask : null;
-}
-
 /** The pixels of `grid`, taken from pieces on its lattice. What no piece covers is invalid. */
 export function assemble(grid: Grid, pieces: Raster[]): Raster {
   const [first] = pieces;
@@ -86,12 +81,15 @@ export function assemble(grid: Grid, pieces: Raster[]): Raster {
     for (const piece of pieces) paste(samples, grid, pick(piece), piece.grid);
     return samples;
   };
-  const mask = new Uint8Array(size);
-  for (const piece of pieces) pasteMask(mask, grid, piece.mask, piece.grid);
+  const gatherMask = (band: number): Mask => {
+    const mask = new Uint8Array(size);
+    for (const piece of pieces) pasteMask(mask, grid, maskOf(piece, band), piece.grid);
+    return mask;
+  };
   return {
     grid,
     bands: first.bands.map((_, band) => gather((piece) => piece.bands[band])),
-    mask: simplifyMask(mask),
+    ...validityOf(pieces.some(({ masks }) => masks) ? first.bands.map((_, band) => gatherMask(band)) : [gatherMask(0)]),
     tint: first.tint && gather((piece) => piece.tint as Samples),
   };
 }

@@ -1,3 +1,4 @@
+import { maskOf, simplifyMask, validityOf } from "../kernels/masks.ts";
 import { pick, type Resampling, resample } from "../kernels/resample.ts";
 import { forEachPosition, halve, type Runs } from "../kernels/runs.ts";
 import { allocate, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
@@ -7,7 +8,7 @@ import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
 import { CELLS, findPositions } from "./positions.ts";
 import { locator, pixelMapping } from "./projection.ts";
-import { pasteMask, simplifyMask } from "./raster.ts";
+import { pasteMask } from "./raster.ts";
 
 export interface Size {
   width: number;
@@ -54,17 +55,32 @@ export class Warper {
     const size = grid.width * grid.height;
     const { width, height } = image.levels[level];
     const bands = types.map((type) => allocate(type, size));
-    const mask = new Uint8Array(size);
+    /** One for all bands, until a window's bands turn out to differ. */
+    let masks = [new Uint8Array(size)];
     const fill = async (runs: Runs): Promise<void> => {
-      const picks = { runs, scaleX: width / image.grid.width, scaleY: height / image.grid.height, mask };
-      const rect = pick(picks, filled, width, height, method);
+      const picks = masks.map((mask) => ({
+        runs,
+        scaleX: width / image.grid.width,
+        scaleY: height / image.grid.height,
+        mask,
+      }));
+      const [rect] = picks.map((own) => pick(own, filled, width, height, method));
       if (!rect) return;
       const halves = rect.width * rect.height > LARGEST_WINDOW && halve(runs);
-      if (!halves) return resample(bands, picks, await image.read(level, rect), rect, method);
-      for (const half of halves) await fill(half);
+      if (halves) {
+        for (const half of halves) await fill(half);
+        return;
+      }
+      const window = await image.read(level, rect);
+      if (!window.masks && masks.length === 1) return resample(bands, picks[0], window, rect, method);
+      if (masks.length === 1) masks = bands.map(() => masks[0].slice());
+      for (const [i, mask] of masks.entries()) {
+        const plane = { ...window, bands: [window.bands[i]], mask: maskOf(window, i) };
+        resample([bands[i]], { ...picks[0], mask }, plane, rect, method);
+      }
     };
     await fill(this.#positions(image.grid, image.bounds));
-    return { width: grid.width, height: grid.height, bands, mask: simplifyMask(mask) };
+    return { width: grid.width, height: grid.height, bands, ...validityOf(masks) };
   }
 
   #positions(source: Grid, bounds: Bounds | null): Runs {

@@ -70,7 +70,7 @@ test.each([
   ["w.tif?&nodata=3&nodata=4", "given twice. The first value counts"],
   ["w.tif?&nodata=1:3,2:4", "one nodata value for all bands: the last, 4"],
   ["w.tif?&gdal:co:COMPRESS=ZSTD", '"gdal:co:COMPRESS=ZSTD" has no effect: the file is deflated'],
-  ["w.tif?&gdal:co:TILED=NO", "has no effect: the file has tiles"],
+  ["w.tif?&gdal:co:TILED=NO&gdal:co:BLOCKXSIZE=64", "has no effect with TILED=NO"],
   ["w.tif?&gdal:co:NBITS=12", "has no effect: a .tif takes gdal:co:COMPRESS"],
   ["w.tif?&multiwrite=true", "multiwrite has no effect"],
   ["w.tif?&writegeom=true", "is not in a sensor's geometry"],

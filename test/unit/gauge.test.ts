@@ -10,7 +10,9 @@ test.each([
   [["SHAPE_Size > 3", "SHAPE_PhysicalSize"], 1],
   [["SHAPE_RegionRatio"], 5],
   [["STATS_Band2_Sum"], 2],
-  [["STATS_Band1_Mean", "STATS_Band2_Mean"], 6],
+  [["STATS_Band1_Mean", "STATS_Band1_Sum"], 4],
+  // Each band counts its own valid pixels.
+  [["STATS_Band1_Mean", "STATS_Band2_Mean"], 8],
 ])("%j measures only what it needs, and each thing once", (texts, numbers) => {
   expect(gaugeFor(texts, image, window).tally.width).toBe(numbers);
 });

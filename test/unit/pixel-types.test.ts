@@ -64,7 +64,14 @@ describe.each(PIXEL_TYPES)("%s", (type) => {
         const mean = isFloat(type) ? sum(values) / values.length : Math.round(sum(values) / values.length);
         return values.length === 0 ? nodata : mean === nodata ? values[0] : mean;
       });
-      const { samples, mask } = halveTile(tile, { type, bandCount: 2, invalid: { nodata }, overviews });
+      const { samples, mask } = halveTile(tile, {
+        type,
+        bandCount: 2,
+        tile: { width: 256, height: 256 },
+        invalid: "nodata",
+        blank: nodata,
+        overviews,
+      });
       expect(samples.findIndex((value, i) => value !== expected[i])).toBe(-1);
       expect(mask.findIndex((flag, q) => flag !== +(valid[q].length > 0))).toBe(-1);
     },

@@ -48,7 +48,9 @@ export async function exportChain(
   const { keys, warnings, options: fromName } = readWriterName(given, format, isVector);
   const warn = (message: string): void => void warnings.push(message);
   const onOwnGrid = !asked && (isVector || !options.crs);
-  const order: Order = { chain, name, format, keys, options: { ...options, ...fromName }, onOwnGrid, warn };
+  const settled = { ...options, ...fromName };
+  if (settled.nodata !== undefined) settled.fill = undefined;
+  const order: Order = { chain, name, format, keys, options: settled, onOwnGrid, warn };
   if (asked && options.resolution === undefined) checkSize(asked);
   return asTask(`Exporting ${name}`, options, async (signal, onProgress) => {
     const { stage, write } = await (isVector ? vectorJob : rasterJob)(order);

@@ -1,28 +1,67 @@
 import { parseReaderName } from "../../io/extended-name.ts";
-import { blankOf, HALF, type Tile, type TileFormat, usesDifferences } from "../../io/tiff/encode.ts";
+import type { Draft } from "../../io/host.ts";
+import { type Tile, type TileFormat, usesDifferences } from "../../io/tiff/encode.ts";
 import { TiffWriter } from "../../io/tiff/write.ts";
-import { allocate } from "../../kernels/samples.ts";
-import { TILE_SIZE } from "../../raster/grid.ts";
+import { allocate, bytesOf, isFloat, type PixelType } from "../../kernels/samples.ts";
 import { paste } from "../../raster/raster.ts";
 import { type Chain, chainToJson } from "../chain.ts";
 import type { Stage } from "../plan.ts";
 import { pool } from "../workers.ts";
 import type { Encoded } from "../writing-jobs.ts";
-import { type Content, storedBands, type Writer } from "./target.ts";
+import { blocksFor } from "./blocks.ts";
+import { addFindings, clashWarning, freeValue } from "./gaps.ts";
+import { type Content, endsInAlpha, storedBands, type Writer } from "./target.ts";
 
 export const writeGeoTiff: Writer = async (draft, content) => {
-  const { stage, look, evaluation, grid, chain, options } = content;
-  const { bands, type, nodata, rgb, alpha } = storedBands(content);
-  const format: TileFormat = {
+  const { options } = content;
+  const { type, nodata } = storedBands(content);
+  const size = await attempt(draft, content, type, options.fill === undefined ? nodata : undefined);
+  if (size !== undefined) return size;
+  const free = await freeValue(content, type);
+  if (options.fill !== undefined)
+    content.warn(
+      `Valid pixels hold ${options.fill}, and the bands have different gaps, so those are marked by ${free.nodata}.`,
+    );
+  return (await attempt(draft, content, free.type, free.nodata)) as number;
+};
+
+function formatFor(content: Content, type: PixelType, nodata: number | undefined): TileFormat {
+  const { stage, look, grid, options } = content;
+  const { bands, alpha } = storedBands(content);
+  const { fill } = options;
+  const sizes = blocksFor(options, grid, bands.length * bytesOf(type));
+  const mayBeClasses = !isFloat(type) && bands.length === 1 && !(bands[0].range ?? bands[0].scale ?? bands[0].scheme);
+  const overviews = options.overviews ?? (isDiscrete(content) ? "nearest" : mayBeClasses ? "auto" : "average");
+  if (options.strips && (options.overviews ?? "none") !== "none") content.warn("A GeoTIFF in strips has no overviews.");
+  return {
     type,
     bandCount: bands.length,
-    invalid: nodata !== undefined ? { nodata } : alpha ? "alpha" : "mask",
-    verbatim: !look && content.onOwnGrid && isCopy(stage) && nodata === bands[0].nodata,
+    ...sizes,
+    blank: nodata ?? fill ?? 0,
+    invalid: nodata !== undefined ? "nodata" : fill !== undefined ? "either" : alpha ? "alpha" : "mask",
+    verbatim:
+      !look &&
+      content.onOwnGrid &&
+      isCopy(stage) &&
+      fill === undefined &&
+      bands.every((band) => band.nodata === nodata),
     differences: options.differences ?? (!look && !bands.some((band) => band.kind)),
     labels: !look && bands.length === 1 && bands[0].kind === "labels",
     compression: options.compression ?? "deflate",
-    overviews: options.overviews ?? (isDiscrete(content) ? "nearest" : "average"),
+    overviews: options.strips ? "none" : overviews,
   };
+}
+
+/** Returns the size of the file. With no `nodata` it commits nothing, if the gaps turn out to need one. */
+async function attempt(
+  draft: Draft,
+  content: Content,
+  type: PixelType,
+  nodata: number | undefined,
+): Promise<number | undefined> {
+  const { stage, look, evaluation, grid, chain, options } = content;
+  const { bands, rgb, alpha } = storedBands(content);
+  const format = formatFor(content, type, nodata);
   if (options.differences && !usesDifferences(format))
     content.warn("PREDICTOR=2 has no effect on floats, or without compression.");
   const writer = new TiffWriter(draft, {
@@ -36,47 +75,70 @@ export const writeGeoTiff: Writer = async (draft, content) => {
     bigtiff: options.bigtiff,
     classic: options.classic,
   });
-  const { signal } = evaluation;
-  const across = writer.levels.map(({ width }) => Math.ceil(width / TILE_SIZE));
-  const down = writer.levels.map(({ height }) => Math.ceil(height / TILE_SIZE));
-  /** Overview tiles that still wait for some of their quarters: about one row of each level. */
-  const filling = new Map<string, Tile & { missing: number; hasGaps: boolean }>();
+  const store = storeWithOverviews(writer, evaluation.signal);
+  const watch = {
+    value: options.nodata ?? (format.invalid === "either" ? format.blank : undefined),
+    alpha: endsInAlpha(bands),
+  };
+  const found = await evaluation.each(
+    stage,
+    async (recipe, run, { x, y }) => {
+      const { findings, ...encoded } = await pool.run("encode", { recipe, look, format, watch }, run);
+      await store(0, x / format.tile.width, y / format.tile.height, encoded);
+      return findings;
+    },
+    format.tile,
+  );
+  const { uneven, clashes } = addFindings(found);
+  if (options.nodata !== undefined && clashes > 0) content.warn(clashWarning(clashes, nodata));
+  const hasNodata = format.invalid === "nodata" || (format.invalid === "either" && clashes === 0);
+  return hasNodata || uneven === 0 ? writer.finish(hasNodata) : undefined;
+}
 
-  async function store(level: number, column: number, row: number, { tile, half }: Encoded): Promise<void> {
-    await writer.add(level, row * across[level] + column, tile);
-    if (!half || level + 1 === writer.levels.length) return;
+type Store = (level: number, column: number, row: number, encoded: Encoded) => Promise<void>;
+
+/** Each tile also yields a quarter of one of the next overview, which is encoded once it is whole. */
+function storeWithOverviews(writer: TiffWriter, signal: AbortSignal): Store {
+  const { format } = writer.plan;
+  const { width, height } = format.tile;
+  /** Overview tiles that still wait for some of their quarters: about one row of each level. */
+  const filling = new Map<string, Tile & { missing: number }>();
+  return async function store(level, column, row, { blocks, half }) {
+    await writer.add(level, column * width, row * height, blocks);
+    const [own, next] = writer.levels.slice(level);
+    if (!half || !next) return;
     const [x, y] = [column >> 1, row >> 1];
     const key = `${level} ${x} ${y}`;
     const parent = filling.get(key) ?? {
-      samples: allocate(type, TILE_SIZE ** 2 * bands.length).fill(blankOf(format)),
-      mask: new Uint8Array(TILE_SIZE ** 2),
+      samples: allocate(format.type, width * height * format.bandCount).fill(format.blank),
+      mask: new Uint8Array(width * height),
       hasGaps: false,
-      missing: Math.min(2, across[level] - 2 * x) * Math.min(2, down[level] - 2 * y),
+      classes: true,
+      missing: Math.min(2, Math.ceil(own.width / width) - 2 * x) * Math.min(2, Math.ceil(own.height / height) - 2 * y),
     };
     filling.set(key, parent);
-    parent.hasGaps ||= tile.mask !== undefined;
-    for (const [name, size] of [
-      ["samples", bands.length],
+    parent.hasGaps ||= half.hasGaps;
+    parent.uneven ||= half.uneven;
+    parent.classes &&= half.classes;
+    for (const [name, depth] of [
+      ["samples", format.bandCount],
       ["mask", 1],
     ] as const) {
-      const quarter = { x: (column & 1) * HALF * size, y: (row & 1) * HALF, width: HALF * size, height: HALF };
-      paste(parent[name], { x: 0, y: 0, width: TILE_SIZE * size, height: TILE_SIZE }, half[name], quarter);
+      const [across, down] = [(width / 2) * depth, height / 2];
+      const quarter = { x: (column & 1) * across, y: (row & 1) * down, width: across, height: down };
+      paste(parent[name], { x: 0, y: 0, width: 2 * across, height }, half[name], quarter);
     }
     if (--parent.missing > 0) return;
     filling.delete(key);
+    const used = { width: Math.min(width, next.width - x * width), height: Math.min(height, next.height - y * height) };
     await store(
       level + 1,
       x,
       y,
-      await pool.run("encodeOverview", { tile: parent, format, hasGaps: parent.hasGaps }, { signal, give: true }),
+      await pool.run("encodeOverview", { tile: parent, used, format }, { signal, give: true }),
     );
-  }
-
-  await evaluation.each(stage, async (recipe, run, { x, y }) =>
-    store(0, x / TILE_SIZE, y / TILE_SIZE, await pool.run("encode", { recipe, look, format }, run)),
-  );
-  return writer.finish();
-};
+  };
+}
 
 /** Whether the values are one file's, untouched. */
 function isCopy(stage: Stage): boolean {

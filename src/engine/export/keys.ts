@@ -57,11 +57,12 @@ const whole = (min: number, max: number, set: (value: number) => FileOptions): G
     /^\d+$/.test(value) && Number(value) >= min && Number(value) <= max ? set(Number(value)) : undefined,
   instead: `it takes a whole number from ${min} to ${max}`,
 });
-const worldFile: GdalOption = {
-  set: (value) => (BOOLEANS.has(value.toLowerCase()) ? { worldFile: BOOLEANS.get(value.toLowerCase()) } : undefined),
+const either = (set: (yes: boolean) => FileOptions): GdalOption => ({
+  set: (value) => (BOOLEANS.has(value.toLowerCase()) ? set(BOOLEANS.get(value.toLowerCase()) as boolean) : undefined),
   instead: "it takes YES or NO",
-};
-const TILES = "the file has tiles of 256 × 256 pixels";
+});
+const worldFile = either((yes) => ({ worldFile: yes }));
+const side = (set: (pixels: number) => FileOptions): GdalOption => whole(1, 2 ** 20, set);
 
 const TIFF: Record<string, GdalOption> = {
   "co:COMPRESS": among(
@@ -74,10 +75,10 @@ const TIFF: Record<string, GdalOption> = {
     "a BigTIFF is written past 4 GiB",
   ),
   "co:OVERVIEWS": among({ NONE: { overviews: "none" }, AUTO: {} }, "it takes NONE or AUTO"),
-  "co:TILED": only(/^(YES|TRUE|ON|1)$/, TILES),
-  "co:BLOCKXSIZE": only(/^256$/, TILES),
-  "co:BLOCKYSIZE": only(/^256$/, TILES),
-  "co:BLOCKSIZE": only(/^256$/, TILES),
+  "co:TILED": either((yes) => ({ strips: !yes })),
+  "co:BLOCKXSIZE": side((blockWidth) => ({ blockWidth })),
+  "co:BLOCKYSIZE": side((blockHeight) => ({ blockHeight })),
+  "co:BLOCKSIZE": side((pixels) => ({ blockWidth: pixels, blockHeight: pixels })),
   "co:INTERLEAVE": only(/^PIXEL$/, "the bands are interleaved by pixel"),
   "co:TFW": worldFile,
 };
@@ -136,6 +137,8 @@ export function readWriterName(
     if (settled) Object.assign(options, settled);
     else warnings.push(`The option ${quote(`gdal:${given}=${value}`)} has no effect: ${reason}.`);
   }
+  if (options.strips && options.blockWidth)
+    warnings.push("A block's width has no effect with TILED=NO: a strip is as wide as the image.");
   if (keys.multiwrite !== undefined) warnings.push("The key multiwrite has no effect: one file is written at a time.");
   for (const key of isVector ? (["box", "bands", "nodata", "writegeom", "writerpctags"] as const) : []) {
     if (keys[key] !== undefined) warnings.push(`The key ${key} has no effect on a vector file.`);

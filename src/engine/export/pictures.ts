@@ -1,10 +1,13 @@
 /* Writes PNG and JPEG. */
-import { RasterbookError } from "../../errors.ts";
+
+import { plural, RasterbookError } from "../../errors.ts";
 import type { EncodedStrip } from "../../io/png/encode.ts";
 import { type PngPlan, writePng } from "../../io/png/write.ts";
+import type { Findings } from "../findings.ts";
 import type { Recipe } from "../recipe.ts";
 import { pool } from "../workers.ts";
-import { type Shown, storedBands, type Writer } from "./target.ts";
+import { addFindings, clashWarning } from "./gaps.ts";
+import { type Content, endsInAlpha, type Shown, storedBands, type Writer } from "./target.ts";
 
 /** Why a format cannot hold these values, if it cannot. */
 export function obstacleTo(format: "png" | "jpg", content: Shown): string | undefined {
@@ -21,18 +24,35 @@ function refuseObstacle(format: "png" | "jpg", content: Shown): void {
   if (obstacle) throw new RasterbookError("ArgumentError", obstacle);
 }
 
+/** A pass over the values, for a format that has one mask for all bands or none. It warns if that is too few. */
+async function survey(
+  { stage, evaluation, warn }: Content,
+  format: string,
+  blank: number | undefined,
+): Promise<Findings> {
+  const watch = { value: blank, alpha: endsInAlpha(stage.layout.bands) };
+  const found = addFindings(await evaluation.each(stage, (recipe, run) => pool.run("survey", { recipe, watch }, run)));
+  if (found.uneven > 0)
+    warn(
+      `A ${format} cannot mark the gaps of single bands: in ${plural(found.uneven, "pixel")}, some bands hold ${blank ?? 0} for want of a value. A GeoTIFF can.`,
+    );
+  return found;
+}
+
 export const writePngFile: Writer = async (draft, content) => {
   refuseObstacle("png", content);
-  const { stage, look, evaluation } = content;
+  const { stage, look, evaluation, options } = content;
   const { bands, type, nodata } = storedBands(content);
   const { window, signal } = evaluation;
-  const clear = bands.length === 1 ? nodata : undefined;
-  if (content.options.nodata && clear === undefined)
+  const blank = options.fill ?? nodata;
+  if (options.nodata && bands.length > 1)
     content.warn("A PNG of several bands has no nodata value: its invalid pixels are transparent.");
+  const isFree = bands.length === 1 && blank !== undefined && blank === bands[0].nodata;
+  const { gaps, clashes } = look || isFree ? { gaps: false, clashes: 0 } : await survey(content, "PNG", blank);
+  if (bands.length === 1 && options.nodata !== undefined && clashes > 0) content.warn(clashWarning(clashes, nodata));
+  const clear = bands.length === 1 && (options.nodata !== undefined || clashes === 0) ? blank : undefined;
   // Grey and RGB get an alpha band only if they turn out to have gaps that nothing else can mark.
-  const gaps = async (): Promise<boolean> =>
-    (await evaluation.each(stage, (recipe, run) => pool.run("hasGaps", recipe, run))).includes(true);
-  const addsAlpha = bands.length % 2 === 1 && clear === undefined && (await gaps());
+  const addsAlpha = bands.length % 2 === 1 && clear === undefined && gaps;
   const plan: PngPlan = {
     width: window.width,
     height: window.height,
@@ -41,7 +61,7 @@ export const writePngFile: Writer = async (draft, content) => {
     nodata: clear,
   };
   const encode = (recipes: Recipe[]): Promise<EncodedStrip> =>
-    pool.run("encodeStrip", { recipes, look, plan }, { signal });
+    pool.run("encodeStrip", { recipes, look, plan, blank, alpha: endsInAlpha(bands) }, { signal });
   return writePng(draft, plan, evaluation.rows(stage, encode));
 };
 
@@ -61,9 +81,15 @@ export const writeJpegFile: Writer = async (draft, content) => {
       "A JPEG is limited to 2^26 pixels, and 65,500 a side. Write a PNG or a GeoTIFF.",
     );
   }
+  const blank = storedBands(content).nodata;
+  if (!look && stage.layout.bands.length > 1) await survey(content, "JPEG", blank);
   const strips = [];
   for await (const strip of evaluation.rows(stage, (recipes) =>
-    pool.run("opaqueStrip", { recipes, look, width: window.width }, { signal }),
+    pool.run(
+      "opaqueStrip",
+      { recipes, look, width: window.width, blank, alpha: endsInAlpha(stage.layout.bands) },
+      { signal },
+    ),
   ))
     strips.push(strip);
   const job = {

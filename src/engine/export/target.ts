@@ -18,7 +18,7 @@ export interface ExportOptions {
   crs?: string | number;
   /** The size of a pixel in the units of that CRS. By default it stays about the same on the ground. */
   resolution?: number;
-  /** How a GeoTIFF's overviews are made. By default labels and classes take the nearest, and the rest are averaged. */
+  /** How a GeoTIFF's overviews are made. By default what may be labels or classes takes the nearest, and the rest is averaged. */
   overviews?: "average" | "nearest" | "none";
   /** True writes a BigTIFF even under 4 GiB. */
   bigtiff?: boolean;
@@ -26,6 +26,8 @@ export interface ExportOptions {
   quality?: number;
   /** The value that invalid pixels get, and that the file names as such. */
   nodata?: number;
+  /** The value that invalid pixels get. The file names it as nodata only if no valid pixel holds it, and otherwise has a mask. */
+  fill?: number;
   /** The memory to work in, in MiB. By default, the setting. */
   ram?: number;
   /** In the browser, false keeps the file in the store without offering it as a download. */
@@ -40,6 +42,9 @@ export interface FileOptions extends ExportOptions, TableOptions {
   compression?: TileFormat["compression"];
   differences?: boolean;
   classic?: boolean;
+  strips?: boolean;
+  blockWidth?: number;
+  blockHeight?: number;
   worldFile?: boolean;
 }
 
@@ -77,6 +82,8 @@ export type Writer = (draft: Draft, content: Content) => Promise<number>;
 
 const RGBA: Band[] = (["red", "green", "blue", "alpha"] as const).map((role) => ({ type: "uint8", role }));
 
+export const endsInAlpha = (bands: Band[]): boolean => bands.length > 1 && bands[bands.length - 1].role === "alpha";
+
 /** The bands as a file holds them: in one type, and with a nodata value if they share one. */
 export function storedBands({ stage, look, options }: Shown & { options?: FileOptions }): {
   bands: Band[];
@@ -89,13 +96,14 @@ export function storedBands({ stage, look, options }: Shown & { options?: FileOp
   const type = commonType(bands.map((band) => band.type));
   const roles = bands.map((band) => band.role).join();
   const isPicture = type === "uint8" || type === "uint16";
-  const alpha = isPicture && bands.length > 1 && roles.endsWith("alpha");
+  const alpha = isPicture && endsInAlpha(bands);
   const [min, max] = rangeOf(type);
+  const fits = (value: number): boolean => isFloat(type) || (Number.isInteger(value) && value >= min && value <= max);
+  const asked = options?.nodata ?? options?.fill;
+  if (asked !== undefined && !fits(asked))
+    throw new RasterbookError("ArgumentError", `The nodata value ${asked} does not fit in ${type}.`);
   const { nodata = Number.NaN } = options?.nodata === undefined ? bands[0] : options;
-  const fits = isFloat(type) || (Number.isInteger(nodata) && nodata >= min && nodata <= max);
-  if (options?.nodata !== undefined && !fits)
-    throw new RasterbookError("ArgumentError", `The nodata value ${nodata} does not fit in ${type}.`);
-  const shared = options?.nodata !== undefined || (fits && !alpha && bands.every((band) => band.nodata === nodata));
+  const shared = options?.nodata !== undefined || (fits(nodata) && bands.every((band) => band.nodata === nodata));
   return {
     bands,
     type,

@@ -29,8 +29,8 @@ export interface TiffPlan {
 }
 
 /** For the image, and for each of its overviews. */
-export function pixelFields({ format, rgb, alpha, colours }: TiffPlan): Field[] {
-  const { type, bandCount, invalid } = format;
+export function pixelFields({ format, rgb, alpha, colours }: TiffPlan, hasNodata: boolean): Field[] {
+  const { type, bandCount, blank } = format;
   const each = (value: number): number[] => Array(bandCount).fill(value);
   const palette = colours && bandCount === 1 && (type === "uint8" || type === "uint16") ? colours : undefined;
   const fields: Field[] = [
@@ -43,8 +43,7 @@ export function pixelFields({ format, rgb, alpha, colours }: TiffPlan): Field[] 
   const UNASSOCIATED_ALPHA = 2;
   const extras = each(0).slice(rgb ? 3 : 1);
   if (extras.length > 0) fields.push([TAG.extraSamples, "short", alpha ? extras.with(-1, UNASSOCIATED_ALPHA) : extras]);
-  if (typeof invalid === "object")
-    fields.push([TAG.gdalNodata, "ascii", String(invalid.nodata).toLowerCase().replace("infinity", "inf")]);
+  if (hasNodata) fields.push([TAG.gdalNodata, "ascii", String(blank).toLowerCase().replace("infinity", "inf")]);
   if (palette) {
     const channel = (shift: number): number[] =>
       Array.from({ length: 256 ** bytesOf(type) }, (_, i) => 257 * (((palette[i] ?? 0) >>> shift) & 255));

@@ -1,10 +1,9 @@
-/* Writes a Cloud Optimized GeoTIFF: every directory first, then the tiles from the coarsest overview to the image. */
+/* Writes a GeoTIFF: every directory first, then the blocks from the coarsest overview to the image. In tiles, that is a COG. */
 import { RasterbookError } from "../../errors.ts";
-import { TILE_SIZE } from "../../raster/grid.ts";
 import type { Size } from "../../raster/warp.ts";
 import type { Draft, Piece } from "../host.ts";
 import { metadataField, pixelFields, positionFields, type TiffPlan } from "./describe.ts";
-import { compressMask, type EncodedTile, FRAME } from "./encode.ts";
+import { compressMask, type EncodedBlock, frameOf } from "./encode.ts";
 import { type Field, layOutDirectory } from "./fields.ts";
 import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
@@ -31,6 +30,7 @@ function layoutNotice(masked: boolean): Uint8Array {
 export class TiffWriter {
   /** The image, then each overview, down to one that fits a tile. */
   readonly levels: Size[];
+  #hasNodata = false;
   readonly #tiles: { data: Piece; mask?: Piece }[][];
   readonly #description: Field[];
 
@@ -40,7 +40,7 @@ export class TiffWriter {
   ) {
     let { width, height } = plan.grid;
     this.levels = [{ width, height }];
-    while (plan.format.overviews !== "none" && Math.max(width, height) > TILE_SIZE) {
+    while (plan.format.overviews !== "none" && (width > plan.format.tile.width || height > plan.format.tile.height)) {
       [width, height] = [Math.ceil(width / 2), Math.ceil(height / 2)];
       this.levels.push({ width, height });
     }
@@ -48,15 +48,21 @@ export class TiffWriter {
     this.#description = [metadataField(plan), ...positionFields(plan.grid)];
   }
 
-  /** Tiles count in row order within their level, and may come in any order. */
-  async add(level: number, index: number, tile: EncodedTile): Promise<void> {
-    const [data, mask] = await Promise.all([this.draft.hold(tile.data), tile.mask && this.draft.hold(tile.mask)]);
-    this.#tiles[level][index] = { data, mask };
+  /** Takes the blocks of the tile whose corner is at `x`, `y` of a level. Tiles may come in any order. */
+  async add(level: number, x: number, y: number, blocks: EncodedBlock[]): Promise<void> {
+    const { width, height } = this.plan.format.block;
+    const across = Math.ceil(this.levels[level].width / width);
+    for (const block of blocks) {
+      const [data, mask] = await Promise.all([this.draft.hold(block.data), block.mask && this.draft.hold(block.mask)]);
+      this.#tiles[level][((y + block.y) / height) * across + (x + block.x) / width] = { data, mask };
+    }
   }
 
-  /** Returns the size of the file. */
-  async finish(): Promise<number> {
-    const full = this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null, this.plan.format) : undefined;
+  /** With `hasNodata`, the blank is named as the nodata value, and no mask is written. Returns the size of the file. */
+  async finish(hasNodata: boolean): Promise<number> {
+    this.#hasNodata = hasNodata;
+    const full =
+      !hasNodata && this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null, this.plan.format) : undefined;
     const levels = this.#tiles.map((tiles) =>
       tiles.map(({ data, mask }): Part[] => (full ? [data, mask ?? full] : [data])),
     );
@@ -72,10 +78,12 @@ export class TiffWriter {
 
   /** Per level and tile, `levels` has the data and then perhaps the mask. The first of them lies at `start`. */
   #head(levels: Part[][][], start: number, big: boolean): Uint8Array[] {
+    const { format } = this.plan;
+    const frame = frameOf(format);
     let end = start;
     const place = ({ length }: Part): Piece => {
       end += length;
-      return { offset: end - length + FRAME, length: length - 2 * FRAME };
+      return { offset: end - length + frame, length: length - 2 * frame };
     };
     const places = levels
       .toReversed()
@@ -101,7 +109,7 @@ export class TiffWriter {
     const header = Uint8Array.from(
       big ? [0x49, 0x49, 43, 0, 8, ...Array(11).fill(0)] : [0x49, 0x49, 42, 0, 0, 0, 0, 0],
     );
-    const head = [header, layoutNotice(masked)];
+    const head = [header, format.block.strip ? new Uint8Array() : layoutNotice(masked)];
     let offset = header.length + head[1].length;
     new DataView(header.buffer).setUint32(header.length / 2, offset, true);
     for (const [i, fields] of directories.entries()) {
@@ -113,6 +121,13 @@ export class TiffWriter {
 
   #fields(level: number, isMask: boolean, places: Piece[], big: boolean): Field[] {
     const { width, height } = this.levels[level];
+    const { block } = this.plan.format;
+    const sides: Field[] = block.strip
+      ? [[TAG.rowsPerStrip, "long", [block.height]]]
+      : [
+          [TAG.tileWidth, "short", [block.width]],
+          [TAG.tileHeight, "short", [block.height]],
+        ];
     const maskFields: Field[] = [
       [TAG.bitsPerSample, "short", [1]],
       [TAG.samplesPerPixel, "short", [1]],
@@ -124,11 +139,10 @@ export class TiffWriter {
       [TAG.height, "long", [height]],
       [TAG.compression, "short", [COMPRESSIONS[this.plan.format.compression]]],
       [TAG.planarConfiguration, "short", [1]],
-      [TAG.tileWidth, "short", [TILE_SIZE]],
-      [TAG.tileHeight, "short", [TILE_SIZE]],
-      [TAG.tileOffsets, big ? "long8" : "long", places.map(({ offset }) => offset)],
-      [TAG.tileByteCounts, "long", places.map(({ length }) => length)],
-      ...(isMask ? maskFields : pixelFields(this.plan)),
+      ...sides,
+      [block.strip ? TAG.stripOffsets : TAG.tileOffsets, big ? "long8" : "long", places.map(({ offset }) => offset)],
+      [block.strip ? TAG.stripByteCounts : TAG.tileByteCounts, "long", places.map(({ length }) => length)],
+      ...(isMask ? maskFields : pixelFields(this.plan, this.#hasNodata)),
       ...(isMask || level > 0 ? [] : this.#description),
     ];
   }

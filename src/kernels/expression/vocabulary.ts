@@ -2,21 +2,31 @@
 
 type Emit = (...operands: string[]) => string;
 
+interface Binary {
+  power: number;
+  emit: Emit;
+  compares?: boolean;
+  /** Whether one operand settles the result, whatever the other is. */
+  decides?: Emit;
+}
+
 /** Any value but 0 is true, NaN too. */
 export const truth = (value: string): string => `${value} !== 0`;
 /** The words `and` and `or` first cut their operands to whole numbers. */
 const wholeTruth = (value: string): string => truth(`Math.trunc(${value})`);
 
-const infix = (power: number, sign: string): { power: number; emit: Emit } => ({
+const infix = (power: number, sign: string): Binary => ({
   power,
   emit: (a, b) => `${a} ${sign} ${b}`,
 });
-const comparison = (sign: string): { power: number; emit: Emit } => ({
+const comparison = (sign: string): Binary => ({
   power: 4,
+  compares: true,
   emit: (a, b) => `+(${a} ${sign} ${b})`,
 });
-const logic = (power: number, sign: string, test: Emit): { power: number; emit: Emit } => ({
+const logic = (power: number, sign: string, test: Emit): Binary => ({
   power,
+  decides: (operand) => (sign === "||" ? `(${test(operand)})` : `!(${test(operand)})`),
   emit: (a, b) => `+(${test(a)} ${sign} ${test(b)})`,
 });
 
@@ -36,14 +46,21 @@ export const BINARY = {
   "-": infix(5, "-"),
   "*": infix(6, "*"),
   "/": infix(6, "/"),
-  "^": { power: 8, emit: ((a, b) => (b === "(2)" ? `square(${a})` : `${a} ** ${b}`)) as Emit },
+  "^": { power: 8, emit: (a, b) => (b === "(2)" ? `square(${a})` : `${a} ** ${b}`) } as Binary,
 };
 export type BinaryOperator = keyof typeof BINARY;
 export const UNARY_POWER = 7;
 
 /** What the emitted code may call. */
 export const PRELUDE = `const square = (x) => x * x;
-  const ndvi = (red, nir) => (Math.abs(nir + red) < 1e-6 ? 0 : (nir - red) / (nir + red));`;
+  const ndvi = (red, nir) => (Math.abs(nir + red) < 1e-6 ? 0 : (nir - red) / (nir + red));
+  const bits = (value, low, high) => {
+    if (!(low >= 0 && low <= high && Number.isInteger(low) && Number.isInteger(high))) return NaN;
+    const [shifted, span] = [Math.floor(Math.trunc(value) / 2 ** low), 2 ** (high - low + 1)];
+    return shifted - span * Math.floor(shifted / span);
+  };
+  const bit = (value, n) => ((value | 0) === value && (n & 31) === n ? (value >> n) & 1 : bits(value, n, n));
+  const bitand = (a, b) => (bits(a, 32, 52) & bits(b, 32, 52)) * 2 ** 32 + ((a & b) >>> 0) + 0 * (a + b);`;
 
 const call =
   (name: string): Emit =>
@@ -65,6 +82,11 @@ export const FUNCTIONS = new Map<string, { arity?: number; emit: Emit }>([
   ["avg", { emit: (...all) => `(${all.join(" + ")}) / ${all.length}` }],
   ["ndvi", { arity: 2, emit: call("ndvi") }],
   ["NDVI", { arity: 2, emit: call("ndvi") }],
+  ["bit", { arity: 2, emit: call("bit") }],
+  ["bits", { arity: 3, emit: call("bits") }],
+  ["bitand", { arity: 2, emit: call("bitand") }],
+  // Where there are masks, gaps.ts takes them into account too.
+  ["valid", { arity: 1, emit: (x) => `+Number.isFinite(${x})` }],
 ]);
 
 export const CONSTANTS = new Map([

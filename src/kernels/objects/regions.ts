@@ -1,5 +1,7 @@
 /* What small-region merging needs to know of one block: its regions, and which of them touch. */
-import { intersectMasks, type Pixels, type Samples, typeOf } from "../samples.ts";
+
+import { intersectMasks } from "../masks.ts";
+import { type Pixels, type Samples, typeOf } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
 import { type ArrayType, Workspace } from "../workspace.ts";
 import type { Pieces } from "./pieces.ts";

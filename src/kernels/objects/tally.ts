@@ -2,7 +2,8 @@
  * Running measures of objects, one row of numbers for each. A tally holds only the measures that were asked of it.
  * ../wasm/tally.ts adds pixels to the rows, in any order, and the rows of an object's pieces merge into its own.
  */
-import type { Pixels } from "../samples.ts";
+import { maskOf } from "../masks.ts";
+import type { Mask, Pixels } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
 import { EXTREME, MOMENT, WEIGHT } from "../wasm/measures.ts";
 import { Workspace } from "../workspace.ts";
@@ -44,11 +45,9 @@ export class Tally {
     return sumAt(this.#offsetOf({ kind: WEIGHT, numbers: [0, 0, 0] }, [0, 0]));
   }
 
-  /** The sum of xⁱ·yʲ·valueᵏ, for i + j up to 2. With a band, only the pixels that are valid in the image count. */
+  /** The sum of xⁱ·yʲ·valueᵏ, for i + j up to 2. With a band, only the pixels that are valid in it count. */
   moment(i: number, j: number, band?: number, k = 0): Reader<Wide> {
-    // Which pixels are valid does not depend on the band.
-    const key = `${i} ${j} ${k} ${k === 0 ? band === undefined : band}`;
-    return sumAt(this.#offsetOf({ kind: MOMENT, numbers: [i, j, k], band }, [0, 0], key));
+    return sumAt(this.#offsetOf({ kind: MOMENT, numbers: [i, j, k], band }, [0, 0]));
   }
 
   /** A band's least value (`sign` 1) or greatest (−1), and the first column and row where it lies. NaN if none is valid. */
@@ -82,10 +81,13 @@ export class Tally {
   /** Lays it out for the kernels, with a block of the image, and returns its address. */
   put(workspace: Workspace, { y, height }: Pick<Rect, "y" | "height">, image?: Pixels): number {
     const bands: number[] = [];
+    const masks = new Map<Mask, number>();
     const measures = Array.from(this.#measures.values(), ({ kind, offset, numbers, band }) => {
-      if (band === undefined || !image) return workspace.putFields([kind, offset, ...numbers, 0]);
+      if (band === undefined || !image) return workspace.putFields([kind, offset, ...numbers, 0, 0]);
       bands[band] ??= workspace.putSamples(image.bands[band]);
-      return workspace.putFields([kind, offset, ...numbers, bands[band]]);
+      const mask = maskOf(image, band);
+      if (!masks.has(mask)) masks.set(mask, workspace.putMask(mask, image.width * height));
+      return workspace.putFields([kind, offset, ...numbers, bands[band], masks.get(mask) as number]);
     });
     const weights = Array.from({ length: height }, (_, row) => this.#weightOf?.(y + row) ?? 0);
     return workspace.putFields([
@@ -93,13 +95,13 @@ export class Tally {
       measures.length,
       workspace.putFields(measures),
       workspace.put(this.#empty, Float64Array),
-      image ? workspace.putMask(image.mask, image.width * height) : 0,
       workspace.put(weights, Float64Array),
       y,
     ]);
   }
 
-  #offsetOf(measure: Omit<Measure, "offset">, empty: number[], key = JSON.stringify(measure)): number {
+  #offsetOf(measure: Omit<Measure, "offset">, empty: number[]): number {
+    const key = JSON.stringify(measure);
     if (!this.#measures.has(key)) {
       this.#measures.set(key, { ...measure, offset: this.width });
       this.#empty.push(...empty);

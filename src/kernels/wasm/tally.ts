@@ -40,6 +40,7 @@ class Measure {
   j!: i32;
   k!: i32;
   band!: Samples | null;
+  mask!: Span<u8>;
 }
 
 const SPLITTER: f64 = 134217729;
@@ -107,7 +108,6 @@ export class Tally {
   private count!: i32;
   private measures!: Span<Measure>;
   private empty!: Span<f64>;
-  private mask!: Span<u8>;
   /** Per row of the block. */
   private weights!: Span<f64>;
   private top!: i32;
@@ -138,7 +138,7 @@ export class Tally {
     if (band && measure.i + measure.j === 0 && measure.k <= i32(band.isWhole)) {
       let sum: f64 = 0;
       for (let p = run.start; p < run.start + run.length; p++)
-        if (this.mask[p] !== 0) sum += measure.k === 0 ? 1 : band.at(p);
+        if (measure.mask[p] !== 0) sum += measure.k === 0 ? 1 : band.at(p);
       addWide(total, sum, 0);
       return;
     }
@@ -146,7 +146,7 @@ export class Tally {
       let high = down * powerOf(run.x + n, measure.i);
       let low: f64 = 0;
       if (band) {
-        if (this.mask[run.start + n] === 0) continue;
+        if (measure.mask[run.start + n] === 0) continue;
         const value = band.at(run.start + n);
         for (let power = 0; power < measure.k; power++) {
           if (high !== 1 || low !== 0) low = low * value + lostInProduct(high, value);
@@ -160,7 +160,7 @@ export class Tally {
   private addExtreme(least: Span<f64>, measure: Measure, run: Run): void {
     const band = measure.band as Samples;
     for (let n = 0; n < run.length; n++)
-      if (this.mask[run.start + n] !== 0) keepLeast(least, band.at(run.start + n) * measure.i, run.x + n, run.y);
+      if (measure.mask[run.start + n] !== 0) keepLeast(least, band.at(run.start + n) * measure.i, run.x + n, run.y);
   }
 
   merge(row: Span<f64>, other: Span<f64>): void {
