@@ -36,20 +36,20 @@ export const BandMath = defineApplication({
     const spans = layouts.map(
       ({ bands: { length } }, i) => `im${i + 1}b1${length > 1 ? ` … im${i + 1}b${length}` : ""}`,
     );
-    const resolve = (name: string): { name: string; band?: ImageProcess } | undefined => {
-      const [, which = "1", number] = /^(?:im(\d+))?b(\d+)$/.exec(name) ?? [];
-      const [input, layout] = [inputs[Number(which) - 1], layouts[Number(which) - 1]];
-      if (layout && indexOfBand(layout, Number(number)) >= 0) return { name, band: input.copy().band(Number(number)) };
-      return POSITIONS.has(name) ? { name } : undefined;
+    const resolve = (name: string): { name: string; input: number; number: number } | undefined => {
+      const [, which = "1", band] = /^(?:im(\d+))?b(\d+)$/.exec(name) ?? [];
+      const [input, number] = [Number(which) - 1, Number(band)];
+      if (layouts[input] && indexOfBand(layouts[input], number) >= 0) return { name, input, number };
+      return POSITIONS.has(name) ? { name, input: -1, number } : undefined;
     };
-    const used = bind(
-      exp,
-      resolve,
-      "variable",
-      () => ` The names are ${[...spans, ...POSITIONS.keys()].join(", ")}.`,
-    ).filter(({ band }) => band);
-    // Only the bands that it names are read, and only their gaps are the result's.
-    const [first = inputs[0].band(1), ...others] = used.map(({ band }) => band as ImageProcess);
+    const used = bind(exp, resolve, "variable", () => ` The names are ${[...spans, ...POSITIONS.keys()].join(", ")}.`)
+      .filter(({ input }) => input >= 0)
+      .sort((a, b) => a.input - b.input);
+    // Only the bands that it names are read.
+    const [first = inputs[0].band(1), ...others] = inputs.flatMap((image, i) => {
+      const numbers = used.filter(({ input }) => input === i).map(({ number }) => number);
+      return numbers.length > 0 ? [image.copy().bands(numbers)] : [];
+    });
     const stack = others.reduce((all, other) => all.stack(other), first);
     const renamed = exp.replace(/\b(im\d+)?b\d+\b/g, (word) => `b${1 + used.findIndex(({ name }) => name === word)}`);
     if (out.type && out.type !== "float32" && bytesOf(out.type) >= 4) stack.cast("float64");

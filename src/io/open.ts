@@ -49,8 +49,9 @@ const shrunk = ({ width, height }: Size, factor: number): Size => ({
 });
 
 /** The levels of the image or of its mask, from the one that is 2 ^ `resol` times smaller than the first. */
-function pyramidOf(stored: Blocks[], resol: number): Level[] {
-  const [full] = stored;
+function pyramidOf(all: Blocks[], resol: number): Level[] {
+  const [full] = all;
+  const stored = all.filter((level) => level === full || level.width < full.width || level.height < full.height);
   const top = shrunk(full, 2 ** resol);
   const from = stored.findLast(({ width, height }) => width >= top.width && height >= top.height) as Blocks;
   const steps =

@@ -142,9 +142,11 @@ export function chooseLevel(grid: Grid, { grid: source, levels }: Omit<Pyramid, 
   const map = pixelMapping(grid, source);
   const [origin, right, below] = [map(x, y), map(x + 1, y), map(x, y + 1)];
   const step = Math.min(...[right, below].map(([u, v]) => Math.hypot(u - origin[0], v - origin[1])));
+  // A short side, rounded to whole pixels, says little of how much a level has shrunk.
+  const side = source.height > 2 * source.width ? "height" : "width";
   return Math.max(
     0,
-    levels.findLastIndex((level) => source.width / level.width <= step * 1.01),
+    levels.findLastIndex((level) => source[side] / level[side] <= step * 1.01),
   );
 }
 

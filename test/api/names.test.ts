@@ -1,10 +1,12 @@
 /* Extended filenames. */
 import { existsSync, readFileSync } from "node:fs";
+import { fromArrayBuffer } from "geotiff";
 import { expect, test } from "vitest";
 import { command } from "../support/command.ts";
 import { inter, useFiles } from "../support/library.ts";
+import { fields } from "../support/random.ts";
 import { serveLogged } from "../support/server.ts";
-import { readTiff, writeTiff } from "../support/tiff.ts";
+import { differences, readTiff, writeTiff } from "../support/tiff.ts";
 
 const { at, written } = useFiles();
 const bands = [1, 2, 3, 4].map((number) =>
@@ -113,4 +115,32 @@ test.each([
   const { name } = await inter.loadLocalRaster(`${url}four.tif${ending}`).write(at("fetched.tif"));
   expect([numbersOf(await readTiff(name)), [...new Set(asked)]]).toEqual([expected, [`/four.tif${query}`]]);
   expect(readFileSync(name, "latin1")).not.toContain("s3cret");
+});
+
+test.each([
+  ["TILED=NO", false, 601, 3],
+  ["TILED=NO&gdal:co:BLOCKYSIZE=100", false, 601, 100],
+  ["BLOCKSIZE=512", true, 512, 512],
+  ["TILED=YES&gdal:co:BLOCKXSIZE=48&gdal:co:BLOCKYSIZE=128", true, 48, 128],
+])("gdal:co:%s lays out the same labels and gaps", async (options, ...layout) => {
+  const image = { width: 601, bands: [Uint16Array.from(fields(601, 530, 1))] };
+  const labels = inter
+    .loadLocalRaster(writeTiff(at("fields.tif"), image))
+    .mask("b1 > 700")
+    .labelcc(60, 200)
+    .modulo(70_000);
+  const [usual, asked] = await Promise.all(
+    ["usual.tif", `asked.tif?&gdal:co:${options}`].map((name) => labels.write(at(name))),
+  );
+  const stored = await (await fromArrayBuffer(new Uint8Array(readFileSync(asked.name)).buffer)).getImage();
+  expect([stored.isTiled, stored.getTileWidth(), stored.getTileHeight(), asked.warnings]).toEqual([
+    ...layout,
+    undefined,
+  ]);
+  const [one, other] = await Promise.all([usual, asked].map(({ name }) => readTiff(name)));
+  expect([differences(one.bands[0], other.bands[0]), differences(one.mask, other.mask)]).toEqual([0, 0]);
+});
+
+test("a tile's sides must be multiples of 16", async () => {
+  await expect(open().write(at("odd.tif?&gdal:co:BLOCKSIZE=100"))).rejects.toThrow("multiples of 16");
 });

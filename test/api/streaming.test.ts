@@ -142,6 +142,9 @@ test("the environment sets the workers and the messages, and a value that makes 
   const copy = (env) => command("Convert", "-in", large, "-out", at("copy.tif"), { env: { ...debug, ...env } }).stderr;
   expect(copy({ ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3" })).toContain("Workers: 3.");
   expect(copy({ ITK_GLOBAL_DEFAULT_NUMBER_OF_THREADS: "3", RASTERBOOK_NUM_THREADS: "1" })).toContain("Workers: 1.");
+  expect(copy({ GDAL_NUM_THREADS: "3", OPJ_NUM_THREADS: "5" })).toContain("Workers: 3.");
+  expect(copy({ OPJ_NUM_THREADS: "5" })).toContain("Workers: 5.");
+  expect(copy({ GDAL_NUM_THREADS: "3", RASTERBOOK_NUM_THREADS: "1" })).toContain("Workers: 1.");
   const { status, stderr } = segment({ OTB_MAX_RAM_HINT: "lots", OTB_LOGGER_LEVEL: "WARNING" });
   expect([status, stderr]).toEqual([
     0,

@@ -24,6 +24,7 @@ export function tiffBytes({
   corner = [360000, 4830000],
   size = 10,
   rgb = false,
+  alpha = false,
   rows,
   order = (strips) => strips,
 }) {
@@ -52,6 +53,7 @@ export function tiffBytes({
     279: longs(...strips.map((strip) => strip.byteLength)),
     284: shorts(2),
     ...(!rgb && bands.length > 1 && { 338: shorts(...bands.slice(1).map(() => 0)) }),
+    ...(alpha && { 338: shorts(2) }),
     339: shorts(...bands.map(() => format)),
     ...(epsg && {
       33550: doubles(size, size, 0),

@@ -78,7 +78,7 @@ async function attempt(
   const store = storeWithOverviews(writer, evaluation.signal);
   const watch = {
     value: options.nodata ?? (format.invalid === "either" ? format.blank : undefined),
-    alpha: endsInAlpha(bands),
+    alpha: format.invalid !== "nodata" && endsInAlpha(bands),
   };
   const found = await evaluation.each(
     stage,

@@ -4,7 +4,6 @@ import {
   allocate,
   bytesOf,
   isFloat,
-  type Mask,
   type PixelType,
   type Samples,
   typeOf,
@@ -177,15 +176,15 @@ export function compressTile(
 }
 
 /** The mask of one block, with each row starting on a byte. */
-export function compressMask(mask: Mask, format: TileFormat): Promise<Uint8Array> {
-  const { width, height } = format.block;
+export function compressMask(mask: Uint8Array, format: TileFormat): Promise<Uint8Array> {
+  const { width } = format.block;
   const rowBytes = Math.ceil(width / 8);
-  const bits = new Uint8Array(rowBytes * (mask ? mask.length / width : height)).fill(mask ? 0 : 255);
-  if (mask && width % 8 === 0) {
+  const bits = new Uint8Array(rowBytes * (mask.length / width));
+  if (width % 8 === 0) {
     // The product gathers the low bits of four bytes into one nibble, the first byte's highest.
     const words = new Int32Array(mask.buffer, mask.byteOffset, mask.length / 4);
     for (let i = 0; i < words.length; i++) bits[i >> 1] |= (Math.imul(words[i], 0x80402010) >>> 28) << (i & 1 ? 0 : 4);
-  } else if (mask) {
+  } else {
     for (let p = 0, row = 0; p < mask.length; row += rowBytes)
       for (let x = 0; x < width; x++) bits[row + (x >> 3)] |= mask[p++] << (7 - (x & 7));
   }

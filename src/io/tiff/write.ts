@@ -61,10 +61,18 @@ export class TiffWriter {
   /** With `hasNodata`, the blank is named as the nodata value, and no mask is written. Returns the size of the file. */
   async finish(hasNodata: boolean): Promise<number> {
     this.#hasNodata = hasNodata;
-    const full =
-      !hasNodata && this.#tiles[0].some(({ mask }) => mask) ? await compressMask(null, this.plan.format) : undefined;
+    const { format, grid } = this.plan;
+    const { width, height, strip } = format.block;
+    const masked = !hasNodata && this.#tiles[0].some(({ mask }) => mask);
+    const [full, last] = await Promise.all(
+      (masked ? [height, (strip && grid.height % height) || height] : []).map((rows) =>
+        compressMask(new Uint8Array(width * rows).fill(1), format),
+      ),
+    );
     const levels = this.#tiles.map((tiles) =>
-      tiles.map(({ data, mask }): Part[] => (full ? [data, mask ?? full] : [data])),
+      tiles.map(({ data, mask }, i): Part[] =>
+        masked ? [data, mask ?? (i + 1 < tiles.length ? full : last)] : [data],
+      ),
     );
     const body = levels.toReversed().flat(2);
     const bodySize = body.reduce((sum, part) => sum + part.length, 0);
