@@ -154,12 +154,12 @@ def make_grids(path, seed):
     x, y = gdal.ApplyGeoTransform(transform, dice.random() * image.RasterXSize, dice.random() * image.RasterYSize)
     other = system(dice.choice(["EPSG:3857", "EPSG:4326"]))
     moved = osr.CoordinateTransformation(own, other).TransformPoint(x, y)[:2]
-    for end, crs, (x, y), size in [
+    for end, crs, (east, north), size in [
         ("near", other, moved, 6e-5 if other.IsGeographic() else 7),
         ("fine", own, (x, y), 0.73 * transform[1]),
     ]:
         grid = gdal.GetDriverByName("GTiff").Create(path.replace(".tif", f"-{end}-grid.tif"), 270, 60)
-        grid.SetGeoTransform((x - 135 * size, size, 0, y + 30 * size, 0, -size))
+        grid.SetGeoTransform((east - 135 * size, size, 0, north + 30 * size, 0, -size))
         grid.SetSpatialRef(crs)
 
 
