@@ -30,6 +30,15 @@ export class RasterbookError extends Error {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
+/** Throws the remedy, if what failed is that WebAssembly got no memory. */
+export function checkAddressSpace(cause: unknown): void {
+  if (!/WebAssembly.*(out of memory|not allocate)/is.test(messageOf(cause))) return;
+  const remedy = globalThis.process?.versions?.node
+    ? "Under a limit on address space (ulimit -v), start Node with --disable-wasm-trap-handler, or put that in NODE_OPTIONS"
+    : "Close other tabs, or use fewer workers";
+  throw new RasterbookError("LimitError", `WebAssembly got no memory. ${remedy}.`, { cause });
+}
+
 /** A value as a message shows it. */
 export function quote(value: unknown): string {
   let text: string;

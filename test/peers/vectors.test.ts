@@ -108,3 +108,10 @@ test("GDAL's validator accepts the GeoPackage, and GeoJSON winds as its standard
   for (const { geometry } of JSON.parse(readFileSync(at("wound.geojson"), "utf8")).features)
     expect(geometry.coordinates.map(turn)).toEqual(geometry.coordinates.map((_, i) => (i === 0 ? 1 : -1)));
 });
+
+test("SQLite finds no fault in a GeoPackage of three levels of pages, with rows that span pages", async () => {
+  const noise = Uint8Array.from({ length: 400 * 400 }, () => Math.floor(random() * 2.4));
+  await expectRoundTrip(load({ width: 400, bands: [noise] }).labelcc(0, 0), "gpkg");
+  const query = ["-q", "-sql", "PRAGMA integrity_check", at("objects.gpkg")];
+  expect(run("ogrinfo", query)).toMatch(/= ok\b/);
+});

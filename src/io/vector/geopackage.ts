@@ -1,14 +1,16 @@
-/* A GeoPackage of one table. SQLite builds it in memory. */
+/* A GeoPackage of one table. SQLite builds the head of the file, in which that table is empty, and the rows follow. */
 import type { InitSqlJsStatic } from "sql.js";
-import { RasterbookError } from "../../errors.ts";
+import { checkAddressSpace } from "../../errors.ts";
 import type { Polygon } from "../../kernels/objects/outlines.ts";
 import { WGS84 } from "../../raster/crs.ts";
 import { wktOf } from "../../raster/wkt.ts";
 import { viewOf } from "../bytes.ts";
 import { fromBase64 } from "../codecs/wasm.ts";
+import { PAGE, TablePages } from "./sqlite-table.ts";
 import { type Box, boxOf, distinctNames, type Encoder, emptyBox, featureAt, type Table } from "./table.ts";
 
-const LARGEST = 2 ** 30;
+/** Where SQLite's header states it. */
+const PAGE_COUNT_AT = 28;
 const NO_CRS = -1;
 /** For a CRS that has no EPSG code. */
 const OWN_CRS = 100_000;
@@ -16,7 +18,7 @@ const SQL_TYPES = { integer: "INTEGER", real: "REAL", text: "TEXT" };
 
 /** The tables that version 1.2 of the standard requires. */
 const SCHEMA = `
-PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10200; PRAGMA journal_mode = OFF;
+PRAGMA page_size = ${PAGE}; PRAGMA application_id = 0x47504B47; PRAGMA user_version = 10200; PRAGMA journal_mode = OFF;
 CREATE TABLE gpkg_spatial_ref_sys (srs_name TEXT NOT NULL, srs_id INTEGER NOT NULL PRIMARY KEY, organization TEXT NOT NULL,
   organization_coordsys_id INTEGER NOT NULL, definition TEXT NOT NULL, description TEXT);
 CREATE TABLE gpkg_contents (table_name TEXT NOT NULL PRIMARY KEY, data_type TEXT NOT NULL, identifier TEXT UNIQUE,
@@ -70,7 +72,10 @@ async function startSqlite(): ReturnType<InitSqlJsStatic> {
     import("sql.js/dist/sql-wasm-browser.js"),
     import("base64:sql.js/dist/sql-wasm-browser.wasm"),
   ]);
-  return script.default({ wasmBinary: fromBase64(wasm.default).buffer as ArrayBuffer });
+  return script.default({ wasmBinary: fromBase64(wasm.default).buffer as ArrayBuffer }).catch((error) => {
+    checkAddressSpace(error);
+    throw error;
+  });
 }
 
 export async function geoPackageEncoder(table: Table): Promise<Encoder> {
@@ -96,35 +101,37 @@ export async function geoPackageEncoder(table: Table): Promise<Encoder> {
   addCrs(4326, wgs84);
   if (crs) addCrs(srs, crs.wkt);
   database.run(
-    `BEGIN; CREATE TABLE ${identifier(name)} (${identifier(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, ${identifier(geometry)} MULTIPOLYGON, ${columns})`,
+    `CREATE TABLE ${identifier(name)} (${identifier(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, ${identifier(geometry)} MULTIPOLYGON, ${columns})`,
   );
-  const insert = database.prepare(`INSERT INTO ${identifier(name)} VALUES (NULL, ?, ${fields.map(() => "?")})`);
+  database.run("INSERT INTO gpkg_geometry_columns VALUES (?, ?, 'MULTIPOLYGON', ?, 0, 0)", [name, geometry, srs]);
+  // What is known only at the end gets its room now, so that the head keeps its size.
+  database.run(
+    "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?, 'features', ?, .5, .5, .5, .5, ?)",
+    [name, name, srs],
+  );
+  database.run("INSERT INTO sqlite_sequence VALUES (?, .5)", [name]);
+  const numberOf = (query: string, ...values: string[]): number => Number(database.exec(query, values)[0].values[0][0]);
+  const root = numberOf("SELECT rootpage FROM sqlite_master WHERE name = ?", name);
+  const headPages = numberOf("PRAGMA page_count");
+  const pages = new TablePages(headPages);
   const extent = emptyBox();
-  let size = 0;
   return {
     add(features) {
       for (let i = 0; i < features.count; i++) {
         const { polygons, values } = featureAt(features, i);
-        const blob = geometryBlob(polygons, boxOf(features.outlines, i, extent), srs);
-        size += blob.length + 9 * values.length;
-        if (size > LARGEST)
-          throw new RasterbookError(
-            "LimitError",
-            "A GeoPackage is built in memory, and limited to 1 GiB. Write a Shapefile or GeoJSON.",
-          );
-        insert.run([blob, ...values]);
+        pages.add([null, geometryBlob(polygons, boxOf(features.outlines, i, extent), srs), ...values]);
       }
-      return {};
+      return { gpkg: pages.take() };
     },
     finish() {
       const box = extent.map((edge) => (Number.isFinite(edge) ? edge : null));
-      database.run(
-        "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?, 'features', ?, ?, ?, ?, ?, ?)",
-        [name, name, ...box, srs],
-      );
-      database.run("INSERT INTO gpkg_geometry_columns VALUES (?, ?, 'MULTIPOLYGON', ?, 0, 0)", [name, geometry, srs]);
-      database.run("COMMIT");
-      return { heads: { gpkg: database.export() } };
+      database.run("UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ?", box);
+      database.run("UPDATE sqlite_sequence SET seq = CAST(? AS INTEGER)", [pages.rowCount]);
+      const head = database.export();
+      if (head.length !== headPages * PAGE) throw new Error("The name of the GeoPackage's table is too long.");
+      head.set(pages.end(), (root - 1) * PAGE);
+      viewOf(head).setUint32(PAGE_COUNT_AT, pages.pageCount);
+      return { heads: { gpkg: head }, tails: { gpkg: pages.take() } };
     },
     close: () => database.close(),
   };
