@@ -19,6 +19,13 @@ export function unpack(bytes: Uint8Array, bits: number, rowLength: number, rows:
   return samples;
 }
 
+export const reverseBits = (bytes: Uint8Array): Uint8Array =>
+  bytes.map((byte) => {
+    const halves = (byte >> 4) | (byte << 4);
+    const pairs = ((halves & 0xcc) >> 2) | ((halves & 0x33) << 2);
+    return ((pairs & 0xaa) >> 1) | ((pairs & 0x55) << 1);
+  });
+
 export function deinterleave(samples: Samples, count: number, type: PixelType): Samples[] {
   if (count === 1) return [samples];
   const bands = Array.from({ length: count }, () => allocate(type, samples.length / count));

@@ -1,3 +1,5 @@
+import { checkAddressSpace } from "../../errors.ts";
+
 /** The options that Emscripten's factories share. */
 export interface ModuleOptions {
   wasmBinary: Uint8Array;
@@ -35,7 +37,11 @@ export function wasmCodec<Module>(
   };
   return async (use) => {
     starting ??= start();
-    const module = await starting;
+    const module = await starting.catch((error) => {
+      starting = undefined;
+      checkAddressSpace(error);
+      throw error;
+    });
     complaints = [];
     try {
       const result = use(module);

@@ -2,11 +2,12 @@
  * A JPEG 2000 codestream as blocks. The codec decodes only whole codestreams, so each tile is made into one:
  * the main header, with the image's area set to that tile, and then the tile's parts.
  */
-import { ARRAY_OF, type PixelType, type Samples } from "../../kernels/samples.ts";
+import { ARRAY_OF, type PixelType } from "../../kernels/samples.ts";
 import { type Blocks, checkBlockSize } from "../blocks.ts";
 import { type ReadBytes, viewOf } from "../bytes.ts";
 import { wasmCodec } from "../codecs/wasm.ts";
 import { deinterleave } from "../samples.ts";
+import { boxesFor, silencing } from "./components.ts";
 
 const MARKER = {
   size: 0xff51,
@@ -61,6 +62,9 @@ async function readHeader(
   throw new Error("its JPEG 2000 header is damaged");
 }
 
+const joined = async (parts: Uint8Array[]): Promise<Uint8Array> =>
+  new Uint8Array(await new Blob(parts as Uint8Array<ArrayBuffer>[]).arrayBuffer());
+
 type Part = { offset: number; length: number };
 
 /** Each tile's parts: from the header's table of lengths if there is one, and otherwise by stepping from part to part. */
@@ -93,7 +97,11 @@ async function findParts(read: ReadBytes, first: number, table: DataView | undef
 }
 
 /** The image at each resolution that its tiles divide into evenly. */
-export async function openCodestream(read: ReadBytes, head: ReadBytes, start: number): Promise<Blocks[]> {
+export async function openCodestream(
+  read: ReadBytes,
+  head: ReadBytes,
+  start: number,
+): Promise<{ images: Blocks[]; count: number }> {
   const { segments, kept, end } = await readHeader(head, start);
   const [size, style] = [segments.get(MARKER.size), segments.get(MARKER.style)];
   if (!size || !style) throw new Error("its JPEG 2000 header is damaged");
@@ -101,18 +109,24 @@ export async function openCodestream(read: ReadBytes, head: ReadBytes, start: nu
     size.getUint32(6 + 4 * i),
   );
   const count = size.getUint16(38);
-  const depth = size.getUint8(40);
-  const bits = (depth & 127) + 1;
-  const alike = Array.from(
-    { length: count },
-    (_, k) => size.getUint8(40 + 3 * k) === depth && size.getUint16(41 + 3 * k) === 0x101,
-  );
+  const depths = Array.from({ length: count }, (_, k) => size.getUint8(40 + 3 * k));
+  const bits = Math.max(...depths.map((depth) => (depth & 127) + 1));
   if (left + top + tileLeft + tileTop > 0)
     throw new Error("a JPEG 2000 image that does not start at its origin is not supported");
-  if ((count !== 1 && count !== 3) || bits > 16 || alike.includes(false)) {
-    throw new Error(`JPEG 2000 is supported in 1 or 3 like bands of up to 16 bits, and this has ${count} of ${bits}`);
-  }
-  const type = `${depth & 128 ? "int" : "uint"}${bits > 8 ? 16 : 8}` as PixelType;
+  if (count === 0) throw new Error("its JPEG 2000 header is damaged");
+  if (depths.some((_, k) => size.getUint16(41 + 3 * k) !== 0x101))
+    throw new Error("a JPEG 2000 with subsampled bands is not supported");
+  if (bits > 16) throw new Error(`JPEG 2000 is supported up to 16 bits, and this has ${bits}`);
+  const isSigned = depths[0] > 127;
+  if (depths.some((depth) => depth > 127 !== isSigned))
+    throw new Error("a JPEG 2000 with both signed and unsigned bands is not supported");
+  // The codec takes 8 bits as unsigned.
+  const type: PixelType = isSigned ? "int16" : bits > 8 ? "uint16" : "uint8";
+  const depth = { int16: 143, uint16: 15, uint8: 7 }[type];
+  const together = count >= 3 ? 3 : 1;
+  const isPlain = count === together && depths.every((one) => one === depths[0]) && !(isSigned && bits <= 8);
+  // Its high-throughput coding checks the number of bits.
+  const isQuick = (size.getUint16(4) & 0x4000) !== 0;
   const [tileWidth, tileHeight] = [Math.min(nominalWidth, width), Math.min(nominalHeight, height)];
   // The codec holds each sample in four bytes.
   checkBlockSize(tileWidth, tileHeight, 4 * count);
@@ -121,7 +135,7 @@ export async function openCodestream(read: ReadBytes, head: ReadBytes, start: nu
     throw new Error(`it claims ${width} × ${height} pixels, in more tiles than JPEG 2000 allows`);
   let finding: Promise<Part[][]> | undefined;
 
-  async function decodeTile(column: number, row: number, level: number): Promise<{ width: number; bands: Samples[] }> {
+  async function decodeTile(column: number, row: number, level: number, band: number): ReturnType<Blocks["decode"]> {
     finding ??= findParts(read, end, segments.get(MARKER.tileLengths));
     const index = row * across + column;
     const parts = (await finding)[index] ?? [];
@@ -131,27 +145,30 @@ export async function openCodestream(read: ReadBytes, head: ReadBytes, start: nu
     if (parts.length === 0 || pieces.some((piece, i) => piece.length < Math.max(12, parts[i].length)))
       throw new Error(`the file is cut short, inside tile ${index}`);
     for (const piece of pieces) viewOf(piece).setUint16(4, 0);
-    const stream = new Uint8Array(
-      await new Blob([
-        ...kept,
-        ...pieces,
-        Uint8Array.of(0xff, MARKER.end & 255),
-      ] as Uint8Array<ArrayBuffer>[]).arrayBuffer(),
-    );
     const [x, y] = [column * tileWidth, row * tileHeight];
     const [right, bottom] = [Math.min(x + tileWidth, width), Math.min(y + tileHeight, height)];
+    const header = await joined(kept);
     for (const [i, value] of [right, bottom, x, y, tileWidth, tileHeight, x, y].entries())
-      viewOf(stream).setUint32(8 + 4 * i, value);
+      viewOf(header).setUint32(8 + 4 * i, value);
+    // The first three may be coded as one colour, and they stay together.
+    const wanted = Array.from({ length: together }, (_, i) => Math.min(band - (band % together) + i, count - 1));
+    const stream = await joined([
+      ...(isPlain ? [] : [boxesFor(right - x, bottom - y, count, wanted, depth)]),
+      header,
+      silencing(count, (component) => isQuick || wanted.includes(component)),
+      ...pieces,
+      Uint8Array.of(0xff, MARKER.end & 255),
+    ]);
     const samples = new ARRAY_OF[type]((await decodeCodestream(stream, level)).buffer);
     const [columns, rows] = [right - x, bottom - y].map((length) => Math.ceil(length / 2 ** level));
-    if (samples.length !== columns * rows * count) throw new Error(`tile ${index} is damaged`);
-    return { width: columns, bands: deinterleave(samples, count, type) };
+    if (samples.length !== columns * rows * together) throw new Error(`tile ${index} is damaged`);
+    return { width: columns, bands: deinterleave(samples, together, type) };
   }
 
   const divides = (tile: number, whole: number, factor: number): boolean => tile === whole || tile % factor === 0;
-  return Array.from({ length: Math.min(style.getUint8(9), 16) + 1 }, (_, level) => level)
+  const images = Array.from({ length: Math.min(style.getUint8(9), 16) + 1 }, (_, level) => level)
     .filter((level) => divides(tileWidth, width, 2 ** level) && divides(tileHeight, height, 2 ** level))
-    .map((level) => {
+    .map((level): Blocks => {
       const [levelWidth, levelHeight, blockWidth, blockHeight] = [width, height, tileWidth, tileHeight].map((length) =>
         Math.ceil(length / 2 ** level),
       );
@@ -161,8 +178,9 @@ export async function openCodestream(read: ReadBytes, head: ReadBytes, start: nu
         type,
         blockWidth,
         blockHeight,
-        interleaved: count,
-        decode: (x, y) => decodeTile(x / blockWidth, y / blockHeight, level),
+        interleaved: together,
+        decode: (x, y, band) => decodeTile(x / blockWidth, y / blockHeight, level, band),
       };
     });
+  return { images, count };
 }

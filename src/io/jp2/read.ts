@@ -2,7 +2,7 @@
 import { epsgCrs } from "../../raster/epsg.ts";
 import { type ReadBytes, viewOf } from "../bytes.ts";
 import type { Claim } from "../position.ts";
-import { pictureBands, type Stored } from "../raster-file.ts";
+import type { FileBand, Stored } from "../raster-file.ts";
 import { readDirectories } from "../tiff/directories.ts";
 import { claimOf } from "../tiff/position.ts";
 import { openCodestream } from "./codestream.ts";
@@ -51,8 +51,7 @@ export async function openJp2(read: ReadBytes, head: ReadBytes): Promise<Stored>
   const space = colour?.[0] === 1 ? viewOf(colour).getUint32(3) : undefined;
   if (space === SYCC) throw new Error("a JPEG 2000 in sYCC colour is not supported");
 
-  const images = await openCodestream(read, head, codestream.start);
-  const count = images[0].interleaved;
+  const { images, count } = await openCodestream(read, head, codestream.start);
   const tiffs = (await contents("uuid")).filter((bytes) => GEOJP2.every((byte, i) => bytes[i] === byte));
   const embedded = tiffs.map(async (bytes) =>
     claimOf(
@@ -67,8 +66,19 @@ export async function openJp2(read: ReadBytes, head: ReadBytes): Promise<Stored>
       ...(await Promise.all((await contents("xml ")).map((bytes) => gmlClaim(new TextDecoder().decode(bytes))))),
     ],
     nodata: null,
-    bands: space === SRGB ? pictureBands(count) : Array(count).fill({}),
+    bands: bandsOf(count, space === SRGB, (await contents("cdef"))[0]),
   };
+}
+
+/** `channels` tells for each band whether it is a colour or an opacity, and which colour. */
+function bandsOf(count: number, isColour: boolean, channels: Uint8Array | undefined): FileBand[] {
+  const colours = isColour && count >= 3 ? (["red", "green", "blue"] as const) : [];
+  const bands = Array.from({ length: count }, (_, band): FileBand => ({ role: colours[band] }));
+  for (let at = 2; channels && at + 6 <= channels.length; at += 6) {
+    const [band, kind, colour] = [0, 2, 4].map((i) => viewOf(channels).getUint16(at + i));
+    if (band < count) bands[band].role = kind === 1 ? "alpha" : kind === 0 ? colours[colour - 1] : undefined;
+  }
+  return bands;
 }
 
 /** A rectified grid gives the centre of its first pixel, and the steps to the next column and row. */

@@ -1,6 +1,7 @@
 /* Decompresses one block of a TIFF. No codec is let produce more than the block holds. */
 import { getDecoder } from "geotiff";
 import { host } from "#host";
+import type { FaxCoding } from "../codecs/fax.ts";
 import { decodeJpeg, readJpegFrame } from "../codecs/jpeg.ts";
 import { decodeLzw } from "../codecs/lzw.ts";
 import { decodeWebp, webpSize } from "../codecs/webp.ts";
@@ -11,6 +12,8 @@ export interface BlockShape {
   directory: Directory;
   width: number;
   height: number;
+  /** How many of its rows lie in the image. */
+  rows: number;
   channels: number;
   /** In bytes, decompressed. */
   size: number;
@@ -22,6 +25,8 @@ export interface Codec {
   predicts?: boolean;
   /** Whether what it returns belongs to the caller. */
   fresh?: boolean;
+  /** Whether it is for one bit a pixel only. Noise then takes up to a byte a pixel. */
+  bilevel?: boolean;
 }
 
 const pastItsSize = (): Error => new RangeError("it inflates past its size");
@@ -98,11 +103,21 @@ async function unLerc(stored: Uint8Array, shape: BlockShape): Promise<Uint8Array
 
 const deflate: Codec = { decode: (stored, { size }) => host.inflate(stored, size), predicts: true, fresh: true };
 
+const fax = (codingOf: (directory: Directory) => FaxCoding): Codec => ({
+  decode: async (stored, { width, rows, directory }) =>
+    (await import("../codecs/fax.ts")).decodeFax(stored, width, rows, codingOf(directory)),
+  fresh: true,
+  bilevel: true,
+});
+
 export const UNCOMPRESSED = 1;
 export const JPEG = 7;
 
 export const CODECS = new Map<number, Codec>([
   [UNCOMPRESSED, { decode: (stored) => stored }],
+  [2, fax(() => ({ rows: "alone", alignment: 8 }))],
+  [3, fax((directory) => ({ rows: numbers(directory, TAG.faxOptions)[0] & 1 ? "mixed" : "alone" }))],
+  [4, fax(() => ({ rows: "relative" }))],
   [5, { decode: (stored, { size }) => decodeLzw(stored, size), predicts: true }],
   [JPEG, { decode: unJpeg }],
   [8, deflate],
@@ -122,9 +137,6 @@ export const CODECS = new Map<number, Codec>([
 ]);
 
 export const OTHER_CODECS: Record<number, string> = {
-  2: "CCITT",
-  3: "CCITT",
-  4: "CCITT",
   6: "old-style JPEG",
   34712: "JPEG 2000",
   34925: "LZMA",

@@ -1,9 +1,9 @@
-import { messageOf, RasterbookError } from "../../errors.ts";
+import { checkAddressSpace, messageOf, RasterbookError } from "../../errors.ts";
 import { ARRAY_OF, allocate, bytesOf, type PixelType, release, type Samples } from "../../kernels/samples.ts";
 import type { Rect } from "../../kernels/tiling.ts";
 import { type Blocks, checkBlockSize } from "../blocks.ts";
 import type { ReadBytes } from "../bytes.ts";
-import { deinterleave, narrowLongs, unpack, widenHalves } from "../samples.ts";
+import { deinterleave, narrowLongs, reverseBits, unpack, widenHalves } from "../samples.ts";
 import { CODECS, type Codec, JPEG, OTHER_CODECS, UNCOMPRESSED } from "./codecs.ts";
 import { type Directory, numbers } from "./directories.ts";
 import { swapBytes, undoDifferences, undoFloatPredictor } from "./predictor.ts";
@@ -33,6 +33,7 @@ export class TiffImage implements Blocks {
   readonly #compression: number;
   readonly #codec: Codec;
   readonly #predictor: number;
+  readonly #lowestBitFirst: boolean;
 
   /** A block that the file leaves out holds `blank`. */
   constructor(
@@ -73,7 +74,9 @@ export class TiffImage implements Blocks {
     if (OTHER_COLOURS[photometric] && !converted)
       throw new Error(`${OTHER_COLOURS[photometric]} colour is not supported`);
     if (this.#compression === JPEG && this.bits !== 8) throw new Error(`${this.bits}-bit JPEG is not supported`);
-    if (one(TAG.fillOrder, 1) !== 1) throw new Error("bytes with their lowest bit first are not supported");
+    if (codec.bilevel && this.bits * this.interleaved !== 1)
+      throw new Error(`CCITT is for one bit a pixel, and it claims ${this.bits * this.interleaved}`);
+    this.#lowestBitFirst = one(TAG.fillOrder, 1) === 2 && this.#compression !== JPEG;
 
     this.blockWidth = one(TAG.tileWidth, this.width);
     this.#rowBytes = Math.ceil((this.blockWidth * this.interleaved * this.bits) / 8);
@@ -165,20 +168,22 @@ export class TiffImage implements Blocks {
     const height = Math.min(this.blockHeight, this.#storedHeight);
     const size = this.#rowBytes * height;
     const length = this.#compression === UNCOMPRESSED ? this.#rowBytes * rows : this.#lengths[index];
-    if (length > 2 * size + 2 ** 16)
+    if (length > (this.#codec.bilevel ? 16 : 2) * size + 2 ** 16)
       throw new Error(`block ${index} claims ${length} bytes, far more than its pixels need`);
     const stored = await read(this.#offsets[index] + skipped * this.#rowBytes, length);
     if (stored.length < length) throw new Error(`the file is cut short, inside block ${index}`);
     try {
-      return await this.#codec.decode(stored, {
+      return await this.#codec.decode(this.#lowestBitFirst ? reverseBits(stored) : stored, {
         directory: this.directory,
         width: this.blockWidth,
         height,
+        rows,
         channels: this.interleaved,
         size,
       });
     } catch (cause) {
       if (cause instanceof RasterbookError) throw cause;
+      checkAddressSpace(cause);
       throw new Error(`block ${index} is damaged (${messageOf(cause)})`, { cause });
     }
   }

@@ -11,6 +11,7 @@ export const TAG = {
   rowsPerStrip: 278,
   stripByteCounts: 279,
   planarConfiguration: 284,
+  faxOptions: 292,
   predictor: 317,
   colourMap: 320,
   tileWidth: 322,
