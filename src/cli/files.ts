@@ -20,13 +20,14 @@ const TYPES: Record<string, string> = {
   ".wasm": "application/wasm",
 };
 
-/** The real path of a file under `root`, which is itself a real path. Hidden files and links out of it are not found. */
+/** The real path of a file under `root`, which is itself a real path. Hidden files, and links to them or out of it, are not found. */
 export async function findUnder(root: string, segments: string[]): Promise<string | undefined> {
   if (segments.some((segment) => segment.startsWith(".") || /[/\\\0]/.test(segment))) return undefined;
   const path = await realpath(join(root, ...segments)).catch(() => undefined);
   if (!path) return undefined;
   const inner = relative(root, path);
-  return !isAbsolute(inner) && inner.split(sep)[0] !== ".." && (await stat(path)).isFile() ? path : undefined;
+  const isShown = !isAbsolute(inner) && !inner.split(sep).some((segment) => segment.startsWith("."));
+  return isShown && (await stat(path)).isFile() ? path : undefined;
 }
 
 /** The first and last byte asked for. A header that is malformed, or asks for several ranges, asks for all. */

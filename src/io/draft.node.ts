@@ -1,6 +1,6 @@
 /* A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind. */
 import { readSync, writeSync } from "node:fs";
-import { type FileHandle, open, rename, rm, stat } from "node:fs/promises";
+import { type FileHandle, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { Draft, Piece } from "./host.ts";
@@ -21,18 +21,29 @@ export function fileFailure(name: "ReadError" | "WriteError", path: string, caus
 }
 
 const COPY_SIZE = 2 ** 21;
+const MOST_LINKS = 40;
+
+/** Where symbolic links lead, even if nothing is there yet. */
+async function behindLinks(path: string, count = 0): Promise<string> {
+  const target = await readlink(path).catch(() => undefined);
+  if (target === undefined) return path;
+  if (count === MOST_LINKS) throw new Error("its symbolic links form a loop");
+  return behindLinks(resolve(await realpath(dirname(path)), target), count + 1);
+}
 
 export async function createDraft(name: string): Promise<Draft> {
-  const path = resolve(name);
+  const fail = (cause: unknown): never => {
+    throw fileFailure("WriteError", name, cause);
+  };
+  const path = await behindLinks(resolve(name)).catch(fail);
   const temporary = join(
     dirname(path),
     `.${basename(path).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.part`,
   );
-  const fail = (cause: unknown): never => {
-    throw fileFailure("WriteError", name, cause);
-  };
-  if ((await stat(path).catch(() => null))?.isDirectory()) fail({ code: "EISDIR" });
-  const spool = await open(`${temporary}s`, "wx+").catch(fail);
+  const earlier = await stat(path).catch(() => undefined);
+  if (earlier?.isDirectory()) fail({ code: "EISDIR" });
+  if (earlier && !earlier.isFile()) fail(new Error("it is a device, a pipe or a socket. Name a file"));
+  const spool = await open(`${temporary}s`, "wx+", 0o600).catch(fail);
   await rm(`${temporary}s`);
   let size = 0;
 
@@ -70,8 +81,13 @@ export async function createDraft(name: string): Promise<Draft> {
   }
 
   async function publish(parts: (Piece | Uint8Array)[]): Promise<number> {
-    const file = await open(temporary, "wx");
+    const file = await open(temporary, "wx", earlier ? 0o600 : 0o666);
     try {
+      if (earlier) {
+        // Few may give a file away, and some file systems have no modes.
+        await file.chown(earlier.uid, earlier.gid).catch(() => file.chown(-1, earlier.gid).catch(() => {}));
+        await file.chmod(earlier.mode & 0o777).catch(() => {});
+      }
       await copy(parts, file);
     } finally {
       await file.close();

@@ -17,9 +17,8 @@ const LinkSchema = v.object({
   center: v.tuple([between(-90, 90), between(-1e4, 1e4)]),
   zoom: between(0, MAX_ZOOM),
   catalog: v.optional(v.pipe(v.string(), v.regex(/^(https?:\/)?\//))),
-  layers: v.pipe(
-    v.array(v.object({ name: v.string(), visible: v.boolean(), forceWindowBased: v.boolean(), chain: v.unknown() })),
-    v.maxLength(MOST_LAYERS),
+  layers: v.array(
+    v.object({ name: v.string(), visible: v.boolean(), forceWindowBased: v.boolean(), chain: v.unknown() }),
   ),
 });
 
@@ -32,6 +31,15 @@ export interface MapState {
 
 export const isLink = (address: string): boolean => address.includes("#map=");
 
+const pastLimit = (what: string): RasterbookError =>
+  new RasterbookError("LimitError", `This share link ${what}. Share fewer layers, or the notebook.`);
+
+const tooLarge = (): RasterbookError => pastLimit(`is past the limit of ${LARGEST / 2 ** 20} MiB, unpacked`);
+
+function checkLayers({ length }: unknown[]): void {
+  if (length > MOST_LAYERS) throw pastLimit(`has ${length} layers, and the limit is ${MOST_LAYERS}`);
+}
+
 export async function encodeLink({ catalog, layers, ...view }: MapState, page: string): Promise<string> {
   const url = new URL(page);
   const json = {
@@ -41,7 +49,10 @@ export async function encodeLink({ catalog, layers, ...view }: MapState, page: s
     catalog: catalog?.startsWith(`${url.origin}/`) ? catalog.slice(url.origin.length) : catalog,
     layers: layers.map((layer) => ({ ...layer, chain: chainToJson(layer.chain) })),
   };
-  const bytes = await host.deflate(new TextEncoder().encode(JSON.stringify(json)));
+  const text = new TextEncoder().encode(JSON.stringify(json));
+  checkLayers(layers);
+  if (text.length > LARGEST) throw tooLarge();
+  const bytes = await host.deflate(text);
   const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
   url.hash = `map=${base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "")}`;
   return url.href;
@@ -58,7 +69,7 @@ export async function decodeLink(link: string): Promise<MapState> {
     const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
     json = JSON.parse(new TextDecoder().decode(await host.inflate(bytes, LARGEST)));
   } catch (cause) {
-    throw damaged(cause);
+    throw cause instanceof RangeError && /past its size/.test(cause.message) ? tooLarge() : damaged(cause);
   }
   if (typeof json?.version === "number" && json.version > VERSION) {
     throw new RasterbookError(
@@ -67,7 +78,15 @@ export async function decodeLink(link: string): Promise<MapState> {
     );
   }
   const result = v.safeParse(LinkSchema, json);
-  if (!result.success) throw damaged();
+  if (!result.success) {
+    const [issue] = result.issues;
+    if (!/^(min|max)_value$/.test(issue.type)) throw damaged();
+    throw new RasterbookError(
+      "FormatError",
+      `This share link has ${issue.received} in its ${issue.path?.[0].key}, which must be ${issue.expected}.`,
+    );
+  }
   const { center, zoom, catalog, layers } = result.output;
+  checkLayers(layers);
   return { center, zoom, catalog, layers: layers.map((layer) => ({ ...layer, chain: chainFromJson(layer.chain) })) };
 }

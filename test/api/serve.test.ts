@@ -18,6 +18,10 @@ beforeAll(async () => {
   symlinkSync(at("secret.txt"), at("served/out.txt"));
   symlinkSync(at("served-too"), at("served/beside"));
   symlinkSync(at("served/deep/é 1.tif"), at("served/in.tif"));
+  symlinkSync(at("served/.env"), at("served/shown.txt"));
+  mkdirSync(at("served/.git"));
+  writeFileSync(at("served/.git/config"), "secret");
+  symlinkSync(at("served/.git"), at("served/git"));
   child = spawn(process.execPath, ["dist/node/cli.js", "serve", at("served"), "--port", "0"]);
   address = new URL(/http\S+/.exec((await once(child.stdout, "data"))[0])[0]);
 });
@@ -57,6 +61,8 @@ test.each([
   "/data/out.txt",
   "/data/beside/secret.txt",
   "/data/.env",
+  "/data/shown.txt",
+  "/data/git/config",
   "/data/deep",
   "/data/in.tif%00",
   "/../package.json",
