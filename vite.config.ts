@@ -41,8 +41,6 @@ const BUILDS: Record<string, UserConfig["build"]> = {
     outDir: "dist/node",
     copyPublicDir: false,
     ssr: true,
-    // Each command parses it in every thread.
-    minify: true,
     rolldownOptions: {
       input: {
         index: "src/index.node.ts",
@@ -53,7 +51,13 @@ const BUILDS: Record<string, UserConfig["build"]> = {
         testing: "src/testing.ts",
       },
       preserveEntrySignatures: "allow-extension",
-      output: { ...flat, codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byNeed() }] } },
+      output: {
+        ...flat,
+        // Each command parses it in every thread. But Node prints the line that throws, and a stack needs names.
+        minify: { compress: true, mangle: { keepNames: true }, codegen: { removeWhitespace: false } },
+        comments: false,
+        codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byNeed() }] },
+      },
     },
   },
   widget: {

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import IO, Any, cast
 
 from rasterbook._errors import RasterbookError, RasterbookWarning, error_named
-from rasterbook._node import DIST, NODE
+from rasterbook._node import DIST, NODE, node_flags
 
 Message = tuple[dict[str, Any], bytes]
 # How long an interrupted call gets to clean up.
@@ -57,7 +57,10 @@ class Process:
         self._writing = threading.Lock()
         # In a session of its own it does not hear the terminal's Ctrl-C. It ends when its input does.
         self.node = subprocess.Popen(
-            [NODE, DIST / "node" / "bridge.js"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            [NODE, *node_flags(), DIST / "node" / "bridge.js"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
         )
         threading.Thread(target=self._listen, daemon=True).start()
 

@@ -3,11 +3,13 @@ import { existsSync, statSync } from "node:fs";
 import { pool } from "../engine/workers.ts";
 import { messageOf } from "../errors.ts";
 import { logger } from "../io/log.ts";
+import { mustRestart, restart } from "./restart.ts";
 import { say } from "./terminal.ts";
 
 const namesLargeFile = (word: string): boolean => existsSync(word) && statSync(word).size > 2 ** 25;
 
 async function main([command = "help", ...words]: string[]): Promise<void> {
+  if (mustRestart()) return restart();
   if (command === "serve") return (await import("./serve-command.ts")).runServer(words);
   if (command === "module") return (await import("./module-command.ts")).runModuleCommand(words);
   // If workers will be needed, they load while this thread does.

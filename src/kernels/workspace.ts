@@ -1,5 +1,6 @@
 /* The memory of the kernels that are compiled to WebAssembly. Each thread reuses its own from call to call. */
 import binary from "virtual:kernels";
+import { checkAddressSpace } from "../errors.ts";
 import { ARRAY_OF, type Mask, PIXEL_TYPES, type PixelType, type Samples, typeOf } from "./samples.ts";
 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
@@ -41,13 +42,22 @@ function fromHex(hex: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
+function instantiate(): WebAssembly.Exports {
+  try {
+    compiled ??= new WebAssembly.Module(fromHex(binary));
+    return new WebAssembly.Instance(compiled).exports;
+  } catch (error) {
+    checkAddressSpace(error);
+    throw error;
+  }
+}
+
 export class Workspace {
   readonly kernels: Kernels;
   readonly #memory: WebAssembly.Memory;
 
   protected constructor() {
-    compiled ??= new WebAssembly.Module(fromHex(binary));
-    const { exports } = new WebAssembly.Instance(compiled);
+    const exports = instantiate();
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
   }
