@@ -6,7 +6,7 @@ import { CHAIN_VERSION, type Source } from "../engine/chain.ts";
 import { MOST_WORKERS } from "../engine/pool.ts";
 import { parseReaderName, withReaderKey } from "../io/extended-name.ts";
 import { LOG_LEVELS, type LogLevel, settings } from "../io/settings.ts";
-import { isSidecarName } from "../io/sidecar-names.ts";
+import { rastersAmong } from "../io/sidecar-names.ts";
 import { parseParam } from "../operators/calls.ts";
 import { choice, flag, number, optional, type Param, text } from "../operators/params.ts";
 import type { Extent } from "../raster/bounds.ts";
@@ -60,7 +60,7 @@ function fileSource(file: string | URL | Blob | Iterable<File>): Source {
   const all = (typeof file === "object" && file !== null && Symbol.iterator in file ? [...file] : [file]) as File[];
   if (!all.every((one) => one instanceof Blob))
     refuse("loadLocalRaster", "the file", "a name, a path, a URL, a File or a Blob", file);
-  const rasters = all.filter(({ name = "" }) => all.length === 1 || !isSidecarName(name));
+  const rasters = rastersAmong(all);
   if (rasters.length !== 1)
     refuse(
       "loadLocalRaster",

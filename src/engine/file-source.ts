@@ -1,5 +1,6 @@
 /* Opens one file as a source. */
 import { host } from "#host";
+import { withSources } from "../io/drawn-on.ts";
 import { parseReaderName, pickBands } from "../io/extended-name.ts";
 import { type FileAddress, type View, withSidecarsAt } from "../io/host.ts";
 import { currentVersion } from "../io/http/ranges.ts";
@@ -61,7 +62,7 @@ export async function openFile(
   const { path, keys, warnings } = parseReaderName(source.name);
   const { geom, bands: ranges, ...view } = keys;
   const [address, model] = await Promise.all([
-    addressOf(path, source.blobs, trusting),
+    addressOf(path, source.blobs, trusting).then((file) => withSources(file, trusting, source.blobs)),
     geom ? addressOf(geom, undefined, trusting) : undefined,
   ]);
   let file = seenAs(address, { ...view, model, grid: source.laidOn });

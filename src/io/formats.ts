@@ -17,6 +17,10 @@ const FORMATS: [RegExp, () => Promise<Reader>][] = [
   [/^934e554d5059/, async () => (await import("./npy.ts")).openNpy],
 ];
 
+/** A VRT is XML, in any encoding, and may open with a comment. */
+export const isVrt = async (head: ReadBytes): Promise<boolean> =>
+  /<VRTDataset/i.test(String.fromCharCode(...(await head(0, 4096)).filter(Boolean)));
+
 export async function readStored(address: FileAddress): Promise<Stored> {
   const read = openBytes(address);
   const head = inPages(read);
@@ -27,9 +31,12 @@ export async function readStored(address: FileAddress): Promise<Stored> {
   if (TIFF.test(signature)) return openTiff(read, head, page);
   if (page > 0) throw new Error(`it has no sub-dataset ${page}: only a TIFF has more than one`);
   if (load) return (await load())(read, head);
+  if (await isVrt(head)) return (await import("./vrt/read.ts")).openVrt(read, address);
   // Heights have no signature, so only their name tells them.
   if (/\.grd($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGrd(read);
   if (/\.gtx($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGtx(read);
   if (/\.hgt($|\?)/i.test(address.name)) return openHgt(read, address.name);
-  throw new Error(start.length === 0 ? "it is empty" : "it is not a TIFF, PNG, JPEG, JPEG 2000 or SRTM .hgt file");
+  throw new Error(
+    start.length === 0 ? "it is empty" : "it is not a TIFF, PNG, JPEG, JPEG 2000 or SRTM .hgt file, nor a VRT",
+  );
 }

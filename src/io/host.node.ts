@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
-import { readdir, rm, stat } from "node:fs/promises";
+import { readdir, realpath, rm, stat } from "node:fs/promises";
 import { totalmem } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -7,12 +7,16 @@ import { deflate, inflate } from "./deflate.node.ts";
 import { createDraft, fileFailure } from "./draft.node.ts";
 import { type FileAddress, type Host, isUrl, urlAddress, withSidecarsAt } from "./host.ts";
 import { findSidecars, type SidecarKind } from "./sidecar-names.ts";
+import { isVrtName } from "./vrt/names.ts";
+
+const PROXIES = ["http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"];
 
 const versionOf = ({ size, mtimeMs, ino }: Stats): string => `${size} ${mtimeMs} ${ino}`;
 
 async function localAddress(name: string, path: string): Promise<FileAddress> {
   const stats = await stat(path).catch((cause) => Promise.reject(fileFailure("ReadError", name, cause)));
-  const [at, version] = [pathToFileURL(path).href, versionOf(stats)];
+  // A VRT's sources lie beside the file itself, and not beside a link to it.
+  const [at, version] = [pathToFileURL(isVrtName(path) ? await realpath(path) : path).href, versionOf(stats)];
   return { name, key: `${at} ${version}`, at, version };
 }
 
@@ -71,6 +75,11 @@ export const host: Host = {
       throw fileFailure("ReadError", path, cause);
     }
   },
+
+  fetch: async (url, init) =>
+    PROXIES.some((name) => process.env[name])
+      ? (await import("./http/proxy.node.ts")).fetchByProxy(url, init)
+      : fetch(url, init),
 
   create: createDraft,
   scratch: async () => (await import("./scratch.node.ts")).openScratch(),

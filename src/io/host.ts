@@ -24,6 +24,8 @@ export interface Host {
   resolveImport(name: string, from: string): Promise<string>;
   /** Reads a `file:` URL. Past the end the result is short. Fails if the file is no longer at `version`. */
   readLocal(url: string, offset: number, length: number, version?: string): Promise<Uint8Array>;
+  /** In place of the platform's, where that heeds no proxy. It may leave a redirect to the caller. */
+  fetch?(url: URL, init: RequestInit): Promise<Response>;
   /** Starts a file that appears under `name` only once it is complete. */
   create(name: string): Promise<Draft>;
   /** Starts a place outside memory, which no user sees. */
@@ -52,6 +54,12 @@ export interface FileAddress {
   tokens?: string;
   /** How it is to be read, where that is not as the file itself says. */
   view?: View;
+  /** The key under which the files that it draws on are noted, if it is a VRT. */
+  root?: string;
+  /** The files that were given with it, by name, if it is a Blob of the user's. */
+  beside?: Map<string, Blob>;
+  /** The keys of the VRTs that lead to it. */
+  within?: string[];
 }
 
 export interface View extends Omit<ReaderKeys, "geom" | "bands"> {

@@ -1,4 +1,5 @@
 /* Which small files belong with a raster. */
+import { isVrtName } from "./vrt/names.ts";
 
 export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model";
 
@@ -39,3 +40,9 @@ export const isSidecarName = (name: string): boolean =>
   /\.(wld|prj|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
     name,
   );
+
+/** The files that serve no other. Beside a VRT all others are its sources, and of several VRTs the first is meant. */
+export function rastersAmong(files: File[]): File[] {
+  const vrt = files.find(({ name = "" }) => isVrtName(name));
+  return vrt ? [vrt] : files.filter(({ name = "" }) => files.length === 1 || !isSidecarName(name));
+}

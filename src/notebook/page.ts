@@ -2,11 +2,12 @@
 import { messageOf, RasterbookError } from "../errors.ts";
 import { parseJson } from "../io/bytes.ts";
 import { settings } from "../io/settings.ts";
-import { findSidecars, isSidecarName } from "../io/sidecar-names.ts";
+import { isSidecarName } from "../io/sidecar-names.ts";
 import { addFiles, fileEvents } from "../io/store.ts";
 import { h } from "../map/dom.ts";
 import { isLink } from "../map/link.ts";
 import { Banner } from "./banner.ts";
+import { sidecarsAmong, storeRasters } from "./dropped.ts";
 import { EXAMPLES, loadExample } from "./examples.ts";
 import { foreignLanguage, fromIpynb, type Notebook, newNotebook } from "./ipynb.ts";
 import { OpenNotebook } from "./open-notebook.ts";
@@ -92,17 +93,13 @@ export class Page implements PanelActions {
   }
 
   async takeFiles(files: File[], droppedOn?: Node): Promise<void> {
-    const names = files.map(({ name }) => name);
-    const sidecarsOf = (file: File): File[] =>
-      findSidecars(file.name, names).map(([, name]) => files[names.indexOf(name)]);
     const mains = files.filter(({ name }) => !isSidecarName(name));
+    const attached = mains.flatMap((file) => sidecarsAmong(file, files));
     // A sidecar that comes alone is stored for the raster that is already there.
-    for (const file of files)
-      if (!mains.includes(file) && !mains.flatMap(sidecarsOf).includes(file)) await addFiles([file]);
-    for (const file of mains) {
-      if (/\.ipynb$/i.test(file.name)) await this.#import(file);
-      else this.showFile(await addFiles([file, ...sidecarsOf(file)]), droppedOn);
-    }
+    for (const file of files) if (!mains.includes(file) && !attached.includes(file)) await addFiles([file]);
+    const rasters = mains.filter(({ name }) => !/\.ipynb$/i.test(name));
+    for (const file of mains) if (!rasters.includes(file)) await this.#import(file);
+    for (const name of await storeRasters(rasters, files)) this.showFile(name, droppedOn);
   }
 
   showFile(name: string, droppedOn?: Node): void {

@@ -7,9 +7,12 @@ import type { ImageProcess } from "../chain/process.ts";
 import { bundles } from "../engine/bundles.ts";
 import { allSteps, sourcesOf } from "../engine/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { parseJson } from "../io/bytes.ts";
+import { openBytes, parseJson, readWhole } from "../io/bytes.ts";
 import { parseReaderName } from "../io/extended-name.ts";
+import { isVrt } from "../io/formats.ts";
+import type { FileAddress } from "../io/host.ts";
 import { settings } from "../io/settings.ts";
+import { locationOf } from "../io/vrt/names.ts";
 import type { Request } from "../widget/channel.ts";
 import type { Call } from "./calls.ts";
 
@@ -59,6 +62,15 @@ function allowListed({ links = [], assets = {}, features = [] }: Listing, url: s
   for (const feature of features) allowListed(feature, url);
 }
 
+/** Naming a VRT names its sources. */
+async function allowSources(address: FileAddress): Promise<void> {
+  const read = openBytes(address);
+  if (!(address.at as string).startsWith("file:") || !(await isVrt(read))) return;
+  const { parseVrt, sourcesIn } = await import("../io/vrt/parse.ts");
+  for (const source of sourcesIn(parseVrt(await readWhole(read))))
+    names.set(locationOf(source, address.at), pathToFileURL("./").href);
+}
+
 async function answer(request: Request): Promise<unknown> {
   if (request.kind === "modules") return [...bundles.values()];
   if (request.kind === "script") {
@@ -81,6 +93,8 @@ async function answer(request: Request): Promise<unknown> {
   }
   const address = await host.locate(request.name, folder);
   for (const { at } of [address, ...(address.sidecars ?? []).map(([, sidecar]) => sidecar)]) allowUrl(at as string);
+  // A damaged VRT is reported by the map, when it reads it.
+  await allowSources(address).catch(() => {});
   return address;
 }
 

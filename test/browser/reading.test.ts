@@ -8,7 +8,8 @@ import { colourCount, shownPixels } from "../support/map.ts";
 import { downloaded, drawnColours, drop, enter, outputs, press, soon, startNotebook } from "../support/notebook.ts";
 import { fields } from "../support/random.ts";
 import { serveLogged } from "../support/server.ts";
-import { differences, readTiff, useScratch, writeTiff } from "../support/tiff.ts";
+import { differences, readTiff, tiffBytes, useScratch, writeTiff } from "../support/tiff.ts";
+import { source, vrtText } from "../support/vrt.ts";
 
 const at = useScratch();
 const values = Uint16Array.from(fields(300, 200, 3));
@@ -63,6 +64,20 @@ test("sidecars that are dropped with a picture place it, also when its name is t
   await press(page, "Add code");
   await enter(page, '(await inter.loadLocalRaster("Été (2).PNG").getExtent()).flat().map(Math.round).join()');
   expect(await outputs(page, 3).innerText()).toBe("42,5,44,8");
+});
+
+test("a VRT that is dropped with its source follows it, also when its name is taken", async () => {
+  const page = await startNotebook(await newPage());
+  for (const turn of [1, 2]) {
+    await drop(page.locator("main"), {
+      "row.vrt": vrtText([source("tiles/a.tif", 0), source("tiles/a.tif", 2)]),
+      "a.tif": tiffBytes({ width: 2, bands: [Uint8Array.of(turn, 10 * turn)] }),
+    });
+    await soon(() => drawnColours(outputs(page, turn))).toBeGreaterThan(1);
+  }
+  await press(page, "Add code");
+  await enter(page, '(await inter.loadLocalRaster("row (2).vrt").stats())[0].sum');
+  expect(await outputs(page, 3).innerText()).toBe("44");
 });
 
 test("a refusal by CORS is explained", async () => {

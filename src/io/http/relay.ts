@@ -1,8 +1,9 @@
-/* How a worker reads files on the web: through the main thread. */
+/* How a worker reads files on the web, and finds those of a VRT: through the main thread. */
 import { transfer } from "comlink";
 import { type ErrorName, RasterbookError } from "../../errors.ts";
 import type { ReadBytes } from "../bytes.ts";
 import { buffersIn } from "../cache.ts";
+import { findSource } from "../drawn-on.ts";
 import type { FileAddress, Piece } from "../host.ts";
 import { currentVersion, expectRanges, readRanges, type WebFile, type WebVersion } from "./ranges.ts";
 import { HttpError } from "./request.ts";
@@ -32,6 +33,7 @@ export const relayApi = {
   read: (file: WebVersion, pieces: Piece[]) =>
     relayed(readRanges(file, pieces).then((parts) => parts.map((part) => part.slice()))),
   expect: async (file: WebVersion, pieces: Piece[]) => expectRanges(file, pieces),
+  source: (root: string, location: string) => relayed(findSource(root, location)),
 };
 
 let relay = relayApi;
@@ -39,6 +41,9 @@ let relay = relayApi;
 export function relayThrough(mainThread: typeof relayApi): void {
   relay = mainThread;
 }
+
+export const locateSource = async (root: string, location: string): Promise<FileAddress> =>
+  received(await relay.source(root, location));
 
 export function httpBytes(url: string, { name, tokens, version }: FileAddress): ReadBytes {
   let opened: Promise<WebVersion> | undefined;

@@ -1,4 +1,5 @@
 /* The one place where requests leave: with a limit per origin, a time-out, and retries. */
+import { host } from "#host";
 import { messageOf, quote, RasterbookError } from "../../errors.ts";
 import { settings } from "../settings.ts";
 
@@ -81,10 +82,15 @@ async function ask(first: URL, init: RequestInit, name: string): Promise<Reply> 
     clearTimeout(timer);
     timer = setTimeout(() => silence.abort(), 1000 * settings.timeout);
   };
+  const checkSize = (size: number): void => {
+    if (size <= LARGEST_REPLY) return;
+    throw new HttpError(name, "the server ignores ranges, and the whole file is past the limit of 2 GiB. Download it");
+  };
   let response: Response | undefined;
   try {
     heard();
     response = await follow(first, { ...init, signal: silence.signal }, name);
+    checkSize(Number(response.headers.get("content-length")));
     const pieces: Uint8Array<ArrayBuffer>[] = [];
     let size = 0;
     const reader = response.body?.getReader();
@@ -92,8 +98,7 @@ async function ask(first: URL, init: RequestInit, name: string): Promise<Reply> 
       heard();
       pieces.push(next.value);
       size += next.value.length;
-      if (size > LARGEST_REPLY)
-        throw new HttpError(name, "the server ignores ranges, and the whole file is past the limit of 2 GiB");
+      checkSize(size);
     }
     return { status: response.status, headers: response.headers, body: new Blob(pieces) };
   } catch (error) {
@@ -126,7 +131,7 @@ async function follow(first: URL, init: RequestInit, name: string): Promise<Resp
     if (!/^(https?|blob|data):$/.test(url.protocol))
       throw new HttpError(name, `${url.protocol} addresses are not supported`);
     if (settings.offline && !isNearby(url)) throw new HttpError(name, `offline mode allows no request to ${url.host}`);
-    const response = await fetch(url, { ...init, redirect: settings.offline ? "manual" : "follow" });
+    const response = await (host.fetch ?? fetch)(url, { ...init, redirect: settings.offline ? "manual" : "follow" });
     const { ok, status, statusText, headers } = response;
     if (ok || status === 416) return response;
     await response.body?.cancel();
