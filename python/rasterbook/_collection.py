@@ -59,7 +59,7 @@ class ImageCollection:
         return self._add("limit", count)
 
     def maskClouds(self) -> Self:
-        """Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective."""
+        """Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective."""
         return self._add("maskClouds")
 
     def count(self) -> int:

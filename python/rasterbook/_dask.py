@@ -60,7 +60,7 @@ def lazy_array(wanted: dict[str, Any], chunks: int | tuple[int, int]) -> xarray.
         )
     about = engine.call("describeArray", wanted)
     shape = len(about["bands"]), about["height"], about["width"]
-    arguments = json.dumps(plain(wanted)), _history()
+    arguments = json.dumps({**plain(wanted), "settled": about["settled"]}), _history()
     data = dask.array.map_blocks(
         functools.partial(_read_chunk, *arguments),
         name=f"rasterbook-{dask.base.tokenize(arguments, about, sides)}",

@@ -1,9 +1,11 @@
 /* Runs an application by its name. */
+import { leftOutWarning, type Remark, sceneWarnings } from "../catalog/remarks.ts";
 import { checkKeys, refuse } from "../chain/arguments.ts";
 import { fileChain } from "../chain/inter.ts";
 import { ImageProcess } from "../chain/process.ts";
 import type { Exported } from "../engine/export/export.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
+import { listeners } from "../engine/whole-scenes.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { log } from "../io/log.ts";
 import { parseParams } from "../operators/calls.ts";
@@ -46,11 +48,24 @@ export interface AppOptions {
   onWarning?(message: string): void;
 }
 
+const logWarning = (message: string): void => log("WARNING", message);
+
 export async function app(
   name: string,
   given: Record<string, unknown> = {},
   options: AppOptions = {},
 ): Promise<Record<string, unknown>> {
+  const { results, leftOut } = await runApp(name, given, options);
+  if (leftOut) (options.onWarning ?? logWarning)(leftOut);
+  return results;
+}
+
+/** The warning on the scenes that were left out is for the caller to give, last of all. */
+export async function runApp(
+  name: string,
+  given: Record<string, unknown>,
+  options: AppOptions,
+): Promise<{ results: Record<string, unknown>; leftOut?: string }> {
   const application = applicationNamed(name);
   if (!isPlainObject(given)) refuse(name, "the parameters", "an object", given);
   checkKeys("app", options, ["signal", "onProgress", "onWarning"]);
@@ -59,7 +74,17 @@ export async function app(
     if (domain.kind === "image" && params[key]) params[key] = open(params[key]);
     if (domain.kind === "images" && params[key]) params[key] = (params[key] as unknown[]).map(open);
   }
-  const { signal, onProgress, onWarning: warn = (message) => log("WARNING", message) } = options;
+  const { signal: callers, onProgress, onWarning: warn = logWarning } = options;
+  callers?.throwIfAborted();
+  const controller = new AbortController();
+  const { signal } = controller;
+  const follow = (): void => controller.abort(callers?.reason);
+  const remarks: Remark[] = [];
+  const ofScenes = new Set<string>();
+  listeners.set(signal, (more) => {
+    remarks.push(...more);
+    for (const warning of sceneWarnings(more)) ofScenes.add(warning);
+  });
   const ram = (params.ram ?? params["opt.ram"]) as number | undefined;
   async function write(chain: ImageProcess, output: Output, own: ExportOptions = {}): Promise<Exported> {
     const type = typeFor(output);
@@ -67,8 +92,16 @@ export async function app(
       warn(`${quote(output.name)} cannot hold ${output.usualType}, so its values are clamped to uint8.`);
     const settings: ExportOptions = { signal, onProgress, ram, values: true, ...own };
     const exported = await (type ? chain.copy().cast(type) : chain).write(output.name, settings);
-    for (const warning of exported.warnings ?? []) warn(warning);
+    for (const warning of exported.warnings ?? []) if (!ofScenes.has(warning)) warn(warning);
     return exported;
   }
-  return (await application.run(params, { signal, warn, write } satisfies Run)) ?? {};
+  callers?.addEventListener("abort", follow);
+  try {
+    const results = (await application.run(params, { signal, warn, write } satisfies Run)) ?? {};
+    const leftOut = leftOutWarning(remarks);
+    for (const warning of sceneWarnings(remarks)) if (warning !== leftOut) warn(warning);
+    return { results, leftOut };
+  } finally {
+    callers?.removeEventListener("abort", follow);
+  }
 }

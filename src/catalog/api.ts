@@ -7,8 +7,8 @@ import { periodBetween } from "./dates.ts";
 import { isDateField } from "./fields.ts";
 import { findPlace } from "./places.ts";
 import type { Comparison, Filter, Query } from "./query.ts";
-import { ItemSchema, PageSchema, parseStac, type StacCatalog } from "./stac.ts";
-import { type FoundItem, resolveLink } from "./static.ts";
+import { PageSchema, parseStac, type StacCatalog } from "./stac.ts";
+import { type FoundItem, foundAt, resolveLink } from "./static.ts";
 
 export interface Api {
   /** An item search, or one collection's list of items. */
@@ -138,7 +138,11 @@ async function parametersFor(
         ? [start, Math.max(start, end)].map((time) => new Date(time).toISOString()).join("/")
         : undefined,
     limit: exact && (sortField || !sort) ? Math.max(1, Math.min(limit ?? PAGE_SIZE, PAGE_SIZE)) : PAGE_SIZE,
-    sortby: sortField && [{ field: `properties.${sortField}`, direction: sort?.ascending ? "asc" : "desc" }],
+    // A server that starts each page after the last one's sort keys skips the scenes that tie, unless the keys are unique.
+    sortby: sortField && [
+      { field: `properties.${sortField}`, direction: sort?.ascending ? "asc" : "desc" },
+      { field: "id", direction: "asc" },
+    ],
     ...(tests.length > 0 && extension),
   };
   return { parameters, sorted: sortField !== undefined, exact };
@@ -189,11 +193,12 @@ export async function* searchPages(api: Api, query: Query, box?: Bounds): AsyncG
     call = firstCall(api, parameters);
     return fetchPage(call);
   });
+  let count = 0;
   for (const seen = new Set<string>(); page.features.length > 0; page = await fetchPage(call)) {
     const items = page.features.map((feature) => {
-      const item = parseStac(ItemSchema, "item", call.url, feature);
-      const self = item.links?.find(({ rel, href }) => rel === "self" && /^https?:/.test(href));
-      return { item, url: self?.href ?? call.url, tokens: api.tokens };
+      const found = foundAt(call.url, feature, ++count);
+      const self = found.item.links?.find(({ rel, href }) => rel === "self" && /^https?:/.test(href));
+      return { ...found, url: self?.href ?? call.url, tokens: api.tokens };
     });
     yield {
       ...sent,

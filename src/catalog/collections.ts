@@ -1,4 +1,5 @@
 /* What a collection's name stands for: a list of scenes, or an API to search. */
+
 import { host } from "#host";
 import { quote, RasterbookError } from "../errors.ts";
 import { readJson } from "../io/bytes.ts";
@@ -8,10 +9,11 @@ import { HttpError } from "../io/http/request.ts";
 import { settings } from "../io/settings.ts";
 import type { Band } from "../operators/layout.ts";
 import { type Api, apiOf, searchPages } from "./api.ts";
+import type { Units } from "./coding.ts";
 import { readScene, type Scene } from "./scene.ts";
-import { asSentinel2, S2_BANDS } from "./sentinel2.ts";
-import { CatalogSchema, ItemSchema, PageSchema, parseStac } from "./stac.ts";
-import { type FoundItem, readCollection } from "./static.ts";
+import { asSentinel2, isSentinel2, S2_BANDS, S2_UNITS, withSentinel2Rules } from "./sentinel2.ts";
+import { CatalogSchema, PageSchema, parseStac } from "./stac.ts";
+import { type FoundItem, foundAt, readCollection } from "./static.ts";
 
 const EARTH_SEARCH = "https://earth-search.aws.element84.com/v1";
 /** Earth Search has the same DEM, but in a bucket that is not known to let pages read it. */
@@ -28,6 +30,8 @@ interface Collection {
   bands?: Band[];
   /** What holds of its measurements in any scene on Earth. */
   anywhere?: Partial<Band>;
+  /** What its measurements are given in, whatever the scenes store. */
+  units?: Units;
   adapt?(scene: Scene): Scene;
 }
 
@@ -41,6 +45,7 @@ const SAMPLE_BANDS: Band[] = [
 const ELEVATION = {
   bands: [{ type: "float32", name: "elevation", aliases: ["data"], scheme: "dem" }],
   anywhere: { type: "float32", nodata: undefined, range: [0, 3000] },
+  units: { scale: 1, offset: 0 },
   adapt(scene) {
     const named = scene.bands.find(({ aliases }) => aliases.includes("data") || aliases.includes("elevation"));
     return {
@@ -58,6 +63,7 @@ const KNOWN = new Map<string, Collection>([
       otherwise: [EARTH_SEARCH, "sentinel-2-l2a"],
       bands: S2_BANDS,
       anywhere: { type: "int32", nodata: -(2 ** 31) },
+      units: S2_UNITS,
       adapt: asSentinel2,
     },
   ],
@@ -70,7 +76,7 @@ export const COLLECTION_NAMES = [...KNOWN.keys()];
 
 /** Any other name is the address of a STAC document, or an id in the configured catalogue or else in Earth Search. */
 export function collectionNamed(name: string): Collection {
-  if (isUrl(name) || name.endsWith(".json")) return { ids: [], always: name };
+  if (isUrl(name) || /\.(geo)?json$/i.test(name)) return { ids: [], always: name };
   return KNOWN.get(name) ?? { ids: [name], otherwise: [EARTH_SEARCH, name] };
 }
 
@@ -84,16 +90,19 @@ export function forgetCatalogs(): void {
   opened = new Cache(MOST_COLLECTIONS, () => 1);
 }
 
+const byItsData = (scene: Scene): Scene => (isSentinel2(scene) ? withSentinel2Rules(scene) : scene);
+
 export function holdingOf(name: string): Promise<Holding> {
-  const { ids, always, otherwise, adapt = (scene: Scene): Scene => scene } = collectionNamed(name);
+  const { ids, always, otherwise, adapt = byItsData } = collectionNamed(name);
   const configured = always ? host.toUrl(always) : settings.catalog;
   const [catalog, wanted] = configured ? [configured, ids] : [otherwise?.[0] as string, [otherwise?.[1] as string]];
   const sceneOf = (item: FoundItem): Scene => adapt(readScene(item));
   return opened.load(`${name} ${catalog}`, async () => {
     const found = await findItems(catalog, wanted);
-    return Array.isArray(found)
-      ? { scenes: found.map(sceneOf) }
-      : { api: found, sceneOf, searches: new Cache(MOST_SEARCHES, () => 1) };
+    if (!Array.isArray(found)) return { api: found, sceneOf, searches: new Cache(MOST_SEARCHES, () => 1) };
+    const scenes = found.map(sceneOf);
+    if (scenes.length > 0 && scenes.every(({ fault }) => fault)) throw scenes[0].fault;
+    return { scenes };
   });
 }
 
@@ -102,7 +111,7 @@ async function findItems(url: string, ids: string[]): Promise<FoundItem[] | Api>
   const type = (json as { type?: unknown } | null)?.type;
   if (type === "Feature" || type === "FeatureCollection") {
     const features = type === "Feature" ? [json] : parseStac(PageSchema, "list of items", url, json).features;
-    const items = features.map((feature) => ({ url, item: parseStac(ItemSchema, "item", url, feature) }));
+    const items = features.map((feature, i) => foundAt(url, feature, i + 1));
     return items.filter(({ item }) => ids.length === 0 || !item.collection || ids.includes(item.collection));
   }
   const root = parseStac(CatalogSchema, "catalogue", url, json);

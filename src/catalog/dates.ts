@@ -1,10 +1,22 @@
 import { quote, RasterbookError } from "../errors.ts";
-import { parseInstant } from "./scene.ts";
 
 const ISO = /^(\d{4})(?:-(\d\d)(?:-(\d\d)([T ].+)?)?)?$/i;
 
 function impossible(date: string, reason: string): never {
   throw new RasterbookError("ArgumentError", `The date ${date} is impossible: ${reason}.`);
+}
+
+const INSTANT =
+  /^(\d{4})[-/]?(\d\d)[-/]?(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d(?:\.\d+)?))?)? ?(?:Z|UTC|([+-]\d\d):?(\d\d)?)?$/i;
+
+/** NaN unless the year comes first: 10/11/2018 may be either of two days. A time with no zone is in UTC, as STAC's are. */
+export function parseInstant(given: unknown): number {
+  const text = typeof given === "string" ? given.trim() : "";
+  if (/^\d{4}(-\d\d)?$/.test(text)) return Date.parse(text);
+  const [, year, month, day, hour = "00", minute = "00", second = "00", zone = "+00", rest = "00"] =
+    INSTANT.exec(text) ?? [];
+  if (Number(day) > new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate()) return Number.NaN;
+  return year ? Date.parse(`${year}-${month}-${day}T${hour}:${minute}:${second}${zone}:${rest}`) : Number.NaN;
 }
 
 /** The ISO form of a day. Months count from 1. */

@@ -6,8 +6,8 @@ export type FieldValue = string | number | boolean;
 
 const OWN_FIELDS = new Map<string, (scene: Scene) => unknown>([
   ["cloudcover", (scene) => scene.properties["eo:cloud_cover"]],
-  ["date", (scene) => scene.period?.[0]],
-  ["datetime", (scene) => scene.period?.[0]],
+  ["date", (scene) => scene.time],
+  ["datetime", (scene) => scene.time],
   ["id", (scene) => scene.id],
   ["jrc_filepath", (scene) => scene.bands[0]?.url ?? ""],
 ]);

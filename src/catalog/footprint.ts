@@ -1,4 +1,6 @@
 import { type Bounds, besideOf, overlaps, turnsTo, unite } from "../raster/bounds.ts";
+import type { Grid } from "../raster/grid.ts";
+import { locator } from "../raster/projection.ts";
 import type { StacItem } from "./stac.ts";
 
 type Ring = [longitude: number, latitude: number][];
@@ -6,9 +8,20 @@ type Ring = [longitude: number, latitude: number][];
 /** The outer rings of a scene's outline. With none, its bounds stand for it. */
 export type Footprint = Ring[];
 
-const WORLD: Bounds = [-180, -90, 180, 90];
+/** Where an item says that its scene lies. */
+export interface Place {
+  bounds: Bounds;
+  footprint: Footprint;
+  /** Set if it does not say, or says two things. */
+  placing?: "unknown" | "disputed";
+  /** If it says two things, the first. */
+  stated?: Bounds;
+}
 
-export function readFootprint({ bbox, geometry }: StacItem): { bounds: Bounds; footprint: Footprint } {
+export const UNKNOWN_PLACE: Place = { bounds: [-180, -90, 180, 90], footprint: [], placing: "unknown" };
+
+/** By the item's box, its outline and its grid. Where those lie apart, the scene may be at any of them. */
+export function readPlace({ bbox, geometry }: StacItem, grid: Grid | undefined): Place {
   const polygons =
     geometry?.type === "Polygon"
       ? [geometry.coordinates]
@@ -16,18 +29,43 @@ export function readFootprint({ bbox, geometry }: StacItem): { bounds: Bounds; f
         ? geometry.coordinates
         : [];
   const footprint = polygons.map((polygon) => (polygon as unknown[] | null)?.[0]).filter(isRing);
-  if (bbox?.length !== 4 && bbox?.length !== 6) {
-    return { bounds: footprint.length > 0 ? unite(footprint.map(boundsOfRing)) : WORLD, footprint };
-  }
+  const outlined = footprint.length > 0 ? unite(footprint.map(boundsOfRing)) : undefined;
+  const boxes = [readBox(bbox), outlined, grid && boxOfGrid(grid)].filter((box) => box !== undefined);
+  if (boxes.length === 0) return UNKNOWN_PLACE;
+  if (boxes.every((box) => overlaps(box, boxes[0]))) return { bounds: boxes[0], footprint };
+  return { bounds: unite(boxes), footprint: boxes.map(ringOf), placing: "disputed", stated: boxes[0] };
+}
+
+const isOnEarth = (longitude: number, latitude: number): boolean =>
+  Math.abs(longitude) <= 361 && Math.abs(latitude) <= 91;
+
+function readBox(bbox: number[] | undefined): Bounds | undefined {
+  if (bbox?.length !== 4 && bbox?.length !== 6) return undefined;
   const [west, south] = bbox;
   const [east, north] = bbox.slice(bbox.length / 2);
-  return { bounds: [west, south, east < west ? east + 360 : east, north], footprint };
+  if (!isOnEarth(west, south) || !isOnEarth(east, north) || south > north) return undefined;
+  return [west, south, east < west ? east + 360 : east, north];
 }
+
+/** By a few points only, since a catalogue has many grids. */
+export function boxOfGrid(grid: Grid): Bounds | undefined {
+  const locate = locator(grid);
+  const points = [0, 1, 2, 3, 4, 5].map((i) => locate(((i % 3) * grid.width) / 2, i < 3 ? 0 : grid.height));
+  if (!points.every((point) => isOnEarth(...point))) return undefined;
+  return unite(points.map(([x, y]): Bounds => [x, y, x, y]));
+}
+
+const ringOf = ([west, south, east, north]: Bounds): Ring => [
+  [west, south],
+  [east, south],
+  [east, north],
+  [west, north],
+];
 
 const isRing = (value: unknown): value is Ring =>
   Array.isArray(value) &&
   value.length > 2 &&
-  value.every((point) => Number.isFinite(point?.[0]) && Number.isFinite(point[1]));
+  value.every((point) => Number.isFinite(point?.[0]) && Number.isFinite(point[1]) && isOnEarth(point[0], point[1]));
 
 const boundsOfRing = (ring: Ring): Bounds =>
   ring.reduce<Bounds>(

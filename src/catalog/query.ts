@@ -5,7 +5,8 @@ import { periodBetween, periodOf } from "./dates.ts";
 import { compare, type FieldValue, fieldReader, isDateField } from "./fields.ts";
 import { touches } from "./footprint.ts";
 import { findPlace } from "./places.ts";
-import type { Scene } from "./scene.ts";
+import { leftOutWarning, type Remark, remarkOn } from "./remarks.ts";
+import { dateFault, type Scene } from "./scene.ts";
 
 const HOLDS = {
   "<": (order: number): boolean => order < 0,
@@ -35,6 +36,8 @@ export interface Query {
 
 export interface Selection {
   scenes: Scene[];
+  /** The items that are malformed, or lack what a filter needs. */
+  leftOut: Remark[];
   /** Set if there is no scene. */
   whyEmpty?: string;
 }
@@ -46,23 +49,30 @@ export function filterCall(filter: Filter): string {
   return `filterOn${filter.type === "date" ? "Date" : ""}(${args.map((value) => JSON.stringify(value)).join(", ")})`;
 }
 
-export async function applyQuery({ name, filters, sort, limit }: Query, all: Scene[]): Promise<Selection> {
+export async function applyQuery({ name, filters, sort, limit }: Query, listed: Scene[]): Promise<Selection> {
+  const all = listed.filter(({ fault }) => !fault);
   // Every filter is checked first, so that a misspelt one is never hidden behind an empty result.
   const tests = await Promise.all(filters.map((filter) => testFor(filter, all, name)));
   const order = sort && orderBy(fieldReader(sort.field, all, name), sort.ascending);
-  if (all.length === 0) return { scenes: [], whyEmpty: "its catalogue lists no scene" };
+  const leftOut = untestable(filters, tests, listed);
+  const empty = (why: string): Selection => {
+    const warning = leftOutWarning(leftOut);
+    return { scenes: [], leftOut, whyEmpty: warning ? `${why}. ${warning.replace(/\.$/, "")}` : why };
+  };
+  if (all.length === 0) return empty("its catalogue lists no scene");
   let scenes = all;
   for (const [i, filter] of filters.entries()) {
     const kept = scenes.filter(tests[i]);
     if (kept.length === 0) {
       const which = scenes.length === 1 ? "the one scene" : `all ${scenes.length} scenes`;
       const left = scenes.length < all.length ? " left" : "";
-      return { scenes: [], whyEmpty: `${filterCall(filter)} drops ${which}${left}${hint(filter, scenes, all, name)}` };
+      return empty(`${filterCall(filter)} drops ${which}${left}${hint(filter, scenes, all, name)}`);
     }
     scenes = kept;
   }
   return {
     scenes: (order ? scenes.toSorted(order) : scenes).slice(0, limit),
+    leftOut,
     whyEmpty: limit === 0 ? "limit(0) keeps no scene" : undefined,
   };
 }
@@ -70,18 +80,43 @@ export async function applyQuery({ name, filters, sort, limit }: Query, all: Sce
 /** The scenes that pass every filter. A field must be known to them, or to the `others`. */
 export async function passing(
   filters: Filter[],
-  scenes: Scene[],
+  listed: Scene[],
   collection: string,
   others: Scene[] = [],
-): Promise<Scene[]> {
+): Promise<Selection> {
+  const scenes = listed.filter(({ fault }) => !fault);
   const tests = await Promise.all(filters.map((filter) => testFor(filter, [...scenes, ...others], collection)));
-  return scenes.filter((scene) => tests.every((test) => test(scene)));
+  return {
+    scenes: scenes.filter((scene) => tests.every((test) => test(scene))),
+    leftOut: untestable(filters, tests, listed),
+  };
 }
 
-async function testFor(filter: Filter, all: Scene[], collection: string): Promise<(scene: Scene) => boolean> {
+type Test = (scene: Scene) => boolean;
+
+/** Why a filter cannot tell whether to keep a scene, if it cannot. */
+function obstacleTo(filter: Filter, scene: Scene): string | undefined {
+  if (filter.type === "place")
+    return scene.placing === "unknown" ? "The item has no bbox or geometry in degrees to filter on." : undefined;
+  return !scene.period && (filter.type === "date" || isDateField(filter.field)) ? dateFault(scene) : undefined;
+}
+
+/** The scenes that might have been kept, had their items been sound. */
+function untestable(filters: Filter[], tests: Test[], scenes: Scene[]): Remark[] {
+  return scenes.flatMap((scene) => {
+    if (scene.fault) return remarkOn(scene, "unfit", scene.fault.message);
+    const obstacles = filters.map((filter) => obstacleTo(filter, scene));
+    const first = obstacles.find(Boolean);
+    return first && tests.every((test, i) => obstacles[i] || test(scene))
+      ? remarkOn(scene, "unfit", first, scene.bounds)
+      : [];
+  });
+}
+
+async function testFor(filter: Filter, all: Scene[], collection: string): Promise<Test> {
   if (filter.type === "place") {
     const box = fromExtent(await findPlace(filter.name));
-    return (scene) => touches(scene, box);
+    return (scene) => scene.placing !== "unknown" && touches(scene, box);
   }
   if (filter.type === "date") {
     const [start, end] = periodBetween(filter.from, filter.to);

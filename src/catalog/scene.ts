@@ -1,98 +1,134 @@
 /* A STAC item as the engine sees it. */
+import { quote, RasterbookError } from "../errors.ts";
 import { ARRAY_OF, type PixelType } from "../kernels/samples.ts";
-import type { Bounds } from "../raster/bounds.ts";
 import { commonCrs } from "../raster/crs.ts";
 import type { Grid } from "../raster/grid.ts";
-import { type Footprint, readFootprint } from "./footprint.ts";
-import type { StacAsset, StacBand, StacItem } from "./stac.ts";
-import { type FoundItem, resolveLink } from "./static.ts";
+import { type AssetAddress, addressOfAsset } from "./address.ts";
+import type { Claims } from "./coding.ts";
+import { parseInstant } from "./dates.ts";
+import { type Place, readPlace, UNKNOWN_PLACE } from "./footprint.ts";
+import { ItemSchema, parseStac, type StacAsset, type StacBand, type StacItem } from "./stac.ts";
+import type { FoundItem } from "./static.ts";
 
 /** One band of one of a scene's files. */
-export interface SceneBand {
+export interface SceneBand extends AssetAddress, Claims {
   name: string;
+  /** Its asset's, with a number if that has several bands. */
+  key: string;
+  /** Its common name, unless it shares that with another of the scene's bands. */
+  common?: string;
   aliases: string[];
-  url: string;
-  tokens?: string;
+  /** Whether it is part of a picture, and holds colours instead of measurements. */
+  picture: boolean;
   /** From 0, within the file. */
   index: number;
-  type?: PixelType;
-  nodata?: number;
-  /** What the catalogue says turns a stored value into a physical one. */
-  stated: { scale?: number; offset?: number };
-  /** What we add to each stored value. */
-  offset: number;
-  /** Set if the offset is in doubt: the address of the file whose values settle it. */
-  witness?: string;
+  /** Set if the offset is in doubt: the band whose values settle it. */
+  witness?: SceneBand;
   grid?: Grid;
 }
 
-export interface Scene {
+export interface Scene extends Place {
   id: string;
-  /** Milliseconds since 1970. The same twice for a scene of one instant. */
+  /** Tells it from all others, in any collection. */
+  key: string;
+  collection?: string;
+  /** Milliseconds since 1970. */
+  time?: number;
+  /** The times that it covers. The same twice for a scene of one instant. */
   period?: [number, number];
-  bounds: Bounds;
-  footprint: Footprint;
   properties: Record<string, unknown>;
   bands: SceneBand[];
+  /** Set if the item cannot be read. Nothing else is then known of it. */
+  fault?: RasterbookError;
 }
 
-export function readScene({ item, url, tokens }: FoundItem): Scene {
-  const { datetime, start_datetime, end_datetime } = item.properties;
-  const [start, end] = [datetime ?? start_datetime, datetime ?? end_datetime].map(parseInstant);
-  const bands = Object.entries(item.assets).flatMap(([key, asset]) =>
-    holdsData(asset) ? readBands(key, asset, item, url) : [],
+export const namesOfBand = ({ name, aliases }: SceneBand): string[] => [name, ...aliases];
+
+export function readScene(found: FoundItem): Scene {
+  try {
+    if (found.fault) throw found.fault;
+    return sceneOf(parseStac(ItemSchema, "item", found.url.split("?")[0], found.item), found);
+  } catch (fault) {
+    if (!(fault instanceof RasterbookError)) throw fault;
+    const file = found.url.split("?")[0];
+    const id = String(found.item?.id ?? (found.number ? `item ${found.number}` : file.split("/").slice(-2).join("/")));
+    return { id, key: `${id} ${file}`, ...UNKNOWN_PLACE, properties: {}, bands: [], fault };
+  }
+}
+
+function sceneOf(item: StacItem, found: FoundItem): Scene {
+  const { id, collection, properties } = item;
+  const [time, start, end] = [properties.datetime, properties.start_datetime, properties.end_datetime].map(
+    parseInstant,
   );
+  const times = [time, start, end].filter((one) => !Number.isNaN(one));
+  const isJp2 = ({ url }: SceneBand): boolean => /\.jp2$/i.test(url);
+  // A band's own file is preferred to a picture that also holds it, and a TIFF to other formats.
+  const bands = Object.entries(item.assets)
+    .flatMap(([key, asset]) => (asset && holdsData(asset) ? readBands(key, asset, item, found) : []))
+    .sort((a, b) => +a.picture - +b.picture || +isJp2(a) - +isJp2(b));
+  const isRival = (a: SceneBand, b: SceneBand): boolean => a !== b && a.picture === b.picture && isJp2(a) === isJp2(b);
   return {
-    id: item.id,
-    period: Number.isNaN(start + end) ? undefined : [start, end],
-    ...readFootprint(item),
-    properties: item.properties,
-    // A band's own file is preferred to a picture that also holds it, and a TIFF to other formats.
-    bands: bands
-      .map((band) => ({ ...band, tokens: /[?&]sig=/.test(band.url) ? undefined : tokens }))
-      .sort((a, b) => +isPicture(a, item) - +isPicture(b, item) || +/\.jp2$/i.test(a.url) - +/\.jp2$/i.test(b.url)),
+    id,
+    key: `${id} ${bands[0]?.url.split("?")[0]}`,
+    collection,
+    time: times[0],
+    period: times.length > 0 ? [Math.min(...times), Math.max(...times)] : undefined,
+    ...readPlace(item, bands[0]?.grid),
+    properties,
+    bands: bands.map((band, i) => ({
+      ...band,
+      // Two files that give their bands one name are told apart by their keys.
+      name: bands.slice(0, i).some((other) => other.name === band.name && isRival(other, band)) ? band.key : band.name,
+      common: bands.some((other) => other.common === band.common && isRival(other, band)) ? undefined : band.common,
+    })),
   };
 }
 
-/** A time with no zone is in UTC, as STAC's are. */
-export function parseInstant(text: unknown): number {
-  if (typeof text !== "string") return Number.NaN;
-  const iso = text.trim().replace(" ", "T").toUpperCase();
-  return Date.parse(iso.includes("T") && !/(Z|[+-]\d\d:?\d\d)$/.test(iso) ? `${iso}Z` : iso);
+/** Why a scene has no date. */
+export function dateFault({ properties }: Scene): string {
+  const given = properties.datetime ?? properties.start_datetime ?? properties.end_datetime;
+  return given === undefined || given === null
+    ? "The item has no datetime to filter on."
+    : `The datetime ${quote(given)} is not in ISO form, such as "2022-11-16T10:30:00Z".`;
 }
-
-const isPicture = (band: SceneBand, item: StacItem): boolean =>
-  band.aliases.some((key) => item.assets[key]?.roles?.includes("visual") || key === "visual");
 
 function holdsData({ href, type, roles = [] }: StacAsset): boolean {
   if (roles.includes("thumbnail") || roles.includes("overview")) return false;
   return type ? /tiff|jp2/i.test(type) : /\.(tiff?|jp2)(\?|$)/i.test(href);
 }
 
-function readBands(key: string, asset: StacAsset, item: StacItem, base: string): SceneBand[] {
-  const lists = [asset.bands, asset["eo:bands"], asset["raster:bands"]];
+function readBands(asset: string, fields: StacAsset, item: StacItem, found: FoundItem): SceneBand[] {
+  const lists = [fields.bands, fields["eo:bands"], fields["raster:bands"]];
   const count = Math.max(1, ...lists.map((list) => list?.length ?? 0));
-  const grid = readGrid(asset, item);
+  const shared = {
+    ...addressOfAsset(fields, item, found),
+    grid: readGrid(fields, item),
+    picture: asset === "visual" || fields.roles?.includes("visual") === true,
+  };
+  const { properties } = item;
   return Array.from({ length: count }, (_, index) => {
     const field = <K extends keyof StacBand>(name: K): StacBand[K] =>
-      lists.map((list) => list?.[index]?.[name]).find((value) => value !== undefined) ?? asset[name];
-    const [type, nodata] = [field("data_type"), field("nodata")];
-    const names = [
-      field("name"),
+      lists.map((list) => list?.[index]?.[name]).find((value) => value !== undefined) ?? fields[name];
+    const [type, nodata] = [field("data_type"), field("nodata") ?? properties.nodata];
+    const [common, key] = [
       field("common_name") ?? field("eo:common_name"),
-      count === 1 ? key : `${key}${index + 1}`,
+      count === 1 ? asset : `${asset}${index + 1}`,
     ];
-    const [name, ...aliases] = names.filter((text) => text !== undefined);
+    const [name, ...aliases] = [field("name"), common, key].filter((text) => text !== undefined);
     return {
+      ...shared,
       name,
-      aliases: [...aliases, key],
-      url: resolveLink(asset.href.replace(/^s3:\/\/([^/]+)/, "https://$1.s3.amazonaws.com"), base),
+      key,
+      common,
+      aliases: [...aliases, asset],
       index,
-      type: type && Object.hasOwn(ARRAY_OF, type) ? (type as PixelType) : undefined,
-      nodata: typeof nodata === "string" ? Number(nodata.replace(/inf$/, "Infinity")) : nodata,
-      stated: { scale: field("scale") ?? field("raster:scale"), offset: field("offset") ?? field("raster:offset") },
-      offset: 0,
-      grid,
+      stated: {
+        type: type && Object.hasOwn(ARRAY_OF, type) ? (type as PixelType) : undefined,
+        nodata: typeof nodata === "string" ? Number(nodata.replace(/inf$/, "Infinity")) : nodata,
+        scale: (field("scale") ?? field("raster:scale") ?? properties["raster:scale"]) || undefined,
+        offset: field("offset") ?? field("raster:offset") ?? properties["raster:offset"],
+      },
     };
   });
 }

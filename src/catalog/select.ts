@@ -1,11 +1,14 @@
 /* Finds the scenes of a query, in a list or through an API. */
+
 import { RasterbookError } from "../errors.ts";
+import { log } from "../io/log.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import { searchPages } from "./api.ts";
 import { type Holding, holdingOf } from "./collections.ts";
 import { compare, fieldReader } from "./fields.ts";
 import { touches } from "./footprint.ts";
 import { applyQuery, filterCall, orderBy, passing, type Query, type Selection } from "./query.ts";
+import { sceneWarnings } from "./remarks.ts";
 import type { Scene } from "./scene.ts";
 
 type Live = Exclude<Holding, { scenes: Scene[] }>;
@@ -35,7 +38,7 @@ function candidates({ api, sceneOf, searches }: Live, query: Query, box?: Bounds
     const found = new Map<string, Scene>();
     let pages = 0;
     for await (const { items, matched = 0, sorted, exact } of searchPages(api, query, box)) {
-      for (const item of items) found.set(`${item.item.collection} ${item.item.id}`, sceneOf(item));
+      for (const scene of items.map(sceneOf)) found.set(`${scene.collection} ${scene.id}`, scene);
       const scenes = [...found.values()];
       const mayStop = limit !== undefined && (!sort || sorted);
       if (mayStop && (await leadingCount(query, scenes)) >= limit) break;
@@ -49,7 +52,7 @@ function candidates({ api, sceneOf, searches }: Live, query: Query, box?: Bounds
 
 /** How many scenes so far are sure to lead the result. None, if the server is not keeping to the order that it was asked for. */
 async function leadingCount({ name, filters, sort }: Query, scenes: Scene[]): Promise<number> {
-  const kept = await passing(filters, scenes, name);
+  const { scenes: kept } = await passing(filters, scenes, name);
   if (!sort) return kept.length;
   const values = kept.map(fieldReader(sort.field, scenes, name)).filter((value) => value !== undefined);
   const inOrder = values.every((value, i) => i === 0 || (sort.ascending ? 1 : -1) * compare(values[i - 1], value) <= 0);
@@ -69,7 +72,7 @@ async function whyEmpty(live: Live, { name, filters }: Query): Promise<string> {
   await passing(filters, sample, name);
   for (const [i, filter] of filters.entries()) {
     const some = { name, filters: filters.slice(0, i + 1), limit: 1 };
-    if ((await passing(some.filters, await candidates(live, some), name)).length === 0)
+    if ((await passing(some.filters, await candidates(live, some), name)).scenes.length === 0)
       return `${filterCall(filter)} drops all the scenes${i > 0 ? " left" : ""}`;
   }
   return "limit(0) keeps no scene";
@@ -78,13 +81,21 @@ async function whyEmpty(live: Live, { name, filters }: Query): Promise<string> {
 export async function select(query: Query): Promise<Selection> {
   const holding = await holdingOf(query.name);
   if ("scenes" in holding) return applyQuery(query, holding.scenes);
-  const { scenes } = await applyQuery(query, await candidates(holding, query));
-  return scenes.length > 0 ? { scenes } : { scenes, whyEmpty: await whyEmpty(holding, query) };
+  const selection = await applyQuery(query, await candidates(holding, query));
+  if (selection.scenes.length > 0 || selection.leftOut.length > 0) return selection;
+  return { ...selection, whyEmpty: await whyEmpty(holding, query) };
+}
+
+/** The scenes alone, with a warning if any is left out. */
+export async function listScenes(query: Query): Promise<Scene[]> {
+  const { scenes, leftOut } = await select(query);
+  for (const warning of sceneWarnings(leftOut)) log("WARNING", warning);
+  return scenes;
 }
 
 export async function countScenes(query: Query): Promise<number> {
   try {
-    return (await select(query)).scenes.length;
+    return (await listScenes(query)).length;
   } catch (error) {
     if (error instanceof TooManyScenes && error.count !== undefined)
       return Math.min(error.count, query.limit ?? Infinity);
@@ -93,21 +104,21 @@ export async function countScenes(query: Query): Promise<number> {
 }
 
 /** A live collection with no place and no limit is searched where it is looked at. `scenes` is then a sample. */
-export async function selectForMosaic(
-  query: Query,
-): Promise<{ scenes: Scene[]; search?(box: Bounds): Promise<Scene[]> }> {
+export async function selectForMosaic(query: Query): Promise<Selection & { search?(box: Bounds): Promise<Selection> }> {
   const holding = await holdingOf(query.name);
   const bounded =
     query.limit !== undefined ||
     query.filters.some((filter) => filter.type === "place" || (filter.type === "field" && filter.field === "id"));
   const searched = "api" in holding && !bounded;
-  const { scenes, whyEmpty } = await select(searched ? { ...query, sort: undefined, limit: SAMPLE_SIZE } : query);
+  const { scenes, leftOut, whyEmpty } = await select(
+    searched ? { ...query, sort: undefined, limit: SAMPLE_SIZE } : query,
+  );
   if (whyEmpty)
     throw new RasterbookError("EmptyCollectionError", `The collection ${query.name} is empty: ${whyEmpty}.`);
-  if (!searched) return { scenes };
+  if (!searched) return { scenes, leftOut };
   // A sample that falls short is all there is.
-  if (scenes.length < SAMPLE_SIZE) return applyQuery(query, scenes);
-  return { scenes, search: (box) => scenesOver(holding, query, box, scenes) };
+  if (scenes.length < SAMPLE_SIZE) return { ...(await applyQuery(query, scenes)), leftOut };
+  return { scenes, leftOut: [], search: (box) => scenesOver(holding, query, box, scenes) };
 }
 
 const SAMPLE_SIZE = 10;
@@ -115,7 +126,7 @@ const SAMPLE_SIZE = 10;
 const WIDEST_CELL = 4;
 
 /** The order is a total one, so that every box agrees on it: the query's, then the newest first, then by id. */
-async function scenesOver(live: Live, query: Query, box: Bounds, sample: Scene[]): Promise<Scene[]> {
+async function scenesOver(live: Live, query: Query, box: Bounds, sample: Scene[]): Promise<Selection> {
   const [west, south, east, north] = box;
   if (east - west > WIDEST_CELL * 2) {
     throw new RasterbookError(
@@ -130,12 +141,12 @@ async function scenesOver(live: Live, query: Query, box: Bounds, sample: Scene[]
     for (let x = Math.floor(west / side) * side; x <= east; x += side) cells.push([x, y, x + side, y + side]);
   }
   const found = (await Promise.all(cells.map((cell) => candidates(live, { ...query, sort: undefined }, cell)))).flat();
-  const distinct = [...new Map(found.map((scene) => [scene.id, scene])).values()].filter((scene) =>
+  const distinct = [...new Map(found.map((scene) => [scene.key, scene])).values()].filter((scene) =>
     touches({ ...scene, footprint: [] }, box),
   );
-  const kept = await passing(query.filters, distinct, query.name, sample);
-  const newestFirst = kept.sort((a, b) => (b.period?.[0] ?? 0) - (a.period?.[0] ?? 0) || compare(a.id, b.id));
-  return query.sort
-    ? newestFirst.sort(orderBy(fieldReader(query.sort.field, [...sample, ...kept], query.name), query.sort.ascending))
-    : newestFirst;
+  const { scenes, leftOut } = await passing(query.filters, distinct, query.name, sample);
+  scenes.sort((a, b) => (b.time ?? 0) - (a.time ?? 0) || compare(a.id, b.id));
+  if (query.sort)
+    scenes.sort(orderBy(fieldReader(query.sort.field, [...sample, ...scenes], query.name), query.sort.ascending));
+  return { scenes, leftOut };
 }

@@ -1,6 +1,9 @@
-/* What "S2" means in any catalogue: fixed band names, and reflectance × 10,000 with no offset. */
+/* What holds of Sentinel-2's products in any catalogue, and what "S2" means: fixed band names, and reflectance × 10,000. */
 import { type Band, indexOfBand } from "../operators/layout.ts";
+import type { Claims, Units } from "./coding.ts";
 import type { Scene, SceneBand } from "./scene.ts";
+
+export const S2_UNITS: Units = { scale: 1e-4, offset: 0 };
 
 const reflectance = (name: string, common: string, brightest: number, role?: Band["role"]): Band => ({
   type: "uint16",
@@ -28,38 +31,66 @@ export const S2_BANDS: Band[] = [
   { type: "uint8", name: "SCL", kind: "classes", range: [0, 11] } satisfies Band,
 ].map((band, i) => ({ ...band, number: i + 1 }));
 
-/** The value that processing baseline 04.00 began to add. */
-const ADDED = 1000;
+/** Processing baseline 04.00 began to add 1,000 to the stored values. */
+const OFFSET = -0.1;
+const FLAG = "earthsearch:boa_offset_applied";
 
-/** The scene classes of defective pixels, cloud shadow, cloud of medium and high probability, and cirrus. */
-export const CLOUD_CLASSES = [1, 3, 8, 9, 10];
+/** The platform alone does not tell: products that are made from Sentinel-2's name it too. */
+export const isSentinel2 = ({ id, collection = "", properties }: Scene): boolean =>
+  (properties[FLAG] ?? properties["s2:processing_baseline"]) !== undefined ||
+  /^S2MSI/.test(String(properties["s2:product_type"] ?? properties["product:type"])) ||
+  /^S2[A-D]_(MSIL(1C|2A)_|\w*_L(1C|2A)$)/.test(id) ||
+  /^sentinel-(2|s2)-(pre-)?(c1-)?l(1c|2a)(-cogs)?$/i.test(collection);
 
-export function asSentinel2(scene: Scene): Scene {
-  const bands = new Map<string, SceneBand>();
-  for (const band of scene.bands) {
-    // The true-colour picture names the same bands, but holds 8-bit colours.
-    if (band.aliases.includes("visual")) continue;
-    const names = [band.name, ...band.aliases.toReversed()];
-    const known = names.map((name) => S2_BANDS[indexOfBand({ bands: S2_BANDS }, name)]).find(Boolean);
-    if (!known?.name || bands.has(known.name)) continue;
-    const offset = known.kind ? 0 : offsetOf(scene, band);
-    bands.set(known.name, {
-      ...band,
-      name: known.name,
-      type: band.type ?? known.type,
-      nodata: band.nodata ?? 0,
-      offset,
-    });
-  }
+/** The true-colour picture names the same bands, but holds 8-bit colours. */
+const knownAs = ({ picture, name, key, common }: SceneBand): Band | undefined =>
+  (picture ? [] : [name, key.replace(/_\d+m$/, ""), common ?? ""])
+    .map((one) => S2_BANDS[indexOfBand({ bands: S2_BANDS }, one)])
+    .find(Boolean);
+
+/** The scene, with each band's other names, and what its values truly stand for. */
+export function withSentinel2Rules(scene: Scene): Scene {
+  const fileOf = (name: string): SceneBand | undefined => scene.bands.find((band) => knownAs(band)?.name === name);
   // Earth Search says of some scenes that it left the offset in, although it took it out. The darkest band tells.
-  const doubtful = scene.properties["earthsearch:boa_offset_applied"] === false;
-  const witness = doubtful ? (bands.get("B04") ?? bands.get("B02"))?.url : undefined;
-  return { ...scene, bands: [...bands.values()].map((band) => ({ ...band, witness })) };
+  const witness =
+    scene.properties[FLAG] === false ? (fileOf("B04") ?? fileOf("B02") ?? scene.bands.find(isReflectance)) : undefined;
+  const bands = scene.bands.map((band): SceneBand => {
+    const known = knownAs(band);
+    if (!known) return /^(aot|wvp)/i.test(band.key) ? { ...band, implied: { scale: 1e-3, nodata: 0 } } : band;
+    const aliases = [...band.aliases, known.name as string, ...(known.aliases ?? [])];
+    if (known.kind) return { ...band, aliases, implied: { type: known.type, nodata: 0 } };
+    return { ...band, aliases, common: known.aliases?.[1], ...reflectanceIn(scene, band), witness };
+  });
+  return { ...scene, bands };
 }
 
-function offsetOf({ properties }: Scene, { stated }: SceneBand): number {
-  // Earth Search removes the offset from the pixels, yet still states it for each band.
-  if (properties["earthsearch:boa_offset_applied"] === true) return 0;
-  if (stated.offset !== undefined) return Math.round(stated.offset / (stated.scale ?? 1));
-  return Number(properties["s2:processing_baseline"] ?? properties["processing:version"]) >= 4 ? -ADDED : 0;
+function isReflectance(band: SceneBand): boolean {
+  return knownAs(band)?.type === "uint16";
+}
+
+function reflectanceIn({ id, properties }: Scene, { stated }: SceneBand): Claims {
+  const baseline =
+    properties["s2:processing_baseline"] ??
+    properties["processing:version"] ??
+    Number(/_N(\d{4})_/.exec(id)?.[1]) / 100;
+  return {
+    stated: {
+      ...stated,
+      // A scale of 1 or more on whole numbers does not lead to reflectance.
+      scale: (stated.scale ?? 1) < 1 || stated.type?.startsWith("float") ? stated.scale : undefined,
+      // Earth Search removes the offset from the pixels, yet still states it for each band.
+      offset: properties[FLAG] === true ? 0 : stated.offset,
+    },
+    implied: { type: "uint16", nodata: 0, scale: S2_UNITS.scale, offset: Number(baseline) >= 4 ? OFFSET : 0 },
+  };
+}
+
+/** The scene with just the bands of "S2", under their names there. */
+export function asSentinel2(scene: Scene): Scene {
+  const bands = new Map<string, SceneBand>();
+  for (const band of withSentinel2Rules(scene).bands) {
+    const name = knownAs(band)?.name;
+    if (name && !bands.has(name)) bands.set(name, { ...band, name });
+  }
+  return { ...scene, bands: [...bands.values()] };
 }

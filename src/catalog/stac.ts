@@ -13,16 +13,35 @@ const Projection = {
   "proj:transform": maybe(numbers),
 };
 
+const Storage = {
+  "storage:platform": maybe(v.string()),
+  "storage:region": maybe(v.string()),
+  "storage:requester_pays": maybe(v.boolean()),
+};
+const SchemeSchema = v.object({
+  platform: maybe(v.string()),
+  region: maybe(v.string()),
+  requester_pays: maybe(v.boolean()),
+});
+
+/** Some catalogues put it in quotes. */
+const factor = maybe(v.union([v.number(), v.pipe(v.string(), v.nonEmpty(), v.transform(Number), v.finite())]));
+
+/** An item may state these for all its bands. */
+const ValueFields = {
+  nodata: maybe(v.union([v.number(), v.string()])),
+  "raster:scale": factor,
+  "raster:offset": factor,
+};
+
 const BandFields = {
   name: maybe(v.string()),
   common_name: maybe(v.string()),
   "eo:common_name": maybe(v.string()),
   data_type: maybe(v.string()),
-  nodata: maybe(v.union([v.number(), v.string()])),
-  scale: maybe(v.number()),
-  offset: maybe(v.number()),
-  "raster:scale": maybe(v.number()),
-  "raster:offset": maybe(v.number()),
+  scale: factor,
+  offset: factor,
+  ...ValueFields,
 };
 const BandSchema = v.object(BandFields);
 
@@ -33,6 +52,9 @@ const AssetSchema = v.object({
   "eo:bands": maybe(v.array(BandSchema)),
   "raster:bands": maybe(v.array(BandSchema)),
   bands: maybe(v.array(BandSchema)),
+  alternate: maybe(v.record(v.string(), maybe(v.object({ href: v.string() })))),
+  "storage:refs": maybe(v.array(v.string())),
+  ...Storage,
   ...BandFields,
   ...Projection,
 });
@@ -60,10 +82,20 @@ export const ItemSchema = v.object({
   collection: maybe(v.string()),
   bbox: maybe(numbers),
   geometry: maybe(v.object({ type: v.string(), coordinates: v.array(v.unknown()) })),
-  properties: v.looseObject(Projection),
-  assets: v.record(v.string(), AssetSchema),
-  links: maybe(v.array(LinkSchema)),
+  properties: v.looseObject({
+    ...Projection,
+    ...Storage,
+    ...ValueFields,
+    "storage:schemes": maybe(v.record(v.string(), SchemeSchema)),
+  }),
+  assets: v.record(v.string(), maybe(AssetSchema)),
 });
+
+/** What is looked at before an item is known to be sound. */
+export const OutlineSchema = v.fallback(
+  v.looseObject({ collection: maybe(v.string()), links: maybe(v.array(LinkSchema)) }),
+  {},
+);
 
 export const CatalogSchema = v.object({
   id: v.string(),

@@ -1,15 +1,37 @@
 /* Finds a collection's items in a static STAC catalogue: a tree of JSON files. */
+import * as v from "valibot";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { readJson } from "../io/bytes.ts";
+import { HttpError } from "../io/http/request.ts";
 import { inTurns } from "../turns.ts";
-import { CatalogSchema, ItemSchema, parseStac, type StacCatalog, type StacItem } from "./stac.ts";
+import { CatalogSchema, OutlineSchema, parseStac, type StacCatalog } from "./stac.ts";
 
 export interface FoundItem {
-  item: StacItem;
+  item: v.InferOutput<typeof OutlineSchema>;
+  /** Its place in a list, from 1. */
+  number?: number;
+  /** Set if its file cannot be read. */
+  fault?: RasterbookError;
   /** What its relative addresses start from. */
   url: string;
   /** The address that gives tokens for its files. */
   tokens?: string;
+}
+
+export const foundAt = (url: string, json: unknown, number?: number): FoundItem => ({
+  url,
+  item: v.parse(OutlineSchema, json),
+  number,
+});
+
+/** The catalogue is kept, so a failure that may pass is not taken for the item's. */
+async function readItem(url: string): Promise<FoundItem> {
+  try {
+    return foundAt(url, await readJson(url));
+  } catch (fault) {
+    if (!(fault instanceof RasterbookError) || (fault instanceof HttpError && fault.pause !== undefined)) throw fault;
+    return { url, item: {}, fault };
+  }
 }
 
 const AT_ONCE = 12;
@@ -50,12 +72,9 @@ export async function readCollection(catalog: string, root: StacCatalog, ids: st
     });
   }
 
-  const items = await inTurns(found ? inside : loose, AT_ONCE, async (url) => ({
-    url,
-    item: parseStac(ItemSchema, "item", url, await readJson(url)),
-  }));
+  const items = await inTurns(found ? inside : loose, AT_ONCE, readItem);
   // With no collection of that name, an item may still say that it belongs to one.
-  const members = found ? items : items.filter(({ item }) => ids.includes(item.collection ?? ""));
+  const members = found ? items : items.filter(({ item, fault }) => fault || ids.includes(item.collection ?? ""));
   if (found || members.length > 0) return members;
   const [id] = ids;
   const advice = didYouMean(nearest(id, others)) || ` It has ${others.slice(0, 20).map(quote).join(", ") || "none"}.`;

@@ -1,6 +1,6 @@
 import type { FieldValue } from "../catalog/fields.ts";
 import type { Comparison, Filter, Query } from "../catalog/query.ts";
-import { countScenes, select } from "../catalog/select.ts";
+import { countScenes, listScenes } from "../catalog/select.ts";
 import { CHAIN_VERSION } from "../engine/chain.ts";
 import { COMPOSITES, type Composite } from "../kernels/composite.ts";
 import { parseParam } from "../operators/calls.ts";
@@ -67,7 +67,7 @@ export class ImageCollection {
     return this;
   }
 
-  /** Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective. Later scenes fill in. */
+  /** Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective. Later scenes fill in. */
   maskClouds(): this {
     this.#query = { ...this.#query, maskClouds: true };
     return this;
@@ -79,9 +79,9 @@ export class ImageCollection {
 
   /** The scenes that are kept, in order. */
   async scenes(): Promise<SceneSummary[]> {
-    return (await select(this.#query)).scenes.map(({ id, period, properties, bands, bounds }) => ({
+    return (await listScenes(this.#query)).map(({ id, time, properties, bands, bounds }) => ({
       id,
-      date: period && new Date(period[0]).toISOString(),
+      date: time === undefined ? undefined : new Date(time).toISOString(),
       cloudcover: typeof properties["eo:cloud_cover"] === "number" ? properties["eo:cloud_cover"] : undefined,
       bands: [...new Set(bands.map((band) => band.name))],
       extent: toExtent(bounds),

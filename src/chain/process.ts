@@ -83,10 +83,11 @@ export class ImageProcess {
     return this;
   }
 
-  /** Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective. */
+  /** Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective. */
   maskClouds(): this {
     const { source } = this.#chain;
-    if (source.type !== "collection") refuse("maskClouds", "the source", "a collection with an SCL band", source.name);
+    if (source.type !== "collection")
+      refuse("maskClouds", "the source", "a collection with an SCL or QA_PIXEL band", source.name);
     this.#chain = { ...this.#chain, source: { ...source, maskClouds: true } };
     return this;
   }
@@ -152,13 +153,11 @@ export class ImageProcess {
 
   /** The result, the source's values and the segment at a point, on the source's own grid. In an image with no position, the point is a column and a row. */
   async identify(longitude: number, latitude: number): Promise<Identified> {
-    const stage = await plan(this.#chain);
-    const { unplaced } = sourceOf(stage);
-    checkPoint("identify", longitude, latitude, !unplaced);
-    return identifyOnSource(
-      stage,
-      ...(unplaced ? locator(unplaced)(longitude, latitude) : ([longitude, latitude] as const)),
-    );
+    return identifyOnSource(this.#chain, (stage) => {
+      const { unplaced } = sourceOf(stage);
+      checkPoint("identify", longitude, latitude, !unplaced);
+      return unplaced ? locator(unplaced)(longitude, latitude) : [longitude, latitude];
+    });
   }
 
   /** The width of the export of a box. */

@@ -1,5 +1,5 @@
 /* `rasterbook <Application> -key value …` */
-import { app, applicationNamed, listApplications } from "../applications/run.ts";
+import { applicationNamed, listApplications, runApp } from "../applications/run.ts";
 import { core } from "../chain/inter.ts";
 import { bundles } from "../engine/bundles.ts";
 import type { Exported } from "../engine/export/export.ts";
@@ -40,7 +40,7 @@ export async function runApplication(name: string, words: string[], isLarge: boo
   logEnvironmentFaults();
   // A module's kernel may never return, and must not keep an interrupt from being heard.
   if (!isLarge && bundles.size === 0) startAlone(ownThread);
-  const results = await app(name, params, {
+  const { results, leftOut } = await runApp(name, params, {
     signal: stop.signal,
     onProgress: shows ? (share) => showProgress(name, share) : undefined,
   }).finally(clearProgress);
@@ -49,6 +49,7 @@ export async function runApplication(name: string, words: string[], isLarge: boo
     if (isFile) log("INFO", describe(value as Exported));
     else if (value !== undefined) console.log(printable(`${key}: ${[value].flat().join(" ")}`));
   }
+  if (leftOut) log("WARNING", leftOut);
 }
 
 const describe = ({ name, width, height, features }: Exported): string =>

@@ -1,7 +1,6 @@
 /* Long work that is under way, for maps to show. */
 
-import { log, logEnvironmentFaults } from "../io/log.ts";
-import { reportOf } from "./report.ts";
+import { logEnvironmentFaults } from "../io/log.ts";
 
 export interface Task {
   label: string;
@@ -42,15 +41,12 @@ export async function asTask<T>(
   tasks.add(task);
   announce();
   try {
-    const result = await work(controller.signal, (share) => {
+    return await work(controller.signal, (share) => {
       const shows = Math.floor(100 * share) !== Math.floor(100 * task.share);
       task.share = share;
       if (shows) announce();
       onProgress?.(share);
     });
-    for (const failure of reportOf(controller.signal).failures)
-      log("WARNING", `${label}: a scene was left out. ${failure}`);
-    return result;
   } finally {
     callers?.removeEventListener("abort", follow);
     tasks.delete(task);

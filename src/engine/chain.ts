@@ -1,5 +1,7 @@
 /* A chain: a source and the steps applied to it, as plain data. docs/chains.md describes its JSON. */
+
 import type { Query } from "../catalog/query.ts";
+import type { Remark } from "../catalog/remarks.ts";
 import type { Composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import type { AnyParams } from "../operators/operator.ts";
@@ -9,7 +11,24 @@ import type { Grid } from "../raster/grid.ts";
 
 export const CHAIN_VERSION = 1;
 
-export type CollectionSource = Query & { type: "collection"; composite?: Composite; maskClouds?: boolean };
+/** How far a piece of work trusts a collection's items. They are no part of a chain that is saved. */
+export interface Checks {
+  /** Set for a measurement or an export. */
+  exact?: boolean;
+  /** Opens every scene's files before anything is read. */
+  all?: boolean;
+  /** Takes a type that holds any value, for scenes that are searched for. */
+  wide?: boolean;
+  /** The scenes to do without. */
+  failed?: Remark[];
+}
+
+export type CollectionSource = Query & {
+  type: "collection";
+  composite?: Composite;
+  maskClouds?: boolean;
+  checks?: Checks;
+};
 
 /** In a chain that is saved, only the type and the name remain. */
 export type FileSource = {
@@ -51,6 +70,26 @@ export const countSteps = (chain: Chain): number => allSteps(chain).length;
 export const sourcesOf = (chain: Chain): Source[] =>
   [chain, ...allSteps(chain).flatMap(operandsOf)].map(({ source }) => source);
 
+/** The chain with these checks on each collection that it combines. A terrain fails by itself if it lacks a scene. */
+export function withChecks(chain: Chain, checks: Checks): Chain {
+  if (!sourcesOf(chain).some(({ type }) => type === "collection")) return chain;
+  const checked = (step: Step): Step => ({
+    ...step,
+    params: Object.fromEntries(
+      Object.entries(step.params).map(([name, value]) => [
+        name,
+        isOperand(value) ? withChecks(value as Chain, checks) : value,
+      ]),
+    ),
+  });
+  const { source, steps } = chain;
+  return {
+    ...chain,
+    source: source.type === "collection" ? { ...source, checks } : source,
+    steps: steps.map((step) => (step.op === "elevation" ? step : checked(step))),
+  };
+}
+
 export const modeOf = (chain: Chain): Mode =>
   allSteps(chain).some((step) => operatorNamed(step.op).trait === "global") ? "window" : "tile";
 
@@ -64,6 +103,10 @@ export interface ChainJson {
 export const chainToJson = (chain: Chain): ChainJson =>
   JSON.parse(
     JSON.stringify(chain, (_, value) =>
-      value?.type === "file" && value.name ? { type: "file", name: value.name } : value,
+      value?.type === "file" && value.name
+        ? { type: "file", name: value.name }
+        : value?.type === "collection"
+          ? { ...value, checks: undefined }
+          : value,
     ),
   );

@@ -1,100 +1,266 @@
 /* Opens a collection as a source: the mosaic of the scenes that its query keeps. */
+import { type BandTable, fixedTable, tableOf } from "../catalog/bands.ts";
+import { cloudBandOf, cloudRuleOf } from "../catalog/clouds.ts";
+import { type Coding, codingOf, commonCoding, type Units } from "../catalog/coding.ts";
 import { collectionNamed } from "../catalog/collections.ts";
+import { leftOutWarning, type Remark, remarkOn } from "../catalog/remarks.ts";
 import type { Scene, SceneBand } from "../catalog/scene.ts";
 import { selectForMosaic } from "../catalog/select.ts";
-import { CLOUD_CLASSES } from "../catalog/sentinel2.ts";
 import { plural, RasterbookError } from "../errors.ts";
-import { type FileAddress, urlAddress } from "../io/host.ts";
 import type { Composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
-import { commonType, isFloat, type PixelType, rangeOf, typeHolding } from "../kernels/samples.ts";
+import { commonType, type PixelType } from "../kernels/samples.ts";
 import { type Band, withoutNodata } from "../operators/layout.ts";
+import { inTurns } from "../turns.ts";
 import type { Asset } from "./assets.ts";
-import type { CollectionSource } from "./chain.ts";
+import type { Checks, CollectionSource } from "./chain.ts";
 import type { SceneAssets } from "./mosaic.ts";
+import { addressOf, deservesOpening, type Examined, opened, type Part, unopened } from "./scene-files.ts";
 import { mayBeClasses, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";
 import { pool } from "./workers.ts";
 
-const bandIn = (scene: Scene, name: string | undefined): SceneBand | undefined =>
-  scene.bands.find((band) => band.name === name);
-
-const addressOf = (url: string, tokens: string | undefined): FileAddress => ({
-  ...urlAddress(url),
-  sidecars: [],
-  tokens,
-});
-
 export async function openCollection(source: CollectionSource): Promise<OpenSource> {
-  const { name, composite, maskClouds } = source;
-  const { scenes, search } = await selectForMosaic(source);
-  const { bands: fixed, anywhere } = collectionNamed(name);
+  const { name, composite, checks } = source;
+  const { scenes, leftOut, search } = await selectForMosaic(source);
+  const { bands: fixed, anywhere, units } = collectionNamed(name);
+  const held = new Set(scenes.flatMap(({ bands }) => bands.map((band) => band.name)));
   // Scenes that are not yet known may have any of the collection's bands.
-  const bands = (search && fixed) || bandsOf(scenes, fixed);
+  const table = fixed ? fixedTable(fixed.filter((band) => search || held.has(band.name as string))) : tableOf(scenes);
   const subject = search
     ? "a live catalogue"
     : scenes.length === 1
       ? `the scene ${scenes[0].id}`
       : `the ${plural(scenes.length, "scene")} kept`;
-  if (bands.length === 0) throw new RasterbookError("CatalogError", `${name} has no raster band in ${subject}.`);
+  if (table.bands.length === 0) throw new RasterbookError("CatalogError", `${name} has no raster band in ${subject}.`);
   return {
-    layout: sourceLayout(`${name} (${subject})`, compositeBands(bands, composite)),
+    layout: sourceLayout(`${name} (${subject})`, compositeBands(table.bands, composite)),
+    ambiguous: table.ambiguous,
     async take(indices, resampling) {
-      const wanted = indices.map((index) => bands[index]);
-      const needed = [...wanted.map((band) => band.name), ...(maskClouds ? ["SCL"] : [])];
-      const holding = (all: Scene[]): Scene[] => all.filter((scene) => needed.every((band) => bandIn(scene, band)));
-      const holders = holding(scenes);
-      if (holders.length === 0) {
-        const advice =
-          maskClouds && !scenes.some((scene) => bandIn(scene, "SCL"))
-            ? "maskClouds needs Sentinel-2's SCL band."
-            : "Pick some with bands().";
-        throw new RasterbookError("BandError", `No one scene of ${name} has all of ${needed.join(", ")}. ${advice}`);
-      }
-      const settled = wanted.map(async (band) => {
-        const found = await settle(
-          band,
-          holders.map((scene) => bandIn(scene, band.name) as SceneBand),
+      const examine = examiner(source, table, indices);
+      // What is settled from a sample must not depend on the checks, and its scenes may be far from the work.
+      const found = await examineAll(scenes, (scene) => examine(scene, search ? undefined : checks, scenes.length));
+      if (found.used.length === 0)
+        throw errorOfNone(
+          source,
+          scenes,
+          found.remarks,
+          indices.map((i) => table.bands[i]),
         );
-        return resampled(search && anywhere && !band.kind ? { ...found, ...anywhere } : found, resampling);
+      const isKnown = search && anywhere;
+      const { used, type } = await probed(found.used, (part) => !isKnown && needsProbe(part, Boolean(search)));
+      const targets = indices.map((index, place): Coding => {
+        const { kind } = table.bands[index];
+        const own = used.flatMap(({ parts }) => codingsOf(parts[place], type[place]));
+        const common = commonCoding(own, kind ? PLAIN : units);
+        if (!search) return common;
+        if (checks?.wide) return { ...common, type: "float64", nodata: undefined };
+        return kind ? common : { ...common, ...anywhere };
       });
-      const read = await Promise.all(settled);
+      const read = indices.map((index, place) => resampled(withCoding(table.bands[index], targets[place]), resampling));
       const given = compositeBands(read, composite);
-      const assetsOf = (all: Scene[]): SceneAssets[] =>
-        holding(all).map((scene) => sceneAssets(scene, wanted, resampling, maskClouds));
+      const assetsOf = (one: Examined): SceneAssets => sceneAssets(one, read, targets, resampling, !search);
+      const met = new WeakMap<Scene, Promise<Outcome>>();
+      const made = new WeakMap<Examined, SceneAssets>();
       const typesOf = (all: Band[]): PixelType[] => all.map((band) => band.type);
       return {
         bands: given,
         mosaic: {
-          scenes: assetsOf(holders),
+          scenes: used.map(assetsOf),
           types: typesOf(read),
           composite: composite && { method: composite, types: typesOf(given) },
         },
-        search: search && { key: JSON.stringify(source), scenesOver: async (box) => assetsOf(await search(box)) },
+        remarks: search ? [] : [...leftOut, ...found.remarks, ...(fixed ? [] : doubtsOfMixing(used, read))],
+        search: search && {
+          key: JSON.stringify(source),
+          async scenesOver(box) {
+            const near = await search(box);
+            const over = await examineAll(near.scenes, (scene) =>
+              memo(met, scene, () => examine(scene, checks, near.scenes.length)),
+            );
+            const assets = over.used.map((one) => memo(made, one, () => assetsOf(one)));
+            return { scenes: assets, remarks: [...near.leftOut, ...over.remarks] };
+          },
+        },
       };
     },
   };
 }
 
-function sceneAssets(scene: Scene, wanted: Band[], resampling: Resampling, maskClouds?: boolean): SceneAssets {
-  const assetOf = (name: string | undefined, place: number, method: Resampling): Asset => {
-    const { url, tokens, index, offset, witness, nodata, grid } = bandIn(scene, name) as SceneBand;
-    return {
-      file: addressOf(url, tokens),
-      bands: [index],
-      places: [place],
-      resampling: method,
-      unblended: name === "SCL" || mayBeClasses(wanted[place], method),
-      offset,
-      witness: witness ? addressOf(witness, tokens) : undefined,
-      nodata,
-      grid,
-    };
+const PLAIN: Units = { scale: 1, offset: 0 };
+
+const memo = <K extends object, T>(known: WeakMap<K, T>, key: K, make: () => T): T =>
+  (known.has(key) ? known : known.set(key, make())).get(key) as T;
+
+/** A scene that can be used, or why it cannot. */
+type Outcome = Examined | Remark;
+
+/** Its parts are the bands at `indices`, and then the cloud mask if one is wanted. */
+function examiner(
+  { maskClouds, checks: own }: CollectionSource,
+  table: BandTable,
+  indices: number[],
+): (scene: Scene, checks: Checks | undefined, among: number) => Promise<Outcome> {
+  const failed = new Map(own?.failed?.map(({ key, text }) => [key, text]));
+  return async (scene, checks, among) => {
+    const without = (kind: Remark["kind"], text: string): Remark => remarkOn(scene, kind, text, scene.bounds);
+    if (scene.bands.length === 0) return without("unfit", "The item has no GeoTIFF or JPEG 2000 asset of these bands.");
+    const all = table.bandsIn(scene);
+    const missing = indices.filter((i) => !all[i]).map((i) => table.bands[i].name);
+    if (missing.length > 0) return without("unfit", `The item has no band ${missing.join(", ")}.`);
+    const bands = [...indices.map((i) => all[i]), ...(maskClouds ? [cloudBandOf(scene)] : [])] as SceneBand[];
+    if (!bands.at(-1)) return without("unfit", "The item has no SCL or QA_PIXEL band to mask clouds by.");
+    const barred = bands.find((band) => band.barred)?.barred;
+    if (barred) return without("failed", barred);
+    // Where a scene truly lies is not known if it has failed, so it is named wherever it was met.
+    if (failed.has(scene.key)) return remarkOn(scene, "failed", failed.get(scene.key) as string);
+    if (!deservesOpening(scene, bands, checks, among)) return unopened(scene, bands, checks);
+    return opened(scene, bands).catch((error) => {
+      if (!(error instanceof RasterbookError) || error.name === "WorkerError") throw error;
+      // A view tries again when it reads the scene.
+      if (!checks?.exact) return unopened(scene, bands, checks);
+      return without("failing", [error.message, adviceOn(bands) ?? []].flat().join(" "));
+    });
   };
+}
+
+const adviceOn = (bands: SceneBand[]): string | undefined => bands.find(({ advice }) => advice)?.advice;
+
+async function examineAll(
+  scenes: Scene[],
+  examine: (scene: Scene) => Promise<Outcome>,
+): Promise<{ used: Examined[]; remarks: Remark[] }> {
+  const outcomes = await inTurns(scenes, 2 * pool.capacity, examine);
   return {
-    bounds: scene.bounds,
-    time: scene.period?.[0],
-    assets: mergeAssets(wanted.map((band, place) => assetOf(band.name, place, resamplingOf(band, resampling)))),
-    screen: maskClouds ? { asset: assetOf("SCL", 0, "nearest"), hidden: CLOUD_CLASSES } : undefined,
+    used: outcomes.filter((one) => "parts" in one),
+    remarks: outcomes.flatMap((one) => ("parts" in one ? one.remarks : one)),
+  };
+}
+
+function errorOfNone(
+  { name, maskClouds }: CollectionSource,
+  scenes: Scene[],
+  remarks: Remark[],
+  wanted: Band[],
+): Error {
+  const unreadable = remarks.filter(({ kind }) => kind !== "unfit");
+  if (unreadable.length > 0) {
+    const all = `No scene of ${name} can be used. ${leftOutWarning(remarks)}`;
+    return new RasterbookError("ReadError", remarks.length > 1 && remarks.length <= 5 ? all : unreadable[0].text);
+  }
+  const needed = [...wanted.map((band) => band.name), ...(maskClouds ? ["a cloud mask"] : [])];
+  const advice =
+    maskClouds && !scenes.some(cloudBandOf)
+      ? "maskClouds needs Sentinel-2's SCL band, or Landsat's QA_PIXEL."
+      : "Pick some with bands().";
+  return new RasterbookError("BandError", `No one scene of ${name} has all of ${needed.join(", ")}. ${advice}`);
+}
+
+/** Scenes that are searched for cannot change the units that the sample has settled, so its scale must be known too. */
+const needsProbe = ({ band: { stated, implied } }: Part, isSample: boolean): boolean =>
+  !implied?.type && (!stated.type || (isSample && !stated.scale));
+
+const MOST_PROBES = 3;
+
+/** Where the items say too little of a band, the first file that answers stands for the others until they are read. */
+async function probed(
+  given: Examined[],
+  isNeeded: (part: Part) => boolean,
+): Promise<{ used: Examined[]; type: (PixelType | undefined)[] }> {
+  const used = given.map((one) => ({ ...one, parts: [...one.parts] }));
+  const type = given[0].parts.map(async (_, place) => {
+    const silent = used.filter(({ parts }) => isNeeded(parts[place]));
+    const known = silent.find(({ parts }) => parts[place].info)?.parts[place].info;
+    if (known || silent.length === 0) return known?.type;
+    for (const { parts } of silent.slice(0, MOST_PROBES)) {
+      // One that does not answer is reported when its pixels are wanted.
+      const info = await pool.run("describe", parts[place].file).catch(() => undefined);
+      if (!info) continue;
+      parts[place] = { ...parts[place], sample: info };
+      return info.type;
+    }
+  });
+  return { used, type: await Promise.all(type) };
+}
+
+function codingOfPart({ band, info, sample = info }: Part, likelyType?: PixelType): Coding {
+  const guess = band.stated.type || band.implied?.type ? {} : { type: likelyType };
+  return codingOf(band, sample ? { ...sample.bands[band.index], type: sample.type } : guess);
+}
+
+/** A band whose offset is in doubt may turn out to have none. */
+function codingsOf(part: Part, likelyType: PixelType | undefined): Coding[] {
+  const coding = codingOfPart(part, likelyType);
+  return part.band.witness ? [coding, { ...coding, offset: 0 }] : [coding];
+}
+
+const withCoding = (band: Band, { type, nodata, scale, offset }: Coding): Band => ({
+  ...band,
+  type,
+  nodata,
+  scale: scale === 1 && offset === 0 ? undefined : scale,
+  offset: offset || undefined,
+});
+
+/** Where nothing shows that the scenes' values of a band are comparable. */
+function doubtsOfMixing(used: Examined[], bands: Band[]): Remark[] {
+  const sensorOf = ({ scene }: Examined): string => String(scene.properties.instruments ?? "").toLowerCase();
+  const firstSensor = used.map(sensorOf).find(Boolean);
+  return bands.flatMap(({ name, kind }, place) => {
+    const isScaled = used.map(({ parts }) => codingOfPart(parts[place]).scale !== 1);
+    const anyScaled = !kind && isScaled.includes(true);
+    return used.flatMap((one, i) => {
+      const { stated, common, name: own } = one.parts[place].band;
+      const texts = [];
+      if (anyScaled && !isScaled[i] && !stated.scale)
+        texts.push(`No scale is stated for ${name}, unlike in other scenes, so its values are taken as physical ones.`);
+      if (!common && /^(\w+_)?b(and)?\d+$/i.test(own) && sensorOf(one) && sensorOf(one) !== firstSensor)
+        texts.push(`${own} has no common name, and may not be the same band as in the scenes of ${firstSensor}.`);
+      return texts.map((text) => remarkOn(one.scene, "doubtful", text, one.reach ?? one.bounds));
+    });
+  });
+}
+
+/** `isListed` if the scene had a say in the `targets`. */
+function sceneAssets(
+  { scene, parts, bounds, reach }: Examined,
+  bands: Band[],
+  targets: Coding[],
+  resampling: Resampling,
+  isListed: boolean,
+): SceneAssets {
+  const assetOf = ({ band, file, info }: Part, place: number, method: Resampling): Asset => ({
+    file,
+    bands: [band.index],
+    places: [place],
+    resampling: method,
+    grid: info?.grid ?? band.grid,
+    claimed: info ? undefined : bounds,
+  });
+  const assets = bands.map((band, place): Asset => {
+    const { stated, implied, witness } = parts[place].band;
+    const { scale, offset } = codingOfPart(parts[place]);
+    const method = resamplingOf(band, resampling);
+    return {
+      ...assetOf(parts[place], place, method),
+      unblended: mayBeClasses(band, method),
+      values: { stated, implied, target: targets[place], expected: isListed ? { scale, offset } : undefined },
+      witness: witness && addressOf(witness),
+    };
+  });
+  const clouds = parts.at(bands.length);
+  const rule = clouds && cloudRuleOf(clouds.band);
+  const nodata = clouds?.band.stated.nodata ?? clouds?.band.implied?.nodata;
+  return {
+    about: { key: scene.key, id: scene.id, advice: adviceOn(parts.map(({ band }) => band)) },
+    bounds,
+    reach,
+    time: scene.time,
+    assets: mergeAssets(assets),
+    screen: rule && {
+      asset: { ...assetOf(clouds, 0, "nearest"), unblended: true },
+      bits: rule.bits,
+      classes: nodata === undefined ? rule.classes : [...rule.classes, nodata],
+    },
   };
 }
 
@@ -107,42 +273,4 @@ export function compositeBands(bands: Band[], method: Composite | undefined): Ba
       ? { ...withoutNodata(band), type: commonType(["float32", type]), kind: undefined }
       : band;
   });
-}
-
-/** Every band that some scene has. Their types are settled only for the bands that are read. */
-function bandsOf(scenes: Scene[], fixed: Band[] | undefined): Band[] {
-  const found = new Map<string, Band>();
-  for (const { name, aliases, stated } of scenes.flatMap((scene) => scene.bands)) {
-    const role = (["red", "green", "blue"] as const).find((colour) => colour === name || aliases.includes(colour));
-    if (!found.has(name)) found.set(name, { type: "float64", name, aliases, role, ...stated });
-  }
-  return fixed?.filter((band) => found.has(band.name as string)) ?? [...found.values()];
-}
-
-/** The type of the first few files that answers. */
-async function probeType(untyped: SceneBand[]): Promise<PixelType | undefined> {
-  const probe = async (i: number): Promise<PixelType> => {
-    const { url, tokens } = untyped[i];
-    return pool.run("describe", addressOf(url, tokens)).then(
-      ({ type }) => type,
-      (error) => (i < 2 && untyped[i + 1] ? probe(i + 1) : Promise.reject(error)),
-    );
-  };
-  return untyped.length > 0 ? probe(0) : undefined;
-}
-
-/** A type that holds the band's values in every scene, and a value that none of them has, if there is one. */
-async function settle(band: Band, inScenes: SceneBand[]): Promise<Band> {
-  const probed = await probeType(inScenes.filter(({ type }) => !type));
-  const stored = inScenes.map(({ type }) => type ?? (probed as PixelType));
-  if (inScenes.every(({ offset }) => offset === 0) || stored.some(isFloat)) {
-    const { nodata } = inScenes[0];
-    const shared = inScenes.every((other) => other.nodata === nodata && other.offset === 0);
-    return { ...band, type: commonType(stored), nodata: shared ? nodata : undefined };
-  }
-  // The type must hold each value both before and after its offset.
-  const ends = stored.flatMap((type, i) => rangeOf(type).flatMap((end) => [end, end + inScenes[i].offset]));
-  const [min, max] = [ends.reduce((a, b) => Math.min(a, b)), ends.reduce((a, b) => Math.max(a, b))];
-  const type = typeHolding(min, max);
-  return { ...band, type, nodata: rangeOf(type)[0] < min ? rangeOf(type)[0] : undefined };
 }

@@ -3,7 +3,7 @@
  * from job to job; the workers do the computing.
  */
 
-import { RasterbookError } from "../errors.ts";
+import type { Remark } from "../catalog/remarks.ts";
 import { Cache, untilCleared } from "../io/cache.ts";
 import { log } from "../io/log.ts";
 import { settings } from "../io/settings.ts";
@@ -31,14 +31,17 @@ import { Passes } from "./passes.ts";
 import { contextOf, type Stage, type StepStage, sourceOf } from "./plan.ts";
 import { type RunOptions, SLOTS } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
-import { reportOf } from "./report.ts";
+import { addRemarks, isFlawed, remarksOf, reportOf } from "./report.ts";
 import { scenesInView, scenesNear } from "./scenes-near.ts";
 import { Shelf } from "./shelf.ts";
 import { budgets, MIB, SHARES } from "./streaming.ts";
+import { checkWhole } from "./whole-scenes.ts";
 import { expectImage, isAlone, pool } from "./workers.ts";
 
 /** What a pan or a new parameter can reuse, for all layers. */
 const keptTiles = untilCleared(new Cache<Raster>(128 * MIB));
+/** What was said of the scenes when something was kept. */
+const keptRemarks = new WeakMap<object, Remark[]>();
 
 export interface EvaluationOptions {
   signal?: AbortSignal;
@@ -183,8 +186,17 @@ export class Evaluation {
   }
 
   /** What may lack a scene is not kept, so that the scene is tried again. */
-  keep<T>(cache: Cache<T>, key: string, value: T): T {
-    return reportOf(this.signal).failures.size > 0 ? value : cache.set(key, value);
+  keep<T extends object>(cache: Cache<T>, key: string, value: T): T {
+    if (isFlawed(this.signal)) return value;
+    keptRemarks.set(value, remarksOf(this.signal));
+    return cache.set(key, value);
+  }
+
+  /** What was kept, if anything. What was said of its scenes is said again. */
+  recall<T extends object>(cache: Cache<T>, key: string): T | undefined {
+    const value = cache.get(key);
+    if (value) addRemarks(this.signal, keptRemarks.get(value) ?? []);
+    return value;
   }
 
   async recipe(stage: Stage, grid: Grid): Promise<Recipe> {
@@ -209,10 +221,9 @@ export class Evaluation {
     this.options.onProgress?.(this.#progress.done / this.#progress.total);
   }
 
-  /** Some scenes may be left out, but not all. A view judges that over all of its tiles. */
+  /** A view judges its scenes over all of its tiles. */
   #checkReport(): void {
-    const { failures, read } = reportOf(this.signal);
-    if (failures.size > 0 && !read && !this.options.reuse) throw new RasterbookError("ReadError", [...failures][0]);
+    if (!this.options.reuse) checkWhole(this.signal);
   }
 
   #inBlocks(stage: Stage, grid: Grid): Promise<Recipe> {
@@ -232,7 +243,7 @@ export class Evaluation {
 
   async #keptTile(stage: Stage, grid: Grid): Promise<Raster> {
     const key = `${stage.key} ${gridKey(grid)}`;
-    const kept = keptTiles.get(key);
+    const kept = this.recall(keptTiles, key);
     if (kept && anyValid(kept)?.includes(1) !== false) reportOf(this.signal).read = true;
     return kept ?? this.keep(keptTiles, key, await this.#compute(stage, grid));
   }
@@ -247,7 +258,9 @@ export class Evaluation {
     if (stage.kind === "source") {
       const { view } = this.options;
       const inView = view?.zoom !== undefined && view.zoom === grid.zoom;
-      const scenes = await (inView ? scenesInView(stage, grid, view) : scenesNear(stage, grid));
+      const scenes = await (inView
+        ? scenesInView(stage, grid, view, this.signal)
+        : scenesNear(stage, grid, this.signal));
       return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes }, grid };
     }
     const { operator, step } = stage;

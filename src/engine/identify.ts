@@ -1,13 +1,16 @@
 /* What a chain holds at one point. */
+
 import { maskOf } from "../kernels/masks.ts";
 import { mergeMoments } from "../kernels/statistics.ts";
 import { nameOfBand } from "../operators/layout.ts";
 import { blockGrid, boxGrid, type Grid, intersect, withHalo, withRect } from "../raster/grid.ts";
 import { pixelMapping } from "../raster/projection.ts";
+import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { type BandStats, toStats } from "./measure.ts";
 import { ownGridAt } from "./own-grid.ts";
-import { type Stage, sourceOf } from "./plan.ts";
+import { plan, type Stage, sourceOf } from "./plan.ts";
+import { checkWhole, onWholeScenes, tell, withWarnings } from "./whole-scenes.ts";
 import { pool } from "./workers.ts";
 
 export interface Segment {
@@ -32,6 +35,8 @@ export interface Identified {
   source: Record<string, number | null>;
   /** Set if the chain labels segments. */
   segment?: Segment;
+  /** Set if scenes were left out, or something of the source is in doubt. */
+  warnings?: string[];
 }
 
 /** A global operator sees this many pixels on each side of the point. */
@@ -44,21 +49,28 @@ function pixelAt(grid: Grid, longitude: number, latitude: number): Grid {
 
 /** On the grid of the first scene there, in a window round the point. */
 export async function identifyOnSource(
-  stage: Stage,
-  longitude: number,
-  latitude: number,
-  signal?: AbortSignal,
+  given: Chain,
+  pointIn: (stage: Stage) => [longitude: number, latitude: number],
 ): Promise<Identified> {
-  const grid = await ownGridAt(stage, longitude, latitude);
-  const pixel = pixelAt(grid, longitude, latitude);
-  const reach = stage.global || labelling(stage) ? REACH : 0;
-  const window = intersect(pixel, grid) && intersect(withHalo(pixel, reach), grid);
-  return identify(
-    stage,
-    new Evaluation(withRect(grid, window ?? { ...grid, width: 0, height: 0 }), { signal }),
-    longitude,
-    latitude,
+  const done = await onWholeScenes(
+    "Identifying",
+    given,
+    { checks: { exact: true } },
+    async ({ chain, begin, signal }) => {
+      const stage = await plan(chain);
+      const point = pointIn(stage);
+      begin(stage, [...point, ...point]);
+      const grid = await ownGridAt(stage, ...point);
+      const pixel = pixelAt(grid, ...point);
+      const reach = stage.global || labelling(stage) ? REACH : 0;
+      const window = intersect(pixel, grid) && intersect(withHalo(pixel, reach), grid);
+      const evaluation = new Evaluation(withRect(grid, window ?? { ...grid, width: 0, height: 0 }), { signal });
+      const found = await identify(stage, evaluation, ...point);
+      checkWhole(signal);
+      return found;
+    },
   );
+  return withWarnings(done.result, tell(done, {}));
 }
 
 export async function identify(

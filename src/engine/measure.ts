@@ -4,12 +4,12 @@ import { binEdges, type Moments, mergeMoments } from "../kernels/statistics.ts";
 import { nameOfBand } from "../operators/layout.ts";
 import type { Bounds } from "../raster/bounds.ts";
 import { type Grid, mapGridOver } from "../raster/grid.ts";
-import { asTask } from "./activity.ts";
 import type { Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { checkSize } from "./limits.ts";
 import { ownGrid, ownGridOver } from "./own-grid.ts";
 import { boundsOfSource, plan, type Stage } from "./plan.ts";
+import { onWholeScenes, tell, withWarnings } from "./whole-scenes.ts";
 import { pool } from "./workers.ts";
 
 /** With no valid pixel, the count and the sum are 0 and the rest are NaN. */
@@ -22,6 +22,8 @@ export interface BandStats {
   /** Of the population. */
   std: number;
   sum: number;
+  /** Set if scenes were left out, or something of the source is in doubt. */
+  warnings?: string[];
 }
 
 export interface BandHistogram {
@@ -29,6 +31,8 @@ export interface BandHistogram {
   /** One more than the counts. A bin holds its lower edge, and the last one its upper edge too. */
   edges: number[];
   counts: number[];
+  /** Set if scenes were left out, or something of the source is in doubt. */
+  warnings?: string[];
 }
 
 export interface StatsOptions {
@@ -57,19 +61,23 @@ function gridFor(stage: Stage, box: Bounds | undefined, zoom: number | undefined
 }
 
 /** Runs `use` as a task, with a chain's stage and its evaluation over a box. */
-function measuring<T>(
-  chain: Chain,
+async function measuring<T extends object>(
+  given: Chain,
   box: Bounds | undefined,
   options: StatsOptions,
-  use: (stage: Stage, on: Evaluation) => Promise<T>,
-): Promise<T> {
-  return asTask(`Measuring ${chain.source.name}`, options, async (signal, onProgress) => {
+  use: (stage: Stage, on: Evaluation) => Promise<T[]>,
+): Promise<T[]> {
+  const work = { ...options, checks: { exact: true, all: !box } };
+  const done = await onWholeScenes(`Measuring ${given.source.name}`, given, work, async ({ chain, begin, ...run }) => {
     const stage = await plan(chain);
+    begin(stage, box);
     const grid = await gridFor(stage, box, options.zoom);
     const streamed = options.zoom === undefined;
     checkSize(grid, { streamed, what: "A measurement", advice: "Take a smaller extent, or give a lower { zoom }." });
-    return Evaluation.within(grid, { signal, onProgress }, (evaluation) => use(stage, evaluation));
+    return Evaluation.within(grid, run, (evaluation) => use(stage, evaluation));
   });
+  const warnings = tell(done, options);
+  return done.result.map((row) => withWarnings(row, warnings));
 }
 
 async function statsOver(stage: Stage, evaluation: Evaluation, box: Bounds | undefined): Promise<BandStats[]> {

@@ -1,5 +1,7 @@
 /* Combines scenes on a grid: the first valid pixel wins, or all make a composite. Runs in the workers. */
 
+import type { CloudRule } from "../catalog/clouds.ts";
+import { remarkOn } from "../catalog/remarks.ts";
 import { RasterbookError } from "../errors.ts";
 import { HttpError } from "../io/http/request.ts";
 import { type Composite, composite } from "../kernels/composite.ts";
@@ -10,16 +12,20 @@ import type { Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import { Warper } from "../raster/warp.ts";
 import { inTurns } from "../turns.ts";
-import { type Asset, warpAsset } from "./assets.ts";
-import { reportOf } from "./report.ts";
+import { type Asset, type Hearer, warpAsset } from "./assets.ts";
+import { addRemarks, reportOf } from "./report.ts";
 
 export interface SceneAssets {
+  /** Set for a collection's scene. The `advice` is for when it cannot be read. */
+  about?: { key: string; id: string; advice?: string };
   bounds: Bounds;
+  /** Set if it may have pixels beyond those. */
+  reach?: Bounds;
   /** Scenes of one time that share a lattice are pieces of one image. */
   time?: number;
   assets: Asset[];
-  /** A band of classes, and those of them under which the scene is invalid. */
-  screen?: { asset: Asset; hidden: number[] };
+  /** A band that tells where the scene is invalid. */
+  screen?: CloudRule & { asset: Asset };
 }
 
 export interface Mosaic {
@@ -76,29 +82,43 @@ async function tryScene(
 ): Promise<Pixels | undefined> {
   signal.throwIfAborted();
   // This spares opening a scene's files. A lone file is open already.
-  const misses = (asset: Asset): boolean => !!asset.grid && !warper.reaches(asset.grid, scene.bounds, filled);
-  if (!mosaic.lone && scene.assets.some(misses)) return undefined;
+  const misses = (asset: Asset): boolean =>
+    !!asset.grid && !warper.reaches(asset.grid, scene.reach ?? scene.bounds, filled);
+  if (!mosaic.lone && scene.assets.every(misses)) return undefined;
   const report = reportOf(signal);
   const { key } = scene.assets[0].file;
+  const { about } = scene;
+  const hearer: Hearer = {
+    doubt: (text) => about && addRemarks(signal, [remarkOn(about, "doubtful", text)]),
+    differs(how) {
+      report[how] = true;
+    },
+  };
   try {
     const recent = unreachable.get(key);
     if (recent) throw recent;
-    const pixels = await warpScene(mosaic, scene, warper, filled);
+    const pixels = await warpScene(mosaic, scene, warper, filled, hearer);
     report.read = true;
     return pixels;
   } catch (error) {
-    if (mosaic.lone || !(error instanceof RasterbookError)) throw error;
+    if (!about || !(error instanceof RasterbookError)) throw error;
     if (error instanceof HttpError && error.pause !== undefined && !unreachable.has(key)) {
       unreachable.set(key, error);
       setTimeout(() => unreachable.delete(key), REST_MS);
     }
-    report.failures.add(error.message);
+    addRemarks(signal, [remarkOn(about, "failing", about.advice ? `${error.message} ${about.advice}` : error.message)]);
     return undefined;
   }
 }
 
-async function warpScene({ scenes, types }: Mosaic, scene: SceneAssets, warper: Warper, filled: Mask): Promise<Pixels> {
-  const clear = scene.screen ? await clearPixels(scene.screen, warper, filled) : null;
+async function warpScene(
+  { scenes, types }: Mosaic,
+  scene: SceneAssets,
+  warper: Warper,
+  filled: Mask,
+  hearer: Hearer,
+): Promise<Pixels> {
+  const clear = scene.screen ? await clearPixels(scene.screen, warper, filled, hearer) : null;
   // Nothing is read under a cloud.
   const skipped = clear?.map((isClear, p) => (filled?.[p] || !isClear ? 1 : 0)) ?? filled;
   const others = scenes.filter((other) => other !== scene && other.time === scene.time).flatMap(({ assets }) => assets);
@@ -112,6 +132,7 @@ async function warpScene({ scenes, types }: Mosaic, scene: SceneAssets, warper: 
         asset.places.map((place) => types[place]),
         warper,
         skipped,
+        hearer,
       );
       for (const [i, place] of asset.places.entries())
         [bands[place], masks[place]] = [warped.bands[i], maskOf(warped, i)];
@@ -126,10 +147,13 @@ async function warpScene({ scenes, types }: Mosaic, scene: SceneAssets, warper: 
 }
 
 async function clearPixels(
-  { asset, hidden }: NonNullable<SceneAssets["screen"]>,
+  { asset, classes, bits }: NonNullable<SceneAssets["screen"]>,
   warper: Warper,
   filled: Mask,
+  hearer: Hearer,
 ): Promise<Uint8Array> {
-  const { bands, mask } = await warpAsset(asset, [], ["float64"], warper, filled);
-  return new Uint8Array(bands[0].length).map((_, p) => +(mask?.[p] !== 0 && !hidden.includes(bands[0][p])));
+  const { bands, mask } = await warpAsset(asset, [], ["float64"], warper, filled, hearer);
+  return new Uint8Array(bands[0].length).map(
+    (_, p) => +(mask?.[p] !== 0 && !(bands[0][p] & bits) && !classes.includes(bands[0][p])),
+  );
 }

@@ -50,7 +50,9 @@ export async function ownGridAt(stage: Stage, longitude: number, latitude: numbe
 /** The first scene stands in if there is none. */
 async function scenesOver(stage: Stage, box: Bounds): Promise<SceneAssets[]> {
   const { mosaic, search } = sourceOf(stage);
-  const over = (await search?.scenesOver(box)) ?? mosaic.scenes.filter(({ bounds }) => overlaps(bounds, box));
+  const over =
+    (await search?.scenesOver(box))?.scenes ??
+    mosaic.scenes.filter(({ bounds, reach = bounds }) => overlaps(reach, box));
   return over.length > 0 ? over : mosaic.scenes.slice(0, 1);
 }
 

@@ -9,7 +9,7 @@ import { contextOf, keyOfStep, type StepStage } from "./plan.ts";
 import type { RunOptions } from "./pool.ts";
 import type { Recipe } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
-import { reportOf } from "./report.ts";
+import { isFlawed, reportOf } from "./report.ts";
 import { MIB, SHARES } from "./streaming.ts";
 import { pool } from "./workers.ts";
 
@@ -81,7 +81,7 @@ export class Passes {
     const reusable = this.#reusable;
     const context = { ...this.#contextOf(block), params: reusable?.params ?? stage.step.params };
     const key = `${reusable?.key} ${gridKey(context.grid)}`;
-    const known = reusable && firstScans.get(key);
+    const known = reusable && evaluation.recall(firstScans, key);
     if (known) {
       reportOf(signal).read = true;
       return known;
@@ -115,7 +115,7 @@ export class Passes {
     const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
     if (sizes.reduce((sum, size) => sum + size, 0) <= shelf.capacity) {
       const summaries = await Promise.all(all.map((i) => shelf.take(this.#key("summary", i))));
-      const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && reportOf(signal).failures.size === 0;
+      const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && !isFlawed(signal);
       const key = lasting ? `${this.#reusable?.key} ${gridKey(window)}` : undefined;
       // The same worker takes each such join, as it may remember the last.
       const run = { signal, give: !options.reuse, lane: key ? 0 : undefined };

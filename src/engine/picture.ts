@@ -9,10 +9,11 @@ import { paletteFor, showsTint } from "../operators/display.ts";
 import { nodataOf } from "../operators/layout.ts";
 import { type Bounds, unite } from "../raster/bounds.ts";
 import { cornerTransform, cutGrid, type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../raster/grid.ts";
-import type { Chain } from "./chain.ts";
+import { type Chain, withChecks } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { ownGrid, ownGridAt } from "./own-grid.ts";
 import { type Opened, plan, type Stage, sourceOf } from "./plan.ts";
+import { reportOf } from "./report.ts";
 import { pool } from "./workers.ts";
 import type { Look } from "./writing-jobs.ts";
 
@@ -29,16 +30,23 @@ const SAMPLE_SIZE = 2 ** 17;
 const TRIM = 0.02;
 
 export async function preparePicture(chain: Chain, opened?: Opened): Promise<Picture> {
+  const { signal } = new AbortController();
+  return pictureOf(chain, opened, signal).catch((error) => {
+    const { source } = chain;
+    const checks = source.type === "collection" ? source.checks : undefined;
+    if (!reportOf(signal).miscoded || checks?.wide) throw error;
+    return pictureOf(withChecks(chain, { ...checks, all: true, wide: true }), opened, new AbortController().signal);
+  });
+}
+
+async function pictureOf(chain: Chain, opened: Opened | undefined, signal: AbortSignal): Promise<Picture> {
   const stage = await plan(chain, true, { opened });
   const tinted = showsTint(stage.layout);
   // One stretch for the whole source, so that tiles, windows and exports agree.
   const estimate = (): Promise<Range[]> =>
     stretches.load(`${stage.key} ${tinted}`, async () => {
-      const bands = await sortedSample(
-        stage,
-        tinted,
-        new Evaluation(await (isFine(stage) ? middleGrid : thumbnailGrid)(stage)),
-      );
+      const grid = await (isFine(stage) ? middleGrid : thumbnailGrid)(stage);
+      const bands = await sortedSample(stage, tinted, new Evaluation(grid, { signal }));
       return bands.map((sorted) => trimmedRange(sorted, TRIM));
     });
   const [red, ...others] = stage.layout.bands.slice(0, 3);

@@ -1,12 +1,14 @@
 /* Turns a chain into a tree of stages, with every band, type and file settled. */
+import { type Remark, sceneWarnings } from "../catalog/remarks.ts";
 import { RasterbookError } from "../errors.ts";
 import { Cache } from "../io/cache.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { shownBands } from "../operators/display.ts";
 import { type Band, type Layout, numberOf } from "../operators/layout.ts";
 import { type AnyParams, type Context, computes, type Operator } from "../operators/operator.ts";
+import { isOperand } from "../operators/params.ts";
 import { operatorNamed, origins } from "../operators/registry.ts";
-import { type Bounds, unite } from "../raster/bounds.ts";
+import { type Bounds, overlaps, unite } from "../raster/bounds.ts";
 import { type Grid, MAX_LATITUDE } from "../raster/grid.ts";
 import { type Chain, operandsOf, type Source, type Step } from "./chain.ts";
 import { openCollection } from "./collection-source.ts";
@@ -62,7 +64,7 @@ function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise
 
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
 export async function plan(chain: Chain, shownOnly = false, inherited: Inherited = {}): Promise<Stage> {
-  const [{ layout: whole, take }, operands] = await openAll(chain, shownOnly, inherited);
+  const [{ layout: whole, take, ambiguous }, operands] = await openAll(chain, shownOnly, inherited);
   const layouts = layoutsOf(whole, chain.steps, operands);
   const result = layouts.at(-1) as Layout;
   const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
@@ -73,10 +75,12 @@ export async function plan(chain: Chain, shownOnly = false, inherited: Inherited
   const alpha = indices[bands.findIndex(isAlpha)];
   if (alpha !== undefined && !result.bands.some(isAlpha) && consumesAlpha(layouts, chain.steps))
     reading.warnings = [...(reading.warnings ?? []), doubtOfAlpha(whole, alpha)];
+  for (const [name, text] of ambiguous ?? [])
+    if (mentions(chain.steps, name)) reading.remarks?.push({ key: name, id: "", kind: "doubtful", text });
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
   const source: SourceStage = {
     kind: "source",
-    key: keyFor([reading.mosaic, reading.search?.key]),
+    key: keyFor([reading.mosaic, reading.search?.key, reading.remarks]),
     layout,
     global: false,
     ...reading,
@@ -136,6 +140,20 @@ function bandsNamed(layouts: Layout[], steps: readonly Step[]): number[] {
   }
   return named;
 }
+
+/** Whether a step has the name as an argument, or in an expression. */
+const mentions = (steps: readonly Step[], name: string): boolean =>
+  steps
+    .flatMap(({ params }) =>
+      Object.values(params)
+        .filter((value) => !isOperand(value))
+        .flat(),
+    )
+    .some(
+      (value) =>
+        typeof value === "string" &&
+        [value, ...value.split(/\W+/)].some((word) => word.toLowerCase() === name.toLowerCase()),
+    );
 
 const isAlpha = ({ role }: Band): boolean => role === "alpha";
 
@@ -210,16 +228,28 @@ export const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Cont
 
 export const sourceOf = (stage: Stage): SourceStage => (stage.kind === "source" ? stage : sourceOf(stage.inputs[0]));
 
-/** Of all the sources that a stage draws on. */
-export const warningsOf = (stage: Stage): string[] =>
-  stage.kind === "source"
-    ? (stage.warnings ?? [])
-    : [...new Set([...stage.inputs, ...stage.guides].flatMap(warningsOf))];
+export const sourcesIn = (stage: Stage): SourceStage[] =>
+  stage.kind === "source" ? [stage] : [...stage.inputs, ...stage.guides].flatMap(sourcesIn);
+
+/** Of all the files that a stage draws on. */
+export const sourceWarnings = (stage: Stage): string[] => [
+  ...new Set(sourcesIn(stage).flatMap(({ warnings }) => warnings ?? [])),
+];
+
+/** On the scenes that a stage draws on, as far as is known before they are read. */
+export const remarksIn = (stage: Stage, box?: Bounds): Remark[] =>
+  sourcesIn(stage)
+    .flatMap(({ remarks }) => remarks ?? [])
+    .filter(({ bounds }) => !box || !bounds || overlaps(bounds, box));
+
+export const warningsOf = (stage: Stage): string[] => [...sourceWarnings(stage), ...sceneWarnings(remarksIn(stage))];
 
 /** The box round each scene. Scenes that are searched for may be anywhere. */
 export function sceneBounds(stage: Stage): Bounds[] {
   const { search, mosaic } = sourceOf(stage);
-  return search ? [[-180, -MAX_LATITUDE, 180, MAX_LATITUDE]] : mosaic.scenes.map(({ bounds }) => bounds);
+  return search
+    ? [[-180, -MAX_LATITUDE, 180, MAX_LATITUDE]]
+    : mosaic.scenes.map(({ bounds, reach }) => reach ?? bounds);
 }
 
 export const boundsOfSource = (stage: Stage): Bounds => unite(sceneBounds(stage));

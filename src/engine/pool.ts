@@ -8,7 +8,7 @@ import { type Bundle, bundles } from "./bundles.ts";
 import type { JobInput, JobName, JobOutput } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
 import type { DeskService } from "./remote-desk.ts";
-import { addReport } from "./report.ts";
+import { addReport, stopIfFlawed } from "./report.ts";
 import { Residents } from "./residents.ts";
 import { budgets, SHARES } from "./streaming.ts";
 import type { Thread, Threads } from "./threads.ts";
@@ -165,6 +165,7 @@ export class Pool {
       const outcome = await member.remote.run(given, job.desk && proxy(job.desk));
       if ("failure" in outcome) throw new RasterbookError(outcome.failure.name, outcome.failure.message);
       if (job.signal && outcome.report) addReport(job.signal, outcome.report);
+      if (job.signal) stopIfFlawed(job.signal);
       // Preparing may take a job of its own, so this one's slot does not wait for it.
       const ready = job.name === "describe" && prepareCrss(outcome.output, (recipe) => this.run("evaluate", recipe));
       job.resolve((ready ? ready.then(() => outcome.output) : outcome.output) as never);

@@ -2,6 +2,8 @@ import { type Bounds, grow, overlaps } from "../raster/bounds.ts";
 import { type Grid, mapBounds } from "../raster/grid.ts";
 import { boundsOf } from "../raster/projection.ts";
 import type { SceneAssets } from "./mosaic.ts";
+import { addRemarks } from "./report.ts";
+import { noteUse } from "./scene-files.ts";
 import type { Reading } from "./source.ts";
 
 /** A catalogue's boxes are approximate, and interpolation reaches past them. */
@@ -9,17 +11,31 @@ const SLACK = 0.02;
 
 const withSlack = (box: Bounds): Bounds => grow(box, SLACK * (box[2] - box[0]), SLACK * (box[3] - box[1]));
 
-/** The scenes that may show on a grid. */
-export async function scenesNear({ mosaic, search }: Reading, grid: Grid): Promise<SceneAssets[]> {
+/** The scenes that may show on a grid. The work that has the `signal` hears what is to be said of those there. */
+export async function scenesNear(reading: Reading, grid: Grid, signal?: AbortSignal): Promise<SceneAssets[]> {
+  const { mosaic, search, remarks = [] } = reading;
   if (mosaic.lone && grid.zoom === undefined) return mosaic.scenes;
   const box = grid.zoom === undefined ? boundsOf(grid) : mapBounds(grid);
   if (!box) return [];
-  return search?.scenesOver(withSlack(box)) ?? mosaic.scenes.filter(({ bounds }) => overlaps(box, withSlack(bounds)));
+  const found = await search?.scenesOver(withSlack(box));
+  const scenes = found?.scenes ?? mosaic.scenes.filter(({ bounds, reach = bounds }) => overlaps(box, withSlack(reach)));
+  if (!signal) return scenes;
+  addRemarks(
+    signal,
+    [...remarks, ...(found?.remarks ?? [])].filter(({ bounds }) => !bounds || overlaps(box, bounds)),
+  );
+  noteUse(signal, scenes);
+  return scenes;
 }
 
 /** The same for a part of a map's view. Only the view's first scene is sure to be read all over it, and is told so. */
-export async function scenesInView(reading: Reading, grid: Grid, view: Grid): Promise<SceneAssets[]> {
-  const scenes = await scenesNear(reading, grid);
+export async function scenesInView(
+  reading: Reading,
+  grid: Grid,
+  view: Grid,
+  signal: AbortSignal,
+): Promise<SceneAssets[]> {
+  const scenes = await scenesNear(reading, grid, signal);
   const [first] = reading.search ? [] : await scenesNear(reading, view);
   if (!first || first !== scenes[0] || first.screen) return scenes;
   const { x, y, width, height } = view;

@@ -1,4 +1,5 @@
 /* Opens a chain's source: learns its bands and where it lies, and reads no pixel. */
+import type { Remark } from "../catalog/remarks.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { bytesOf, isFloat, type PixelType } from "../kernels/samples.ts";
 import { type Band, type Layout, withoutNodata } from "../operators/layout.ts";
@@ -12,13 +13,14 @@ import type { Mosaic, SceneAssets } from "./mosaic.ts";
 export interface Reading {
   mosaic: Mosaic;
   /** Set if the scenes are too many to list. The mosaic's are then only a sample, and this finds those over a box. */
-  search?: { key: string; scenesOver(box: Bounds): Promise<SceneAssets[]> };
+  search?: { key: string; scenesOver(box: Bounds): Promise<{ scenes: SceneAssets[]; remarks: Remark[] }> };
   /** The grid of an image that has no position on Earth. */
   unplaced?: Grid;
   /** Set if its blocks are as wide as the image. */
   inStrips?: boolean;
   /** What the user should know of how it is read. */
   warnings?: string[];
+  remarks?: Remark[];
 }
 
 /** The parameters of the operator `elevation`. */
@@ -30,6 +32,8 @@ export interface Elevation {
 
 export interface OpenSource {
   layout: Layout;
+  /** Names that stand for more than one band, each with the warning for its use. */
+  ambiguous?: Map<string, string>;
   /**
    * The scenes that hold all the bands at these indices, and those bands as the mosaic gives them.
    * `named` are those of them that a step asks for by name or number.
@@ -57,7 +61,7 @@ export function resampled(band: Band, resampling: Resampling): Band {
 export function mergeAssets(singles: Asset[]): Asset[] {
   const merged = new Map<string, Asset>();
   for (const asset of singles) {
-    const key = [asset.file.key, asset.resampling, asset.offset, asset.nodata, asset.unblended].join();
+    const key = JSON.stringify([asset.file.key, asset.resampling, asset.values, asset.unblended]);
     const { bands = [], places = [] } = merged.get(key) ?? {};
     merged.set(key, { ...asset, bands: [...bands, ...asset.bands], places: [...places, ...asset.places] });
   }

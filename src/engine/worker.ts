@@ -1,15 +1,17 @@
 /* The worker's side of the pool. */
+
 import { type Endpoint, expose, type Remote, releaseProxy, transfer, wrap } from "comlink";
 import { type ErrorName, RasterbookError } from "../errors.ts";
 import { buffersIn } from "../io/cache.ts";
 import { type relayApi, relayThrough } from "../io/http/relay.ts";
 import { type Settings, settings } from "../io/settings.ts";
+import type { Raster } from "../raster/raster.ts";
 import type { Bundle } from "./bundles.ts";
 import { type JobInput, type JobName, jobs } from "./jobs.ts";
 import { prepareCrss } from "./prepare.ts";
-import { follow } from "./recipe.ts";
+import { follow, type Recipe } from "./recipe.ts";
 import type { DeskService } from "./remote-desk.ts";
-import { type Report, reportOf } from "./report.ts";
+import { failuresOf, type Report, reportOf } from "./report.ts";
 import { Residents } from "./residents.ts";
 import { addModule, runBundle } from "./run-bundle.ts";
 
@@ -31,6 +33,15 @@ const residents = new Residents();
 
 let loading = Promise.resolve();
 
+/** A terrain that lacked a scene would put pixels in the wrong place. */
+async function followWhole(recipe: Recipe): Promise<Raster> {
+  const { signal } = new AbortController();
+  const raster = await follow(recipe, signal);
+  const [failure] = failuresOf(signal);
+  if (failure) throw new RasterbookError("ReadError", `The terrain lacks the scene ${failure.id}. ${failure.text}`);
+  return raster;
+}
+
 export const workerApi = {
   async run(order: Order, desk?: DeskService): Promise<Outcome> {
     const controller = new AbortController();
@@ -45,7 +56,7 @@ export const workerApi = {
       for (const bundle of order.modules)
         loading = loading.then(async () => addModule(await runBundle(bundle), bundle));
       await loading;
-      await prepareCrss(order.input, (recipe) => follow(recipe, new AbortController().signal));
+      await prepareCrss(order.input, followWhole);
       const output = await jobs[order.name](order.input as never, controller.signal, desk);
       return transfer({ output, report: reportOf(controller.signal) }, [...buffersIn(output)]);
     } catch (error) {

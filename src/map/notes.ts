@@ -1,7 +1,8 @@
 /* What a map has to say of its work. */
+import { isLeftOut, sceneWarnings } from "../catalog/remarks.ts";
 import { tasks, watchTasks } from "../engine/activity.ts";
-import { sceneBounds, sourceOf, warningsOf } from "../engine/plan.ts";
-import { messageOf, plural } from "../errors.ts";
+import { sceneBounds, sourceOf, sourceWarnings } from "../engine/plan.ts";
+import { messageOf } from "../errors.ts";
 import { overlaps, toExtent, unite } from "../raster/bounds.ts";
 import type { ShownLayer } from "./shown-layer.ts";
 import type { Stack } from "./stack.ts";
@@ -30,20 +31,24 @@ function notesOf(stack: Stack): Note[] {
   return [...notes, ...stack.visible.flatMap((layer) => layerNotes(stack, layer))];
 }
 
+/** A note that names hundreds of scenes would hide the map. */
+const shortened = (text: string): string => (text.length > 600 ? `${text.slice(0, 400)} … ${text.slice(-200)}` : text);
+
 function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
-  const { errors, leftOut, picture, name } = layer;
+  const { errors, remarks, picture, name } = layer;
   const retry = { label: "Retry", run: () => layer.retry() };
   if (errors.length > 0) return [{ kind: "error", text: messageOf(errors[0]), action: retry }];
   if (stack.busy || !picture) return [];
-  if (leftOut.length > 0)
-    return [{ kind: "info", text: `${name} lacks ${plural(leftOut.length, "file")}. ${leftOut[0]}`, action: retry }];
+  const ofScenes = sceneWarnings(remarks).map((text): Note => ({ kind: "info", text: `${name}: ${shortened(text)}` }));
+  if (remarks.some(({ kind }) => kind === "failing")) (ofScenes.at(-1) as Note).action = retry;
+  if (remarks.some(isLeftOut)) return ofScenes;
   const [footprints, view] = [sceneBounds(picture.stage), boundsInView(stack.leaflet)];
   if (!footprints.some((box) => overlaps(box, view))) {
     const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
     return [{ kind: "info", text: `${name} has nothing in this view.`, action: { label: "Go there", run } }];
   }
-  const warnings = warningsOf(picture.stage);
-  if (warnings.length > 0) return warnings.map((text) => ({ kind: "info", text }));
+  const warnings = [...sourceWarnings(picture.stage).map((text): Note => ({ kind: "info", text })), ...ofScenes];
+  if (warnings.length > 0) return warnings;
   const text = `${name} has no position, and shows in pixel coordinates.`;
   return sourceOf(picture.stage).unplaced ? [{ kind: "info", text }] : [];
 }

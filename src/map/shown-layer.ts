@@ -1,9 +1,10 @@
 /* A layer on a map: its chain, its Leaflet view, and how its drawing is going. */
-import { type Chain, type Mode, modeOf } from "../engine/chain.ts";
+
+import type { Remark } from "../catalog/remarks.ts";
+import { type Chain, type Checks, type Mode, modeOf, withChecks } from "../engine/chain.ts";
 import { type Picture, paintView, preparePicture } from "../engine/picture.ts";
 import type { Opened } from "../engine/plan.ts";
-import { reportOf } from "../engine/report.ts";
-import { RasterbookError } from "../errors.ts";
+import { errorIfNoneRead, remarksOf, reportOf } from "../engine/report.ts";
 import { computes } from "../operators/operator.ts";
 import { operatorNamed } from "../operators/registry.ts";
 import type { Grid } from "../raster/grid.ts";
@@ -44,6 +45,8 @@ export class ShownLayer {
   #visible = false;
   #preparing?: Promise<Picture>;
   #opened: Opened = new WeakMap();
+  /** Set once a file has turned out not to be as its item says. */
+  #checks?: Checks;
   #pending = 0;
   #started = 0;
   /** Set while the chain is newer than what is being drawn. */
@@ -96,14 +99,13 @@ export class ShownLayer {
   }
 
   get errors(): unknown[] {
-    const reports = [...this.#reports].map(reportOf);
-    const allFailed = this.leftOut.length > 0 && !this.working && !reports.some(({ read }) => read);
-    return [...this.#failures.values(), ...(allFailed ? [new RasterbookError("ReadError", this.leftOut[0])] : [])];
+    const allFailed = this.working ? undefined : errorIfNoneRead([...this.#reports]);
+    return [...this.#failures.values(), ...(allFailed ? [allFailed] : [])];
   }
 
-  /** Why scenes are missing from what shows. */
-  get leftOut(): string[] {
-    return [...new Set([...this.#reports].flatMap((signal) => [...reportOf(signal).failures]))];
+  /** On the scenes of what shows. */
+  get remarks(): Remark[] {
+    return [...this.#reports].flatMap(remarksOf);
   }
 
   /** Opens its sources afresh, and draws again. */
@@ -131,7 +133,10 @@ export class ShownLayer {
   async #draw(grid: Grid, signal: AbortSignal): Promise<HTMLCanvasElement | undefined> {
     const end = this.#begin(signal);
     try {
-      this.#preparing ??= preparePicture(this.#chain, this.#opened);
+      this.#preparing ??= preparePicture(
+        this.#checks ? withChecks(this.#chain, this.#checks) : this.#chain,
+        this.#opened,
+      );
       const [picture] = await Promise.all([this.#preparing, this.stack.navigation.journey]);
       signal.throwIfAborted();
       this.picture = picture;
@@ -141,6 +146,7 @@ export class ShownLayer {
       await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal }, (rgba, { x, y, width }) =>
         context.putImageData(new ImageData(rgba as Uint8ClampedArray<ArrayBuffer>, width), x, y),
       );
+      this.#checkFurther(signal);
       return canvas;
     } catch (error) {
       this.#failures.set(signal, error);
@@ -148,6 +154,14 @@ export class ShownLayer {
     } finally {
       end();
     }
+  }
+
+  /** Draws again by the files, if the items have misled the plan. */
+  #checkFurther(signal: AbortSignal): void {
+    const { misplaced, miscoded } = reportOf(signal);
+    if (!(misplaced && !this.#checks) && !(miscoded && !this.#checks?.wide)) return;
+    this.#checks = { all: true, wide: miscoded };
+    this.#overdue ??= setTimeout(() => this.#redraw());
   }
 
   /** Counts a picture as under way, until it is cancelled or the returned function is called. */

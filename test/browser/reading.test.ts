@@ -109,7 +109,7 @@ test("a dead scene is a note on the map, the rest shows, and Retry brings it in"
   const page = await openLibrary({ expected: /403/ });
   await page.evaluate('inter.configure({ catalog: "data/two/catalog.json" })');
   await show(page, 'inter.ImageCollection("S2").process().labelcc()');
-  await page.getByText(/lacks 1 file.*east-red.tif.*403/).waitFor();
+  await page.getByText(/1 scene was left out. east: .*east-red.tif.*403/).waitFor();
   const drawn = async () => (await shownPixels(page)).pixels.filter(Boolean).length;
   const half = await drawn();
   down = false;

@@ -3,13 +3,13 @@ import { host } from "#host";
 import { quote, RasterbookError } from "../../errors.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { asTask } from "../activity.ts";
+import { boundsOf } from "../../raster/projection.ts";
 import type { Chain } from "../chain.ts";
 import { Evaluation } from "../evaluation.ts";
 import { checkSize } from "../limits.ts";
-import { sourceOf, warningsOf } from "../plan.ts";
-import { reportOf } from "../report.ts";
+import { sourceOf } from "../plan.ts";
 import { settleStreaming } from "../streaming.ts";
+import { onWholeScenes, tell, withWarnings } from "../whole-scenes.ts";
 import { pathOf, readWriterName } from "./keys.ts";
 import { vectorJob } from "./polygons.ts";
 import { rasterJob, WRITERS } from "./rasters.ts";
@@ -45,15 +45,18 @@ export async function exportChain(
     host.zips && formatOf(given) === "shp" ? pathOf(given).replace(/\w+$/, "zip") : formatOf(given) && pathOf(given);
   const format = formatOf(name);
   const isVector = VECTOR_FORMATS.has(format);
-  const { keys, warnings, options: fromName } = readWriterName(given, format, isVector);
-  const warn = (message: string): void => void warnings.push(message);
+  const { keys, warnings: ofName, options: fromName } = readWriterName(given, format, isVector);
   const onOwnGrid = !asked && (isVector || !options.crs);
   const settled = { ...options, ...fromName };
   if (settled.nodata !== undefined) settled.fill = undefined;
-  const order: Order = { chain, name, format, keys, options: settled, onOwnGrid, warn };
   if (asked && options.resolution === undefined) checkSize(asked);
-  return asTask(`Exporting ${name}`, options, async (signal, onProgress) => {
+  const work = { ...options, checks: { exact: true, all: !asked } };
+  const done = await onWholeScenes(`Exporting ${name}`, chain, work, async ({ chain, begin, signal, onProgress }) => {
+    const warnings = [...ofName];
+    const warn = (message: string): void => void warnings.push(message);
+    const order: Order = { chain, name, format, keys, options: settled, onOwnGrid, warn };
     const { stage, write } = await (isVector ? vectorJob : rasterJob)(order);
+    begin(stage, asked && boundsOf(asked));
     const { window, grid } = await frameFor(stage, asked, order, isVector);
     const streaming = {
       type: keys["streaming:type"],
@@ -65,9 +68,9 @@ export async function exportChain(
       write(evaluation, grid),
     );
     if (options.download !== false) await host.offer(name);
-    warnings.push(...warningsOf(stage), ...reportOf(signal).failures);
     if (sourceOf(stage).unplaced && !grid.crs && VECTOR_FORMATS.get(format)?.wgs84)
       warn(`${quote(name)} holds the image's own coordinates, not degrees: the image has no position on Earth.`);
-    return { name, width: grid.width, height: grid.height, ...written, ...(warnings.length > 0 && { warnings }) };
+    return { exported: { name, width: grid.width, height: grid.height, ...written }, warnings };
   });
+  return withWarnings(done.result.exported, [...done.result.warnings, ...tell(done, options)]);
 }

@@ -1,12 +1,13 @@
 /* A chain's objects as GeoJSON, in memory. */
 import type { Grid } from "../../raster/grid.ts";
+import { boundsOf } from "../../raster/projection.ts";
 import { inImageCoordinates } from "../../raster/regrid.ts";
-import { asTask } from "../activity.ts";
 import type { Chain } from "../chain.ts";
 import { Evaluation } from "../evaluation.ts";
 import { checkSize } from "../limits.ts";
 import { ownGrid } from "../own-grid.ts";
 import { sourceOf } from "../plan.ts";
+import { onWholeScenes, tell, withWarnings } from "../whole-scenes.ts";
 import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
 import type { ExportOptions } from "./target.ts";
 
@@ -17,16 +18,20 @@ export interface FeatureCollection {
     properties: Record<string, number | string | null>;
     geometry: { type: "Polygon"; coordinates: number[][][] } | { type: "MultiPolygon"; coordinates: number[][][][] };
   }[];
+  /** Set if scenes were left out, or something of the source is in doubt. */
+  warnings?: string[];
 }
 
 /** With no grid, the objects are found on the source's own. */
-export function featuresOf(
-  chain: Chain,
+export async function featuresOf(
+  given: Chain,
   asked: Grid | undefined,
   options: Pick<ExportOptions, "signal" | "onProgress">,
 ): Promise<FeatureCollection> {
-  return asTask("Tracing polygons", options, async (signal, onProgress) => {
+  const work = { ...options, checks: { exact: true, all: !asked } };
+  const done = await onWholeScenes("Tracing polygons", given, work, async ({ chain, begin, signal, onProgress }) => {
     const stage = await planPolygons(chain);
+    begin(stage, asked && boundsOf(asked));
     const { unplaced } = sourceOf(stage);
     const window = asked ?? (await ownGrid(stage));
     checkSize(window, { what: "A window" });
@@ -42,4 +47,5 @@ export function featuresOf(
     );
     return JSON.parse(await new Blob([heads.geojson, ...body, tails?.geojson] as Uint8Array<ArrayBuffer>[]).text());
   });
+  return withWarnings(done.result, tell(done, options));
 }

@@ -32,6 +32,17 @@ const everAsked = new Cache<true>(2 ** 14, () => 1);
 const wholes = new Cache<Blob>(2 ** 31, (blob) => blob.size + 2 ** 22);
 const checks = new Map<string, Promise<string>>();
 
+/** The last tag that each file was seen with, and how often that has changed. */
+const seen = new Cache<{ tag: string; changes: number }>(2 ** 15, () => 1);
+
+export const lastTagOf = (url: string): string | undefined => seen.get(url)?.tag;
+export const changesOf = (url: string): number => seen.get(url)?.changes ?? 0;
+
+function see(url: string, tag: string): void {
+  const { tag: last = tag, changes = 0 } = seen.get(url) ?? {};
+  seen.set(url, { tag, changes: changes + +(last !== tag) });
+}
+
 const keyOf = ({ url, tag }: WebVersion, piece?: Piece): string =>
   piece ? `${url} ${tag} ${piece.offset}+${piece.length}` : `${url} ${tag}`;
 
@@ -54,7 +65,10 @@ function versionIn({ headers, status, body }: Reply): Version {
 export async function currentVersion(file: WebFile, trusting: boolean): Promise<string> {
   const { url } = file;
   const kept = await keptVersion(url);
-  if (trusting && kept && kept.freshUntil > Date.now()) return kept.tag;
+  if (trusting && kept && kept.freshUntil > Date.now()) {
+    see(url, kept.tag);
+    return kept.tag;
+  }
   // One byte tells, but the head of a file that is new to us is about to be read.
   const piece = kept || everAsked.get(url) ? { offset: 0, length: 1 } : HEAD;
   if (!checks.has(url)) {
@@ -96,6 +110,7 @@ async function fetchRange(file: WebVersion, piece: Piece): Promise<Blob> {
 async function bodyOf(reply: Reply, file: WebVersion, { offset, length }: Piece): Promise<Blob> {
   const { url, name, tag } = file;
   if (reply.status === 416 && (Number(tag.split(" ").at(-1)) <= offset || !/\d$/.test(tag))) return new Blob();
+  see(url, versionIn(reply).tag);
   if (versionIn(reply).tag !== tag) {
     await keepVersion(url, undefined);
     throw new HttpError(name, "it changed on the server while it was being read. Try again");
