@@ -1,10 +1,10 @@
 /* Node reserves 10 GB of addresses for each WebAssembly memory, unless it is started with a flag. */
-import { isAddressSpaceLimited } from "../engine/address-space.node.ts";
+import { addressSpace } from "../engine/address-space.node.ts";
 
 const FLAG = "--disable-wasm-trap-handler";
 
 export const mustRestart = (): boolean =>
-  isAddressSpaceLimited() && !`${process.execArgv} ${process.env.NODE_OPTIONS}`.includes(FLAG);
+  addressSpace !== undefined && !`${process.execArgv} ${process.env.NODE_OPTIONS}`.includes(FLAG);
 
 /** Runs this command again with the flag, and ends as that does. */
 export async function restart(): Promise<void> {

@@ -1,14 +1,15 @@
 import { availableParallelism } from "node:os";
-import { Worker } from "node:worker_threads";
+import { isMainThread, Worker } from "node:worker_threads";
 import nodeEndpoint from "comlink/dist/esm/node-adapter.mjs";
-import { isAddressSpaceLimited } from "./address-space.node.ts";
+import { addressSpace, shareAddressSpace } from "./address-space.node.ts";
 import type { Threads } from "./threads.ts";
 
 export const threads: Threads = {
   count: availableParallelism(),
+  most: addressSpace && isMainThread ? shareAddressSpace(addressSpace) : undefined,
   start(onDeath) {
     // Each worker would reserve 512 MB of addresses for compiled code, of which it needs a few.
-    const resourceLimits = isAddressSpaceLimited() ? { codeRangeSizeMb: 32 } : undefined;
+    const resourceLimits = addressSpace ? { codeRangeSizeMb: 32 } : undefined;
     // The program's own flags, such as --input-type, would stop a worker from loading its file.
     const worker = new Worker(new URL(/* @vite-ignore */ "./worker.js", import.meta.url), {
       execArgv: [],

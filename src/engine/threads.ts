@@ -4,6 +4,8 @@ import type { Endpoint } from "comlink";
 export interface Threads {
   /** How many can run at once. */
   count: number;
+  /** How many there is room for, whatever the settings ask. */
+  most?: number;
   start(onDeath: (reason: string) => void): Thread;
 }
 

@@ -4,7 +4,7 @@ import type { Size } from "../raster/warp.ts";
 import { Pool } from "./pool.ts";
 import type { Threads } from "./threads.ts";
 
-const workers = new Pool(threads);
+const workers = new Pool(threads, threads.most);
 
 /** Up to so many pixels, a second core saves less time than starting workers and warming them up takes. */
 const MOST_ALONE = 2_500_000;

@@ -29,7 +29,10 @@ export function sidecarNames(name: string): [SidecarKind, string][] {
 /** The sidecars of a raster among some names, in any letter case. */
 export function findSidecars(name: string, among: string[]): [SidecarKind, string][] {
   const plain = (text: string): string => text.normalize().toLowerCase();
-  const names = new Map(among.map((other) => [plain(other), other]));
+  // A folder may hold thousands of tiles, and each looks for its own.
+  const names = new Map(
+    among.filter((other) => !/\.(tiff?|jp2|hgt|png|jpe?g)$/.test(other)).map((other) => [plain(other), other]),
+  );
   return sidecarNames(name).flatMap(([kind, wanted]) => {
     const found = among.includes(wanted) ? wanted : names.get(plain(wanted));
     return found ? [[kind, found] as [SidecarKind, string]] : [];

@@ -4,8 +4,9 @@ import { expect, test } from "vitest";
 import { host } from "../../src/io/host.node.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { maskOf } from "../../src/kernels/masks.ts";
-import { run } from "../support/peers.ts";
-import { useScratch } from "../support/tiff.ts";
+import { gdalBand, run } from "../support/peers.ts";
+import { seeded } from "../support/random.ts";
+import { differences, useScratch, writeTiff } from "../support/tiff.ts";
 
 const at = useScratch();
 
@@ -38,4 +39,19 @@ test.each(["fax", "jp2", "vrt"])("each kind of %s that GDAL writes", async (fami
     if (faults.some(Boolean)) wrong[title] = `${faults} of ${made.shape}`;
   }
   expect(wrong).toEqual({});
+});
+
+test("from far off, a VRT shows its sources' overviews, as GDAL does", async () => {
+  const random = seeded(3);
+  const tiles = [0, 1].map((i) => {
+    const bands = [Uint16Array.from({ length: 512 * 512 }, () => 999 * random())];
+    const path = writeTiff(at(`tile${i}.tif`), { width: 512, bands, corner: [360000 + 5120 * i, 4830000] });
+    run("gdaladdo", "-q", "-ro", "-r", "average", path, 2, 4);
+    return path;
+  });
+  run("gdalbuildvrt", "-q", at("far.vrt"), tiles);
+  run("gdal_translate", "-q", "-outsize", 256, 128, at("far.vrt"), at("far.tif"));
+  const { info, read } = await openRaster(await host.locate(at("far.vrt")));
+  const { bands } = await read(2, { x: 0, y: 0, ...info.levels[2] }, [0]);
+  expect([info.levels.length, differences(bands[0], gdalBand(at("far.tif"), 1, at("band.raw")))]).toEqual([3, 0]);
 });

@@ -147,3 +147,25 @@ def test_a_map_is_served_only_the_files_that_were_named(save, fields):
     view._hear(None, {"batch": "1", "requests": [*requests, {"kind": "script", "name": "../node/cli.js"}]}, [])
     assert ["has not named it" in answer.get("error", "") for answer, _ in sent] == [False, True, False, True, True]
     assert sent[2][1] == b"II"
+
+
+def test_a_map_is_served_the_sources_of_a_named_vrt(save, fields):
+    view, sent = Map(), []
+    view.send = lambda message, _: sent.extend(message["answers"])
+    names = [Path(save(name, fields)).resolve().as_uri() for name in ("part.tif", "apart.tif")]
+    Path("whole.vrt").write_text(
+        '<VRTDataset rasterXSize="2" rasterYSize="2"><VRTRasterBand dataType="UInt16"><SimpleSource>'
+        '<SourceFilename relativeToVRT="1">part.tif</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>'
+    )
+    view.addLayer(inter.loadLocalRaster("whole.vrt"))
+    requests = [{"kind": "locate", "name": name} for name in ("whole.vrt", *names)]
+    requests += [{"kind": "read", "url": name, "offset": 0, "length": 2} for name in names]
+    view._hear(None, {"batch": "1", "requests": requests}, [])
+    assert ["error" in answer for answer in sent] == [False, False, True, False, True]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux limits address space.")
+def test_it_runs_with_many_workers_under_a_limit_on_address_space(save, fields):
+    code = f"from rasterbook import inter; inter.loadLocalRaster({str(save('a.tif', fields))!r}).labelcc(9, 9).stats()"
+    limited = 'ulimit -v 8000000; RASTERBOOK_NUM_THREADS=16 exec "$@"'
+    subprocess.run(["sh", "-c", limited, "sh", sys.executable, "-c", code], check=True)
