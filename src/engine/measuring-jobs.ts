@@ -9,8 +9,9 @@ import { forEachPosition } from "../kernels/runs.ts";
 import type { Mask } from "../kernels/samples.ts";
 import { countInBins, momentsOf, validValues } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
+import { groundAreas } from "../raster/areas.ts";
 import { type Bounds, turnsTo } from "../raster/bounds.ts";
-import { type Grid, groundArea } from "../raster/grid.ts";
+import type { Grid } from "../raster/grid.ts";
 import { findPositions } from "../raster/positions.ts";
 import { locator, type Mapping } from "../raster/projection.ts";
 import { paste, type Raster } from "../raster/raster.ts";
@@ -82,14 +83,16 @@ export const measuringJobs = {
   async segment({ recipes, label }: { recipes: Recipe[]; label: number }, signal: AbortSignal) {
     const [{ grid, bands, mask }, image] = await followAll(recipes, signal);
     const marked = new Uint8Array(bands[0].length);
+    const { left, shift, cells, terms } = groundAreas(grid, { ...grid, x: 0, y: 0 });
     let [pixels, area] = [0, 0];
     for (let y = 0, p = 0; y < grid.height; y++) {
-      const before = pixels;
-      for (const end = p + grid.width; p < end; p++) {
+      for (let x = -left; x < grid.width - left; x++, p++) {
         marked[p] = +(bands[0][p] === label && mask?.[p] !== 0);
-        pixels += marked[p];
+        if (!marked[p]) continue;
+        const cell = 2 * (y * cells + (x >> shift));
+        pixels++;
+        area += terms[cell] + terms[cell + 1] * (x % 2 ** shift);
       }
-      area += (pixels - before) * groundArea(grid, grid.y + y);
     }
     if (pixels === 0) return null;
     const moments = image ? valuesIn(image, marked).map(momentsOf) : [];

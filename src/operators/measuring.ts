@@ -8,7 +8,8 @@ import { ALONE, findRepeats } from "../kernels/objects/repeats.ts";
 import { pickRows, type Reader, readColumns, Tally } from "../kernels/objects/tally.ts";
 import type { Samples } from "../kernels/samples.ts";
 import { rowsOf } from "../kernels/tiling.ts";
-import { cornerTransform, type Grid, groundArea } from "../raster/grid.ts";
+import { groundAreas } from "../raster/areas.ts";
+import { cornerTransform, type Grid } from "../raster/grid.ts";
 import { assemble, pixelsOf, type Raster } from "../raster/raster.ts";
 import { bind, calculate } from "./formula.ts";
 import { onMap } from "./labels.ts";
@@ -59,16 +60,11 @@ export interface Gauge {
 /** It measures only what the expressions name. */
 export function gaugeFor(texts: string[], image: Layout | undefined, window: Grid): Gauge {
   const tally = new Tally();
-  // The blocks of one strip all ask for the same rows.
-  const areas: number[] = [];
   const frame: Frame = {
     width: window.width,
     height: window.height,
     transform: cornerTransform(window),
-    groundArea(y) {
-      areas[y] ??= groundArea(window, window.y + y);
-      return areas[y];
-    },
+    groundAreas: (block) => groundAreas(window, block),
     stretched: onMap(window),
   };
   const readers = texts.map((text) => attributesIn(text, image).map((attribute) => attribute(tally, frame)));

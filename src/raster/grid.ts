@@ -5,7 +5,6 @@ import {
   type Crs,
   EARTH_RADIUS,
   type GeoKeys,
-  groundScale,
   latitudeAt,
   longitudeAt,
   mercatorX,
@@ -28,6 +27,8 @@ export interface Grid extends Rect {
   zoom?: number;
   /** What a file said of a CRS that we cannot use, kept for a result on the same grid. */
   keys?: GeoKeys;
+  /** Why it has no CRS, if a sidecar should have given one. */
+  fault?: string;
 }
 
 export const TILE_SIZE = 256;
@@ -45,12 +46,6 @@ export const applyAffine = (t: Affine, column: number, row: number): [number, nu
 export function invertAffine(t: Affine, x: number, y: number): [number, number] {
   const [dx, dy, determinant] = [x - t[0], y - t[3], t[1] * t[5] - t[2] * t[4]];
   return [(dx * t[5] - dy * t[2]) / determinant, (dy * t[1] - dx * t[4]) / determinant];
-}
-
-/** The square metres of a pixel in a row of the lattice. With no CRS, its area in the image's own units. */
-export function groundArea({ crs, transform: t }: Grid, row: number): number {
-  const [east, north] = crs ? groundScale(crs, applyAffine(t, 0, row + 0.5)[1]) : [1, 1];
-  return Math.abs(t[1] * t[5] - t[2] * t[4]) * east * north;
 }
 
 /** The transform whose origin is the grid's own corner. */

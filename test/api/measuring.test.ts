@@ -102,7 +102,8 @@ describe("identify", () => {
     const { segment } = await chain.identify(...centreOf(251, 251));
     expect(segment).toMatchObject({
       pixels: 119,
-      area: 11900,
+      // UTM's scale at 140 km from its central meridian.
+      area: expect.closeTo(11900 / (0.9996 * (1 + (137 / 6376) ** 2 / 2)) ** 2, 0),
       clipped: false,
       bands: [{ min: 150, max: 209, mean: (118 * 150 + 209) / 119 }],
     });

@@ -1,6 +1,7 @@
 /* The attributes of an object, under Orfeo ToolBox's names, each from the measures that it needs. docs/objects.md defines them. */
+import type { Rect } from "../tiling.ts";
 import * as measures from "../wasm/measures.ts";
-import type { Reader, Tally } from "./tally.ts";
+import type { Reader, Tally, Weights } from "./tally.ts";
 import { minus, plus, times, type Wide, wide } from "./wide.ts";
 
 /** The window that objects lie in. */
@@ -9,8 +10,8 @@ export interface Frame {
   height: number;
   /** From the window's columns and rows to map coordinates, in GDAL's order. */
   transform: number[];
-  /** The square metres on the ground of a pixel in a row. */
-  groundArea(y: number): number;
+  /** The square metres on the ground of each pixel of a block. */
+  groundAreas(block: Rect): Weights;
   /** Set if map units say nothing of the ground, as on the web map. Lengths are then in metres at each object's place. */
   stretched: boolean;
 }
@@ -34,7 +35,7 @@ const rounded =
   (row) =>
     reader(row)[0];
 
-const groundArea: Attribute = (tally, frame) => rounded(tally.weight(frame.groundArea));
+const groundArea: Attribute = (tally, frame) => rounded(tally.weight(frame.groundAreas));
 
 const area: Attribute = (tally, frame, band) =>
   (frame.stretched ? groundArea : from([size], (n) => n * pixelArea(frame)))(tally, frame, band);

@@ -11,6 +11,21 @@ import { type Wide, wide } from "./wide.ts";
 
 export type Reader<T = number> = (row: Float64Array) => T;
 
+/**
+ * A weight for each pixel of a block. It is linear along a row within cells that are 2 ^ `shift` wide, the first of which
+ * starts at the column `left`. The terms are so short that their sum over a part of a cell is exact.
+ */
+export interface Weights {
+  left: number;
+  shift: number;
+  /** How many a row has. */
+  cells: number;
+  /** For each cell of each row, the weight of its first pixel and the rise to the next. */
+  terms: Float64Array;
+}
+
+const NO_WEIGHTS: Weights = { left: 0, shift: 0, cells: 0, terms: new Float64Array(0) };
+
 interface Measure {
   offset: number;
   kind: number;
@@ -21,7 +36,7 @@ interface Measure {
 export class Tally {
   readonly #empty: number[] = [];
   readonly #measures = new Map<string, Measure>();
-  #weightOf?: (y: number) => number;
+  #weightsOf?: (block: Rect) => Weights;
 
   get width(): number {
     return this.#empty.length;
@@ -39,9 +54,9 @@ export class Tally {
     return (row) => row[offset];
   }
 
-  /** The sum of a weight per pixel, which depends on its row alone. A tally has one such weight. */
-  weight(of: (y: number) => number): Reader<Wide> {
-    this.#weightOf = of;
+  /** The sum of a weight per pixel. A tally has one such weight. */
+  weight(of: (block: Rect) => Weights): Reader<Wide> {
+    this.#weightsOf = of;
     return sumAt(this.#offsetOf({ kind: WEIGHT, numbers: [0, 0, 0] }, [0, 0]));
   }
 
@@ -71,7 +86,7 @@ export class Tally {
   merge(totals: Float64Array, objects: Int32Array, rows: Float64Array): void {
     const { width } = this;
     const workspace = Workspace.open();
-    const [tally, given] = [this.put(workspace, { y: 0, height: 0 }), workspace.put(rows)];
+    const [tally, given] = [this.put(workspace, { x: 0, y: 0, width: 0, height: 0 }), workspace.put(rows)];
     const own = workspace.put(pickRows(totals, objects, width));
     workspace.kernels.mergeRows(tally, own, given, objects.length);
     const merged = workspace.view(Float64Array, own, rows.length);
@@ -79,7 +94,8 @@ export class Tally {
   }
 
   /** Lays it out for the kernels, with a block of the image, and returns its address. */
-  put(workspace: Workspace, { y, height }: Pick<Rect, "y" | "height">, image?: Pixels): number {
+  put(workspace: Workspace, block: Rect, image?: Pixels): number {
+    const { y, height } = block;
     const bands: number[] = [];
     const masks = new Map<Mask, number>();
     const measures = Array.from(this.#measures.values(), ({ kind, offset, numbers, band }) => {
@@ -89,14 +105,17 @@ export class Tally {
       if (!masks.has(mask)) masks.set(mask, workspace.putMask(mask, image.width * height));
       return workspace.putFields([kind, offset, ...numbers, bands[band], masks.get(mask) as number]);
     });
-    const weights = Array.from({ length: height }, (_, row) => this.#weightOf?.(y + row) ?? 0);
+    const { left, shift, cells, terms } = (height > 0 && this.#weightsOf?.(block)) || NO_WEIGHTS;
     return workspace.putFields([
       this.width,
       measures.length,
       workspace.putFields(measures),
       workspace.put(this.#empty, Float64Array),
-      workspace.put(weights, Float64Array),
+      workspace.put(terms),
       y,
+      left,
+      shift,
+      cells,
     ]);
   }
 

@@ -35,14 +35,16 @@ export class Tracer {
   add(labels: Pixels[], images?: Pixels[]): void {
     const workspace = this.#workspace.recycle();
     const [{ height }] = labels;
-    const blocks = labels.map(({ width, bands, mask }, i) =>
-      workspace.putFields([
+    let right = 0;
+    const blocks = labels.map(({ width, bands, mask }, i) => {
+      right += width;
+      return workspace.putFields([
         width,
         workspace.putSamples(bands[0]),
         workspace.putMask(mask, width * height),
-        this.tally.put(workspace, { y: this.#y, height }, images?.[i]),
-      ]),
-    );
+        this.tally.put(workspace, { x: right - width, y: this.#y, width, height }, images?.[i]),
+      ]);
+    });
     const list = workspace.putFields(blocks);
     for (let y = 0; y < height; y++) {
       if (workspace.kernels.traceRow(this.#address, list, blocks.length, y) > MOST_STRIPES)

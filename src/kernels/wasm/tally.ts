@@ -108,9 +108,12 @@ export class Tally {
   private count!: i32;
   private measures!: Span<Measure>;
   private empty!: Span<f64>;
-  /** Per row of the block. */
+  /** As `Weights` has them. */
   private weights!: Span<f64>;
   private top!: i32;
+  private left!: i32;
+  private shift!: i32;
+  private cells!: i32;
 
   clear(row: Span<f64>): void {
     for (let k = 0; k < this.width; k++) row[k] = this.empty[k];
@@ -124,10 +127,19 @@ export class Tally {
       else if (measure.kind < WEIGHT) own[0] = min<f64>(own[0], wholeOf(measure, run));
       else if (measure.kind === MOMENT) this.addMoment(own, measure, run);
       else if (measure.kind === EXTREME) this.addExtreme(own, measure, run);
-      else {
-        const weight = this.weights[run.y - this.top];
-        addWide(own, weight * run.length, lostInProduct(weight, run.length));
-      }
+      else this.addWeight(own, run);
+    }
+  }
+
+  private addWeight(total: Span<f64>, run: Run): void {
+    const terms = this.weights.from(2 * this.cells * (run.y - this.top));
+    const end = run.x + run.length - this.left;
+    for (let x = run.x - this.left; x < end; ) {
+      const cell = x >> this.shift;
+      const first = x - (cell << this.shift);
+      const count = min(end - x, (1 << this.shift) - first);
+      addWide(total, terms[2 * cell] * count + terms[2 * cell + 1] * ((count * (2 * first + count - 1)) >> 1), 0);
+      x += count;
     }
   }
 
