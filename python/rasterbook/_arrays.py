@@ -31,14 +31,44 @@ def _refuse(message: str) -> InputError:
     return InputError(f"fromArray: {message}.", "ArgumentError")
 
 
-def _edge_and_step(name: str, centres: Any) -> tuple[float, float]:
+def _edge_and_step(name: str, centres: Any, stated: float) -> tuple[float, float]:
+    """A slice keeps the transform of the whole, so that tells only the step, and only where the coordinates cannot."""
     values = np.asarray(centres, dtype=float)
-    if len(values) < 2:
+    if len(values) < 2 and not stated:
         raise _refuse(f"one {name} does not tell the size of a pixel. Pass a transform")
-    step = (values[-1] - values[0]) / (len(values) - 1)
+    step = (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else stated
     if step == 0 or not np.allclose(values, values[0] + step * np.arange(len(values)), rtol=0, atol=abs(step) / 20):
         raise _refuse(f"the coordinates {name} are not evenly spaced")
     return values[0] - step / 2, step
+
+
+def _turned(array: Any, axes: tuple[str, str], stated: list[float]) -> list[float]:
+    """On a rotated grid, rioxarray gives each pixel's centre."""
+    terms = []
+    for name, (_, across, down) in (("xc", stated[:3]), ("yc", stated[3:])):
+        centres = array[name].transpose(*axes).values
+        across = centres[0, 1] - centres[0, 0] if centres.shape[1] > 1 else across
+        down = centres[1, 0] - centres[0, 0] if centres.shape[0] > 1 else down
+        terms += [centres[0, 0] - (across + down) / 2, across, down]
+    return terms
+
+
+def _check_order(transform: Any) -> None:
+    """Refuses numbers that make far squarer pixels in rasterio's order than in GDAL's."""
+    if transform is None or hasattr(transform, "to_gdal"):
+        return
+
+    def squareness(a: float, b: float, d: float, e: float) -> float:
+        return 2 * abs(a * e - b * d) / (a * a + b * b + d * d + e * e or 1)
+
+    t = [float(term) for term in transform]
+    if t[6:] == [0, 0, 1] or (
+        len(t) == 6 and squareness(t[1], t[2], t[4], t[5]) < squareness(t[0], t[1], t[3], t[4]) / 100
+    ):
+        raise _refuse(
+            f"the transform {t} is in rasterio's order (width, 0, left, 0, -height, top), and numbers are taken in "
+            "GDAL's (left, width, 0, top, 0, -height). Pass the Affine itself, or its to_gdal()"
+        )
 
 
 def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any, Any, Any, Any, list[str]]:
@@ -51,6 +81,13 @@ def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any
             .assign_coords(others)
             .assign_attrs(array[variables[0]].attrs, **array.attrs)
         )
+    # Picking one row or column by its number leaves its coordinate, but not its axis.
+    for pair in AXES:
+        picked = [name for name in pair if name in array.coords and array[name].ndim == 0]
+        if len(picked) + len(set(pair) & set(array.dims)) == 2:
+            array = array.expand_dims(picked)
+    if array.ndim < 2:
+        raise _refuse(f"an image has 2 or 3 axes, not {array.dims}")
     y, x = next((pair for pair in AXES if set(pair) <= set(array.dims)), array.dims[-2:])
     array = array.squeeze(
         [name for name in array.dims if name not in (y, x) and array.sizes[name] == 1][: max(0, array.ndim - 3)]
@@ -58,16 +95,13 @@ def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any
     mapping: dict[str, str] = next(
         (coord.attrs for coord in array.coords.values() if {"crs_wkt", "spatial_ref"} & set(coord.attrs)), {}
     )
-    if (
-        transform is None
-        and x in array.coords
-        and y in array.coords
-        and min(array.sizes[x], array.sizes[y]) + (not mapping.get("GeoTransform")) > 1
-    ):
-        (left, across), (top, down) = _edge_and_step(x, array[x]), _edge_and_step(y, array[y])
+    stated = [float(term) for term in mapping.get("GeoTransform", "").split()]
+    if transform is None and x in array.coords and y in array.coords:
+        steps = (stated[1], stated[5]) if stated else (0, 0)
+        (left, across), (top, down) = _edge_and_step(x, array[x], steps[0]), _edge_and_step(y, array[y], steps[1])
         transform = left, across, 0, top, 0, down
-    elif transform is None and "GeoTransform" in mapping:
-        transform = [float(term) for term in mapping["GeoTransform"].split()]
+    elif transform is None and stated:
+        transform = _turned(array, (y, x), stated) if {"xc", "yc"} <= set(array.coords) else stated
     crs = (
         crs
         or mapping.get("crs_wkt")
@@ -106,6 +140,7 @@ def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) 
 def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
     """Equal arrays share one file, which lasts until the program ends."""
     names: list[str] = []
+    _check_order(transform)
     if hasattr(array, "coords"):
         array, transform, crs, nodata, names = _from_xarray(array, transform, crs, nodata)
     elif not hasattr(array, "shape"):

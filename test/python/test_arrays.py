@@ -86,3 +86,23 @@ def test_a_cluster_gives_the_pixels_of_one_run_even_if_a_worker_is_killed(save, 
         os.kill(victim, signal.SIGKILL)
         assert not all(task.done() for task in tasks)
         assert np.array_equal(running.compute(), expected)
+
+
+@pytest.mark.parametrize("terms", [[10, 0, 500000, 0, -10, 4800000], [0.01, 0, 3, 0, -0.01, 44, 0, 0, 1]])
+def test_a_transform_in_rasterios_order_is_refused_with_both_orders(terms):
+    with pytest.raises(Exception, match=r"rasterio's order.*GDAL's"):
+        inter.fromArray(np.ones((4, 4)), transform=terms, crs=32631)
+
+
+@pytest.mark.parametrize(
+    ("picked", "corner"),
+    [
+        ({"y": slice(5, 6), "x": slice(2, 6)}, (500020, 4799950)),
+        ({"x": slice(3, 4)}, (500030, 4800000)),
+        ({"y": 5}, (500000, 4799950)),
+    ],
+)
+def test_a_slice_of_one_row_or_column_keeps_its_own_place(picked, corner):
+    inter.fromArray(np.ones((8, 8)), transform=[500000, 10, 0, 4800000, 0, -10], crs=32631).write("whole.tif")
+    part = rioxarray.open_rasterio("whole.tif").isel(picked)
+    assert written(inter.fromArray(part)).transform.to_gdal() == (corner[0], 10, 0, corner[1], 0, -10)
