@@ -52,12 +52,13 @@ function seenAs(address: FileAddress, view: View): FileAddress {
 
 /**
  * With `trusting`, a file on the web is taken as unchanged for as long as its server said that it may be. A raw image
- * is laid on the terrain that `elevation` and the settings give, unless that is null.
+ * is laid on the terrain that `elevation` and the settings give, unless that is null. One that has control points too
+ * goes by those, until there is an `elevation` or the settings give heights.
  */
 export async function openFile(
   source: FileSource,
   trusting: boolean,
-  elevation: Elevation | null = {},
+  elevation?: Elevation | null,
 ): Promise<OpenSource> {
   const { path, keys, warnings } = parseReaderName(source.name);
   const { geom, bands: ranges, ...view } = keys;
@@ -68,16 +69,14 @@ export async function openFile(
   let file = seenAs(address, { ...view, model, grid: source.laidOn });
   let info = await pool.run("describe", file);
   if (info.warning) warnings.push(info.warning);
-  if (
-    info.grid.crs?.sensor &&
-    !source.laidOn &&
-    elevation &&
-    Object.values({ ...elevation, near: settings.dem ?? settings.geoid }).some((given) => given !== undefined)
-  ) {
+  const { crs } = info.grid;
+  const hasHeights = [...Object.values(elevation ?? {}), settings.dem, settings.geoid].some((one) => one !== undefined);
+  const sensor = crs?.sensor && hasHeights ? crs : (hasHeights || elevation) && crs?.control?.sensor;
+  if (sensor && !source.laidOn && elevation !== null) {
     const { onTerrain } = await import("./terrain.ts");
     file = seenAs(address, {
       ...file.view,
-      grid: await onTerrain(info.grid, elevation, (message) => warnings.push(message)),
+      grid: await onTerrain({ ...info.grid, crs: sensor }, elevation ?? {}, (message) => warnings.push(message)),
     });
     info = await pool.run("describe", file);
   }
@@ -116,7 +115,7 @@ export async function openFile(
 }
 
 /** Three bands that are picked from a picture are its red, green and blue, in the order given. */
-function bandsOf({ type, colours, range, bands }: FileInfo, stored: number[]): Band[] {
+function bandsOf({ type, colours, range, bands, grid }: FileInfo, stored: number[]): Band[] {
   const isColour = bands[0].role === "red";
   const asStored = stored.length === bands.length && stored.every((index, i) => index === i);
   const roles = isColour && stored.length === 3 ? (["red", "green", "blue"] as const) : [];
@@ -124,6 +123,7 @@ function bandsOf({ type, colours, range, bands }: FileInfo, stored: number[]): B
     ...bands[index],
     role: asStored ? bands[index].role : roles[i],
     type,
+    unit: bands[index].unit ?? grid.crs?.heightUnit,
     kind: colours ? "classes" : bands[index].kind,
     colours,
     range: colours ? undefined : (range ?? (type === "uint8" && isColour ? [0, 255] : undefined)),

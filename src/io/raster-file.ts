@@ -14,6 +14,8 @@ export interface FileBand {
   /** What turns a stored value into a physical one. */
   scale?: number;
   offset?: number;
+  /** Of the physical value. */
+  unit?: string;
   nodata?: number;
 }
 

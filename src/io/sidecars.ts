@@ -69,10 +69,21 @@ export function parseWorldFile(text: string): Affine {
   return [x - (a + b) / 2, a, b, y - (d + e) / 2, d, e];
 }
 
+/** What ArcGIS's georeferencing leaves in a GeodataXform. */
+function arcGisPoints(xml: string): ControlPoint[] {
+  const [from, to] = ["SourceGCPs", "TargetGCPs"].map((tag) => {
+    const [list = ""] = new RegExp(`<${tag}[\\s>].*?</${tag}>`, "s").exec(xml) ?? [];
+    return Array.from(list.matchAll(/<Double>([^<]*)/g), ([, value]) => parseNumber(value.trim()));
+  });
+  if (from.length !== to.length || from.length % 2 || [...from, ...to].some(Number.isNaN))
+    throw new Error("its SourceGCPs and TargetGCPs are not as many pairs of numbers");
+  return Array.from({ length: from.length / 2 }, (_, i) => [from[2 * i], from[2 * i + 1], to[2 * i], to[2 * i + 1]]);
+}
+
 /** GDAL's persistent auxiliary metadata. */
 export function parseAuxXml(xml: string): {
   claim: Claim;
-  bands: Map<number, { name?: string; nodata: number | null; scale?: number; offset?: number }>;
+  bands: Map<number, { name?: string; nodata: number | null; scale?: number; offset?: number; unit?: string }>;
 } {
   if (!xml.includes("<PAMDataset")) throw new Error("it is not GDAL's auxiliary metadata");
   const element = (within: string, tag: string): string | undefined => {
@@ -85,24 +96,37 @@ export function parseAuxXml(xml: string): {
   const transform = element(dataset, "GeoTransform")?.split(",").map(Number);
   if (transform && (transform.length !== 6 || transform.some(Number.isNaN)))
     throw new Error("its GeoTransform is not six numbers");
-  const points = Array.from(
+  const listed = Array.from(
     dataset.matchAll(/<GCP\s[^<>]*>/g),
     ([tag]) => ["Pixel", "Line", "X", "Y"].map((name) => Number(attribute(tag, name))) as ControlPoint,
   );
-  const crs = element(dataset, "SRS") ?? element(dataset, "WKT") ?? unescapeXml(attribute(dataset, "Projection") ?? "");
+  const ofArcGis = !transform && listed.length === 0 ? arcGisPoints(dataset) : [];
+  const points = [...listed, ...ofArcGis];
+  const ofPoints = unescapeXml(attribute(dataset, "Projection") ?? "");
+  const crs =
+    (!transform && ofPoints) ||
+    (ofArcGis.length > 0 && element(dataset, "WKT")) ||
+    (element(dataset, "SRS") ?? element(dataset, "WKT") ?? ofPoints);
   const bands = bandParts.map((part) => {
     const [scale, offset] = ["Scale", "Offset"].map((tag) =>
       element(part, tag) === undefined ? undefined : Number(element(part, tag)),
     );
     return [
       Number(attribute(part, "band")) - 1,
-      { name: element(part, "Description"), nodata: parseNodata(element(part, "NoDataValue")), scale, offset },
+      {
+        name: element(part, "Description"),
+        nodata: parseNodata(element(part, "NoDataValue")),
+        scale,
+        offset,
+        unit: element(part, "UnitType"),
+      },
     ] as const;
   });
   return {
     claim: {
       transform: transform as Affine | undefined,
       points: !transform && points.length > 0 ? points : undefined,
+      ofArcGis: ofArcGis.length > 0,
       crs: crs ? (near) => parseCrs(crs, near) : undefined,
       model: parseRpc(/<Metadata domain="RPC">.*?<\/Metadata>/s.exec(dataset)?.[0] ?? ""),
     },
@@ -110,10 +134,20 @@ export function parseAuxXml(xml: string): {
   };
 }
 
-function parseModel(text: string): Claim["model"] {
+const lackIn = (text: string): string => (text.trim() ? "holds no RPC model" : "is empty");
+
+function parseModel(text: string): Claim {
   const model = parseRpc(text);
-  if (!model) throw new Error("it holds no RPC model");
-  return model;
+  if (!model) throw new Error(`it ${lackIn(text)}`);
+  return { model };
+}
+
+/** An image can be read without the model that was found beside it. */
+function readModel(address: FileAddress): Promise<Claim> {
+  return readText((text) => {
+    const model = parseRpc(text);
+    return model ? { model } : { fault: `${quote(address.name)} ${lackIn(text)}. Put a whole copy in its place` };
+  })(address);
 }
 
 function readLevels(address: FileAddress): Promise<Stored["levels"]> {
@@ -139,7 +173,7 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
     kind: SidecarKind,
     read: (address: FileAddress) => Promise<T>,
   ): Promise<T | undefined> | undefined => (when ? readSidecar(address, kind, read) : undefined);
-  const [aux, transform, prj, model, overviews = [], masks = []] = await Promise.all([
+  const [aux, transform, prj, { model, fault } = {} as Claim, overviews = [], masks = []] = await Promise.all([
     wanted(listed || !placed, "aux", readText(parseAuxXml)),
     wanted(!placed && !skipcarto, "world", readText(parseWorldFile)),
     wanted(
@@ -147,7 +181,9 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
       "prj",
       readText((text) => text),
     ),
-    given ? readText(parseModel)(given) : wanted(!placed && !skipgeom, "model", readText(parseRpc)),
+    given
+      ? readText(parseModel)(given)
+      : wanted((!placed || (listed && own.some((claim) => claim.points))) && !skipgeom, "model", readModel),
     wanted(
       stored.levels.length === 1 && (listed || Math.max(image.width, image.height) > WORTH_ASKING),
       "overviews",
@@ -166,7 +202,7 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
   const claims: Claim[] = [
     { ...(!skipcarto && aux?.claim), model: aux?.claim.model ?? model },
     ...own,
-    { transform, crs: prj?.trim() ? (near) => parseCrs(prj, near) : undefined },
+    { transform, crs: prj?.trim() ? (near) => parseCrs(prj, near) : undefined, fault },
   ];
   return {
     ...stored,
@@ -176,8 +212,14 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
       ? [{ model }, ...claims.filter((claim) => !isComplete(claim)).map(({ transform }) => ({ transform }))]
       : claims,
     bands: stored.bands.map((band, i) => {
-      const { name = band.name, scale = band.scale, offset = band.offset, nodata } = aux?.bands.get(i) ?? {};
-      return { ...band, name, scale, offset, nodata: nodata ?? band.nodata };
+      const {
+        name = band.name,
+        scale = band.scale,
+        offset = band.offset,
+        unit = band.unit,
+        nodata,
+      } = aux?.bands.get(i) ?? {};
+      return { ...band, name, scale, offset, unit, nodata: nodata ?? band.nodata };
     }),
   };
 }

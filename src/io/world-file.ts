@@ -12,8 +12,8 @@ export function sidecarsFor(name: string, grid: Grid): [name: string, text: stri
   const rpc = rpcOf(grid);
   const items = rpc && rpcItems(rpc).map(([key, values]) => `<MDI key="${key}">${values.join(" ")}</MDI>`);
   if (items) return [aux(`<Metadata domain="RPC">\n${items.join("\n")}\n</Metadata>`)];
-  const { epsg, proj } = crs?.control?.base ?? crs ?? {};
-  const system = escapeXml(epsg ? `EPSG:${epsg}` : (proj ?? ""));
+  const { epsg, wkt } = crs?.control?.base ?? crs ?? {};
+  const system = escapeXml(epsg ? `EPSG:${epsg}` : (wkt ?? ""));
   if (crs?.control) {
     const points = crs.control.points.map(([column, row, east, north]) => {
       const [u, v] = invertAffine(t, column, row);

@@ -21,12 +21,13 @@ export const measured = (input: Layout, name: string): Layout => ({
 /** The layout of values that keep their meaning, and so their colours. */
 export const blurred = (input: Layout, name: string): Layout => ({
   name: `the result of ${name}`,
-  bands: input.bands.map(({ range, scheme, scale, offset, ...band }) => ({
+  bands: input.bands.map(({ range, scheme, scale, offset, unit, ...band }) => ({
     ...namesOf(band),
     range,
     scheme,
     scale,
     offset,
+    unit,
     type: floatFor([band]),
   })),
   style: input.style,

@@ -20,6 +20,8 @@ export interface Band {
   /** What turns a stored value into a physical one. */
   scale?: number;
   offset?: number;
+  /** Of the physical value, as its file names it. */
+  unit?: string;
   /** How the band shows if the chain does not say. */
   range?: Range;
   scheme?: string;

@@ -2,9 +2,10 @@ import { type SlopeMatrix, hillshade as shade } from "../kernels/hillshade.ts";
 import { groundScale, RADIANS } from "../raster/crs.ts";
 import { applyAffine, type Grid } from "../raster/grid.ts";
 import { assemble, pixelsOf } from "../raster/raster.ts";
-import { onlyBand } from "./layout.ts";
+import { metresIn } from "../raster/units.ts";
+import { type Band, onlyBand } from "./layout.ts";
 import { defineOperator } from "./operator.ts";
-import { number, withDefault } from "./params.ts";
+import { number, optional, withDefault } from "./params.ts";
 
 function slopeMatrix({ crs, transform: t, y }: Grid, row: number): SlopeMatrix {
   // An image with no position shows with its first row on top, and that is its north.
@@ -19,15 +20,22 @@ function slopeMatrix({ crs, transform: t, y }: Grid, row: number): SlopeMatrix {
   ];
 }
 
+/** The metres in one step of a band's values. */
+function metresOf({ unit, scale = 1 }: Band): number {
+  const metres = metresIn(unit);
+  return metres ? metres * scale : 1;
+}
+
 export const hillshade = defineOperator({
   name: "hillshade",
-  doc: "Lights heights in metres, from 1 in shadow to 255. A colour scheme colours the heights under the shade.",
+  doc: "Lights heights, from 1 in shadow to 255. A colour scheme colours the heights under the shade.",
   params: [
     withDefault(
       number("azimuth", "Where the light comes from, in degrees clockwise from north.", { min: 0, max: 360 }),
       315,
     ),
     withDefault(number("altitude", "The light's angle above the horizon, in degrees.", { min: 0, max: 90 }), 45),
+    optional(number("zFactor", "The metres in one unit of height. By default the file tells, or it is 1.", { min: 0 })),
   ],
   trait: "neighbourhood",
   halo: () => 1,
@@ -39,10 +47,11 @@ export const hillshade = defineOperator({
     tint: onlyBand(input, "hillshade"),
     style: input.style,
   }),
-  run([heights], { grid, params }) {
+  run([heights], { grid, params, input }) {
     const { bands, mask } = assemble(grid, [heights]);
-    const { azimuth, altitude } = params;
-    const lit = shade(pixelsOf(heights), (row) => slopeMatrix(grid, row), azimuth * RADIANS, altitude * RADIANS);
+    const { azimuth, altitude, zFactor = metresOf(input.bands[0]) } = params;
+    const slopes = (row: number): SlopeMatrix => slopeMatrix(grid, row).map((term) => term * zFactor) as SlopeMatrix;
+    const lit = shade(pixelsOf(heights), slopes, azimuth * RADIANS, altitude * RADIANS);
     return { bands: [lit], mask, tint: bands[0] };
   },
 });

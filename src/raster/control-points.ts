@@ -52,3 +52,33 @@ export function fitControlPoints(points: ControlPoint[]): { toGround: Mapping; t
   }
   return null;
 }
+
+/** The farthest that the fit puts a point from its pixel, and whether it shows the ground as a mirror would. */
+function qualityOf(points: ControlPoint[]): { error: number; mirrored: boolean } | null {
+  const fit = fitControlPoints(points);
+  if (!fit) return null;
+  const errors = points.map(([column, row, x, y]) => {
+    const [u, v] = fit.toImage(x, y);
+    return Math.hypot(u - column, v - row);
+  });
+  const [[column, row]] = points;
+  const [a, b, c] = [fit.toGround(column, row), fit.toGround(column + 1, row), fit.toGround(column, row + 1)];
+  const mirrored = (b[0] - a[0]) * (c[1] - a[1]) > (b[1] - a[1]) * (c[0] - a[0]);
+  return { error: errors.reduce((worst, error) => Math.max(worst, error)), mirrored };
+}
+
+/**
+ * The points with longitudes that run on past the place where they start anew, if they lie across it. Those of a map of
+ * the world lie as far apart, and fit better as they are.
+ */
+export function acrossAntimeridian(points: ControlPoint[], turn: number): ControlPoint[] | undefined {
+  const longitudes = points.map((point) => point[2]).sort((a, b) => a - b);
+  if (longitudes[longitudes.length - 1] - longitudes[0] <= turn / 2) return undefined;
+  const gaps = longitudes.slice(1).map((longitude, i) => longitude - longitudes[i]);
+  const cut = longitudes[gaps.indexOf(gaps.reduce((widest, gap) => Math.max(widest, gap)))];
+  const joined = points.map(([column, row, x, y]): ControlPoint => [column, row, x <= cut ? x + turn : x, y]);
+  const [before, after] = [qualityOf(points), qualityOf(joined)];
+  if (!before || !after) return undefined;
+  const isBetter = Math.abs(before.error - after.error) < 0.5 ? !after.mirrored : after.error < before.error;
+  return isBetter ? joined : undefined;
+}

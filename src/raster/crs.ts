@@ -9,15 +9,19 @@ export interface GeoKeys {
 }
 
 export interface Crs {
-  /** A PROJ string or WKT, which also tells one CRS from another. Coordinates are always easting (or longitude) first. */
+  /** A PROJ string, which also tells one CRS from another. As in GDAL, easting (or longitude) comes before northing. */
   proj: string;
   epsg?: number;
   geographic: boolean;
   /** The length of one unit, in metres; or in degrees if the CRS is geographic. */
   unit: number;
+  /** The unit of heights, if it is a compound CRS. */
+  heightUnit?: string;
   keys?: GeoKeys;
-  /** Set if the coordinates are an image's columns and rows, which these points tie to another CRS. */
-  control?: { points: ControlPoint[]; base: Crs };
+  /** Its WKT1, if it has no EPSG code. */
+  wkt?: string;
+  /** Set if the coordinates are an image's columns and rows, which these points tie to another CRS. It may have a sensor model too. */
+  control?: { points: ControlPoint[]; base: Crs; sensor?: Crs };
   /** Set if they are the columns and rows of a raw product. */
   sensor?: Sensor;
 }

@@ -1,104 +1,195 @@
-/* CRSs by EPSG code or WKT, with the datum shift that PROJ would pick where it has no grid. The table loads on first use. */
+/*
+ * The one way to a CRS. Each spelling is read into a definition, which is checked, and given the datum shift that PROJ
+ * would pick where it has no grid. The table loads on first use, and never for WGS 84, its UTM zones or Web Mercator.
+ */
 import { quote, RasterbookError } from "../errors.ts";
 import { type Crs, commonCrs } from "./crs.ts";
+import { type Datum, type Definition, declined, settled } from "./definition.ts";
+import { plainName } from "./named-methods.ts";
+import { commonCodeOf, formatProjString, readProjString } from "./proj-string.ts";
 import { loadProjection, projectionOf } from "./projection.ts";
+import { readWkt } from "./read-wkt.ts";
+import { formatWkt } from "./write-wkt.ts";
 
 /** A point in the CRS, near which it is to be used. */
 export type Near = [x: number, y: number];
 
-/** src/build/epsg.py describes the lines. */
-const load = async (): Promise<string> => (await import("./epsg.tsv?raw")).default;
+let table: Promise<Map<string, string[]>> | undefined;
 
-async function lineOf(pattern: string): Promise<string[] | undefined> {
-  return new RegExp(`^${pattern}.*`, "m").exec(await load())?.[0].split("\t");
+/** src/build/epsg.py describes the lines. Each is found by its letter and its code, and a datum by its other keys too. */
+async function load(): Promise<Map<string, string[]>> {
+  const lines = new Map<string, string[]>();
+  for (const line of (await import("./epsg.tsv?raw")).default.split("\n")) {
+    const [letter, code, ...fields] = line.split("\t");
+    const others = letter === "D" ? [`datum ${fields[0]}`, ...fields[1].split(" ").map((name) => `name ${name}`)] : [];
+    const keys = letter === "V" ? fields[0].split(" ").map((one) => `V ${one}`) : [`${letter} ${code}`, ...others];
+    for (const key of keys) if (!lines.has(key)) lines.set(key, letter === "V" ? [code] : fields);
+  }
+  return lines;
 }
 
-/** proj4 does not know these methods, or gets them wrong. */
-const UNSUPPORTED = /\+proj=(mod_krovak|lcca)\b|\+(czech|hyperbolic|guam|R_A)\b|\+proj=cass .*\+pm=ferro/;
+async function lineOf(key: string): Promise<string[] | undefined> {
+  table ??= load().catch((error) => {
+    table = undefined;
+    throw error;
+  });
+  return (await table).get(key);
+}
 
-/** Throws unless proj4 can work with the CRS. */
-export async function usable(crs: Crs): Promise<Crs> {
+const nameOf = ({ name = "" }: Datum): string => plainName(name.replace(/^D_/i, ""));
+
+const isWgs84 = (datum: Datum): boolean =>
+  Number(datum.geographic) === 4326 ||
+  datum.code === 6326 ||
+  /^(wgs(19)?84|worldgeodeticsystem1984(ensemble)?)$/.test(nameOf(datum));
+
+function bare(definition: Definition): Crs {
+  const { method, unit, heightUnit } = definition;
+  return {
+    proj: formatProjString(definition),
+    geographic: method === "longlat",
+    unit,
+    ...(heightUnit && { heightUnit }),
+  };
+}
+
+async function shiftFor(definition: Definition, near?: Near): Promise<number[] | undefined> {
+  const { datum, shift } = definition;
+  if (shift || !datum || isWgs84(datum)) return shift;
+  const line =
+    (await lineOf(`D ${datum.geographic}`)) ??
+    (await lineOf(`datum ${datum.code}`)) ??
+    (await lineOf(`name ${nameOf(datum)}`));
+  if (!line) return undefined;
+  const crs = bare(definition);
   await loadProjection(crs);
-  try {
-    if (!UNSUPPORTED.test(crs.proj) && projectionOf(crs)) return crs;
-  } catch {
-    // proj4 throws a string that names nothing.
-  }
-  throw new RasterbookError(
-    "FormatError",
-    `The CRS ${crs.epsg ? `EPSG:${crs.epsg}` : quote(crs.proj)} is not supported.`,
+  const place = near && projectionOf(crs).inverse(...near);
+  const found = line[2].split(" ").find((entry) => {
+    const [west, south, east, north] = entry.split(":")[0].split(",").map(Number);
+    if (!place) return true;
+    const across = (east < west ? east + 360 : east) - west;
+    return place[1] >= south && place[1] <= north && (place[0] - west + 720) % 360 <= across;
+  });
+  return found?.split(":")[1].split(",").map(Number);
+}
+
+/** Whether a code stands for the same. One that was left standing when the parameters were changed does not. */
+async function isCoded(definition: Definition, epsg: number): Promise<boolean> {
+  if (commonCrs(epsg)) return false;
+  const coded = await codedDefinition(epsg)
+    .then(settled)
+    .catch(() => undefined);
+  if (coded?.method !== definition.method || coded.axes !== definition.axes) return false;
+  const [ours, theirs] = [definition, coded].map((one) => [
+    one.a,
+    one.rf,
+    one.meridian,
+    one.unit,
+    ...Object.values(one.parameters),
+  ]);
+  if (!ours.every((value, i) => Math.abs(value - theirs[i]) <= 1e-8 * Math.max(1, Math.abs(value)))) return false;
+  // A shift that is stated must be one of the datum's own.
+  const shifts = (await lineOf(`D ${coded.datum?.geographic}`))?.[2].split(" ") ?? [":0,0,0"];
+  const { shift } = definition;
+  return (
+    !shift ||
+    shifts.some((entry) =>
+      entry
+        .split(/[:,]/)
+        .slice(-shift.length)
+        .every((term, i) => Math.abs(+term - shift[i]) < 1e-3),
+    )
   );
 }
 
-/** A datum is found by the code of its geographic CRS, its own code, or its name. */
-export async function withDatumShift(
-  crs: Crs,
-  datum: { geographic?: number; code?: number; name?: string },
+/** `stated` is the code that comes with the definition, and the WKT1 that it was read from. */
+export async function definedCrs(
+  given: Definition,
   near?: Near,
+  stated: { epsg?: number; text?: string } = {},
 ): Promise<Crs> {
-  if (/towgs84/i.test(crs.proj)) return crs;
-  const name = datum.name?.toLowerCase().replace(/^d_|[^a-z0-9]/g, "");
-  const line =
-    (await lineOf(`D\t${datum.geographic ?? "none"}\t`)) ??
-    (await lineOf(`D\t\\d+\t${datum.code ?? "none"}\t`)) ??
-    (name ? await lineOf(`D\t\\d+\t\\d*\t(\\w+ )*${name}[ \t]`) : undefined);
-  const [longitude, latitude] = near ? projectionOf(crs).inverse(...near) : [];
-  const shift = line?.[4].split(" ").find((entry) => {
-    const [west, south, east, north] = entry.split(":")[0].split(",").map(Number);
-    if (longitude === undefined || latitude === undefined) return true;
-    return (
-      latitude >= south &&
-      latitude <= north &&
-      (longitude - west + 720) % 360 <= (east < west ? east + 360 : east) - west
-    );
-  });
-  if (!shift) return crs;
-  const [, values] = shift.split(":");
-  const inWkt = crs.proj.replace(/SPHEROID\[(?:[^[\]]|\[[^\]]*\])*\]/, `$&,TOWGS84[${values}]`);
-  return { ...crs, proj: crs.proj.startsWith("+") ? `${crs.proj} +towgs84=${values}` : inWkt };
+  const own = settled(given);
+  const definition = { ...own, shift: await shiftFor(own, near) };
+  const crs = bare(definition);
+  await loadProjection(crs);
+  const common = commonCodeOf(definition);
+  if (common && (common === 3857 || isWgs84(own.datum ?? {}))) return { ...crs, epsg: common };
+  if (stated.epsg && (await isCoded(own, stated.epsg))) return { ...crs, epsg: stated.epsg };
+  return { ...crs, wkt: stated.text ?? formatWkt(definition) };
+}
+
+async function projDefinition(text: string): Promise<Definition> {
+  const [, init] = /\binit=(\w+:\d+)/.exec(text) ?? [];
+  if (init) {
+    const coded = await codedDefinition(init.toUpperCase().replace("EPSG:", ""));
+    const others = text.replace(/\+?init=\S+|\+(no_defs|wktext|type=crs)/g, "").trim();
+    if (others && !(others === "+units=m" && coded.unit === 1)) throw declined(`+init cannot go with ${others}`);
+    return coded;
+  }
+  const [term, name] = /\+?ellps=(?!WGS84\b)(\S+)/.exec(text) ?? [];
+  if (!term) return readProjString(text);
+  const [figure] = (await lineOf(`E ${name}`)) ?? [];
+  if (!figure) throw declined(`its ellipsoid, ${quote(name)}, is not known`);
+  // Figures that are given outrank the name's.
+  return readProjString(`${text.replace(term, "")} ${/\+(b|r?f)=/.test(text) ? figure.split(" ")[0] : figure}`);
+}
+
+/** The unit of a vertical or compound CRS's heights, unless that is the metre. */
+export async function heightUnitOf(epsg: number): Promise<string | undefined> {
+  const IN_METRES = [3855, 4979, 5030, 5703, 5714, 5773];
+  return IN_METRES.includes(epsg) ? undefined : (await lineOf(`V ${epsg}`))?.[0];
+}
+
+/** Of an EPSG code, or of "ESRI:" and a code. As in GDAL, ESRI's may come as if they were EPSG's. */
+export async function codedDefinition(code: number | string): Promise<Definition> {
+  const common = commonCrs(Number(code));
+  if (common) return readProjString(common.proj);
+  // Many of ESRI's codes have passed to EPSG, which has given two others a new meaning.
+  const other = Number(code) ? `ESRI:${code}` : String(code).replace(/^ESRI:(?!2000[23]$)/, "");
+  const line = (await lineOf(`C ${code}`)) ?? (await lineOf(`C ${other}`));
+  if (!line) {
+    const name = Number(code) ? `EPSG:${code}` : code;
+    throw new RasterbookError("FormatError", `The CRS ${name} is not known, or its method is not supported.`);
+  }
+  const [geographic, unit, text] = line;
+  const definition = await projDefinition(text);
+  return {
+    ...definition,
+    unit: Number(unit),
+    datum: { geographic, name: (await lineOf(`D ${geographic}`))?.[1].split(" ")[0] },
+  };
 }
 
 export async function epsgCrs(epsg: number, near?: Near): Promise<Crs> {
   const common = commonCrs(epsg);
   if (common) return common;
-  const [, , geographic, unit, text] = (await lineOf(`C\t${epsg}\t`)) ?? [];
-  if (!text) throw new RasterbookError("FormatError", `The CRS EPSG:${epsg} is not known.`);
-  // proj4 would look for NAD27's grids, which we do not have.
-  let proj = text.replace("+datum=NAD27", "+ellps=clrk66");
-  // PROJ's plate carrée takes the ellipsoid for a sphere, and proj4's does not.
-  if (proj.includes("+proj=eqc ")) proj = proj.replace("+datum=WGS84", "+a=6378137 +b=6378137");
-  const crs = await usable({ proj, epsg, geographic: proj.includes("+proj=longlat"), unit: Number(unit) });
-  return withDatumShift(crs, { geographic: Number(geographic) }, near);
+  const [horizontal] = (await lineOf(`H ${epsg}`)) ?? [];
+  if (horizontal) return { ...(await epsgCrs(Number(horizontal), near)), heightUnit: await heightUnitOf(epsg) };
+  const crs = await definedCrs(await codedDefinition(epsg), near);
+  return (await lineOf(`C ${epsg}`)) ? { ...crs, epsg, wkt: undefined } : crs;
 }
 
-/** The codes of the commonest CRSs, which ESRI's WKT gives by name alone. */
-function codeOfName(wkt: string): number | undefined {
-  const [, zone, side] = /^PROJCS\["WGS_1984_UTM_Zone_(\d+)([NS])"/.exec(wkt) ?? [];
-  if (zone) return (side === "N" ? 32600 : 32700) + Number(zone);
-  return /^GEOGCS\["GCS_WGS_1984"/.test(wkt) ? 4326 : /Mercator_Auxiliary_Sphere/.test(wkt) ? 3857 : undefined;
-}
+const CODE =
+  /^(?:(EPSG|ESRI):|urn:ogc:def:crs:(EPSG|ESRI):[\d.]*:|https?:\/\/www\.opengis\.net\/def\/crs\/(EPSG)\/\d+\/)?(\d+)(?:\+(?:EPSG:)?(\d+))?$/i;
 
-/** From "EPSG:2154", WKT, or a PROJ string. */
+/** From "EPSG:2154", "ESRI:54009", "EPSG:6529+6360", WKT, or a PROJ string. */
 export async function parseCrs(given: string, near?: Near): Promise<Crs> {
-  const text = given.trim().replace(/\s*\n\s*/g, given.includes("[") ? "" : " ");
-  const stated =
-    /^(?:EPSG:|urn:ogc:def:crs:EPSG:[\d.]*:)?(\d+)$/i.exec(text) ??
-    /(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]$/.exec(text);
-  const code = stated ? Number(stated[1]) : codeOfName(text);
-  const isCompound = /^COMP(D_CS|OUNDCRS)/.test(text);
-  if (code && !isCompound) return epsgCrs(code, near);
-  if (text.startsWith("+")) {
-    const unit = Number(/\+to_meter=(\S+)/.exec(text)?.[1] ?? (/\+units=(us-)?ft/.test(text) ? 0.3048 : 1));
-    return usable({ proj: text, geographic: /\+proj=(longlat|latlong)/.test(text), unit });
+  const text = given
+    .replaceAll("\0", "")
+    .trim()
+    .replace(/\s*\n\s*/g, given.includes("[") ? "" : " ");
+  const [, authority, inUrn, , code, vertical] = CODE.exec(text) ?? [];
+  if (code) {
+    const crs = /ESRI/i.test(authority ?? inUrn ?? "")
+      ? await definedCrs(await codedDefinition(`ESRI:${code}`), near)
+      : await epsgCrs(Number(code), near);
+    return vertical ? { ...crs, heightUnit: await heightUnitOf(Number(vertical)) } : crs;
   }
-  if (!/^\w+\s*\[/.test(text))
+  if (/^((urn:ogc:def:crs:)?OGC:([\d.]*:)?CRS|CRS:|WGS ?)84$/i.test(text)) return epsgCrs(4326);
+  if (/^(\+|proj=)/.test(text)) return definedCrs(await projDefinition(text), near);
+  if (!/^\w+\s*[[(]/.test(text))
     throw new RasterbookError("FormatError", `${quote(text)} is not a CRS. Give an EPSG code, WKT or a PROJ string.`);
-  const geographic = !/PROJC(R?)S\[/.test(text);
-  const size = Number([...text.matchAll(/UNIT\["[^"]*",\s*([^,\]]+)/g)].at(-1)?.[1] ?? 1);
-  const unit = geographic ? Number(((size * 180) / Math.PI).toPrecision(10)) : size;
-  return withDatumShift(
-    await usable({ proj: text, geographic, unit }),
-    { name: /DATUM\["([^"]*)"/.exec(text)?.[1] },
-    near,
-  );
+  const { definition, heightUnit, ...stated } = readWkt(text);
+  const horizontal = typeof definition === "string" ? await projDefinition(definition) : definition;
+  return definedCrs({ ...horizontal, heightUnit }, near, stated);
 }

@@ -32,6 +32,7 @@ export function utmZoneOf(image: Grid): [zone: number, north: boolean] {
 export const utmCode = (zone: number, north: boolean): number => (north ? 32600 : 32700) + zone;
 
 export async function orthoGrid(image: Grid, name: string | undefined, given: OrthoLayout): Promise<Grid> {
+  if (image.fault) throw new RasterbookError("ArgumentError", `The image cannot be orthorectified: ${image.fault}.`);
   if (!image.crs)
     throw new RasterbookError(
       "ArgumentError",

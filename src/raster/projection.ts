@@ -25,12 +25,12 @@ const projections = new Map<string, Projection>([
 ]);
 
 const UTM = /^\+proj=utm \+zone=(\d+)( \+south)? \+datum=WGS84 \+units=m$/;
-let proj4: typeof import("proj4") | undefined;
+let methods: typeof import("./methods.ts") | undefined;
 
 /** A thread must have done this once before it takes `projectionOf` any CRS but the common ones. */
 export async function loadProjection(crs: Crs): Promise<void> {
   if (crs.control) return loadProjection(crs.control.base);
-  if (!crs.sensor && !projections.has(crs.proj) && !UTM.test(crs.proj)) proj4 ??= (await import("proj4")).default;
+  if (!crs.sensor && !projections.has(crs.proj) && !UTM.test(crs.proj)) methods ??= await import("./methods.ts");
 }
 
 /** These hold heights, and so last only as long as their CRSs. */
@@ -49,46 +49,31 @@ export function projectionOf(crs: Crs): Projection {
     const [, zone, south] = UTM.exec(crs.proj) ?? [];
     projections.set(
       crs.proj,
-      crs.control ? throughPoints(crs.control) : zone ? utmProjection(Number(zone), !!south) : throughProj4(crs),
+      crs.control ? throughPoints(crs.control) : zone ? utmProjection(Number(zone), !!south) : throughMethods(crs),
     );
   }
   return projections.get(crs.proj) as Projection;
 }
 
-function throughProj4({ proj, geographic, unit }: Crs): Projection {
-  if (!proj4) throw new Error(`The projection ${proj} has not been loaded.`);
-  const converter = proj4(WGS84.proj, proj);
-  const scale = geographic ? unit : 1;
-  // Only a CRS whose axes run west and south says +axis, and its files use them so.
-  const turned = proj.includes("+axis=");
-  return {
-    forward: guarded((x, y) => converter.forward({ x, y }, turned), 1 / scale),
-    inverse: guarded((x, y) => converter.inverse({ x: x * scale, y: y * scale }, turned), 1),
-  };
+function throughMethods({ proj }: Crs): Projection {
+  if (!methods) throw new Error(`The projection ${proj} has not been loaded.`);
+  return methods.projectionFor(proj);
 }
 
 function throughPoints({ points, base }: NonNullable<Crs["control"]>): Projection {
   const { toGround, toImage } = fitControlPoints(points) as NonNullable<ReturnType<typeof fitControlPoints>>;
   const { forward, inverse } = projectionOf(base);
-  const near = (x: number): number => (base.geographic ? x + turnsTo(x, points[0][2]) : x);
+  const middle = (base.unit * points.reduce((sum, point) => sum + point[2], 0)) / points.length;
+  const near = (x: number): number => (base.geographic ? x + turnsTo(x * base.unit, middle) / base.unit : x);
   return {
     forward(longitude, latitude) {
       const [x, y] = forward(longitude, latitude);
       return toImage(near(x), y);
     },
-    inverse: (column, row) => inverse(...toGround(column, row)),
-  };
-}
-
-/** Outside its domain proj4 may throw, or return null. */
-function guarded(convert: (x: number, y: number) => { x: number; y: number }, scale: number): Mapping {
-  return (x, y) => {
-    try {
-      const point = convert(x, y);
-      return [point.x * scale, point.y * scale];
-    } catch {
-      return [Number.NaN, Number.NaN];
-    }
+    inverse(column, row) {
+      const [longitude, latitude] = inverse(...toGround(column, row));
+      return [longitude + (Math.abs(longitude) > 180 + 1e-9 ? turnsTo(longitude, 0) : 0), latitude];
+    },
   };
 }
 

@@ -1,5 +1,8 @@
 /* A CRS as well-known text, in the dialect that a Shapefile's .prj has. The table loads on first use. */
-import type { Crs } from "./crs.ts";
+import { type Crs, commonCrs } from "./crs.ts";
+import { settled } from "./definition.ts";
+import { readProjString } from "./proj-string.ts";
+import { formatWkt } from "./write-wkt.ts";
 
 const WGS84 =
   'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]';
@@ -27,15 +30,9 @@ async function fromTable(epsg: number): Promise<string | undefined> {
     : geographic;
 }
 
-/** A CRS that is known only by its PROJ string gets GDAL's wrapping for one, which ArcGIS does not read. */
-export async function wktOf({ epsg = 0, proj, geographic, unit }: Crs): Promise<string> {
+/** Of a CRS that `parseCrs` or a file has given. */
+export async function wktOf({ epsg = 0, proj, wkt }: Crs): Promise<string> {
   if (epsg === 4326) return WGS84;
-  if (/^32[67]/.test(String(epsg)) && proj.includes("+proj=utm") && proj.includes("WGS84"))
-    return utm(epsg % 100, epsg > 32700);
-  const known = epsg ? await fromTable(epsg) : undefined;
-  if (known || !proj.startsWith("+")) return known ?? proj;
-  const extension = `EXTENSION["PROJ4","${proj}"]`;
-  return geographic
-    ? `${WGS84.slice(0, -1)},${extension}]`
-    : `PROJCS["unknown",${WGS84},PROJECTION["custom_proj4"],UNIT["unknown",${unit}],${extension}]`;
+  if (commonCrs(epsg)?.proj.includes("+proj=utm")) return utm(epsg % 100, epsg > 32700);
+  return (epsg ? await fromTable(epsg) : wkt) ?? formatWkt(settled(readProjString(proj)));
 }

@@ -53,27 +53,20 @@ def compare(source, copy):
     return result
 
 
-def crs_points(*codes):
-    """For each EPSG code, a point in the middle of its area: x, y, longitude, latitude."""
+def places(*given):
+    """For each path, x and y, the longitude and latitude of that point in the file's CRS, or None."""
     target = osr.SpatialReference()
     target.ImportFromProj4(LONLAT)
-    points = {}
-    for code in codes:
-        crs = osr.SpatialReference()
-        area = crs.GetAreaOfUse() if crs.ImportFromEPSG(int(code)) == 0 else None
-        if not area:
-            continue
-        crs.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
-        east = area.east_lon_degree + (360 if area.east_lon_degree < area.west_lon_degree else 0)
-        longitude = (0.45 * area.west_lon_degree + 0.55 * east + 180) % 360 - 180
-        latitude = 0.45 * area.south_lat_degree + 0.55 * area.north_lat_degree
+    found = []
+    for path, x, y in zip(given[::3], given[1::3], given[2::3], strict=True):
+        file = gdal.OpenEx(path)
+        crs = file.GetLayer(0).GetSpatialRef() if file.GetLayerCount() else file.GetSpatialRef()
         try:
-            x, y, _ = osr.CoordinateTransformation(target, crs).TransformPoint(longitude, latitude)
-        except (TypeError, RuntimeError):
-            continue
-        if np.isfinite(x + y):
-            points[code] = [x, y, longitude, latitude]
-    return points
+            place = osr.CoordinateTransformation(crs, target).TransformPoint(float(x), float(y))[:2]
+        except (TypeError, ValueError, RuntimeError):
+            place = [np.nan]
+        found.append(place if np.isfinite(place).all() else None)
+    return found
 
 
 def cog_faults(path):

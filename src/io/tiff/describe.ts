@@ -1,5 +1,4 @@
 /* The tags that say what a GeoTIFF's pixels are, and where. */
-import { quote, RasterbookError } from "../../errors.ts";
 import { bytesOf, isFloat } from "../../kernels/samples.ts";
 import type { Crs, GeoKeys } from "../../raster/crs.ts";
 import { applyAffine, type Grid, invertAffine } from "../../raster/grid.ts";
@@ -52,15 +51,19 @@ export function pixelFields({ format, rgb, alpha, colours }: TiffPlan, hasNodata
   return fields;
 }
 
+const UNKNOWN_UNIT = "unknown";
+
 export function metadataField({ bands, chain, grid }: TiffPlan): Field {
-  const items = bands.flatMap(({ name, kind, scale, offset }, sample): Item[] => [
-    ...Object.entries({ description: name, scale, offset }).flatMap(([role, value]) =>
+  // The CRS's keys are repeated, and their unit of heights must not pass to values that no longer have it.
+  const noUnit = grid.crs?.heightUnit && UNKNOWN_UNIT;
+  const items = bands.flatMap(({ name, kind, scale, offset, unit = noUnit }, sample): Item[] => [
+    ...Object.entries({ description: name, scale, offset, unittype: unit }).flatMap(([role, value]) =>
       value === undefined ? [] : [{ name: role.toUpperCase(), role, sample, value: String(value) }],
     ),
     ...(kind ? [{ name: KIND_ITEM, sample, value: kind }] : []),
   ]);
   // Without this, Orfeo ToolBox ignores the RPC tag.
-  const forOtb = grid.crs?.sensor ? [{ name: "METADATATYPE", value: "OTB" }] : [];
+  const forOtb = grid.crs?.sensor || grid.crs?.control?.sensor ? [{ name: "METADATATYPE", value: "OTB" }] : [];
   return [TAG.gdalMetadata, "ascii", formatMetadata([{ name: CHAIN_ITEM, value: chain }, ...forOtb, ...items])];
 }
 
@@ -74,7 +77,8 @@ export function positionFields(grid: Grid): Field[] {
       const [u, v] = invertAffine(t, column, row);
       return [u - x, v - y, 0, east, north, 0];
     });
-    return [[TAG.tiepoint, "double", ties], ...keyFields(keysOf(crs.control.base))];
+    const model = crs.control.sensor ? positionFields({ ...grid, crs: crs.control.sensor }) : [];
+    return [[TAG.tiepoint, "double", ties], ...keyFields(keysOf(crs.control.base)), ...model];
   }
   if (!crs && [left, t[1], t[2], top, t[4], t[5]].join() === "0,1,0,0,0,1") return [];
   const fields: Field[] =
@@ -90,15 +94,9 @@ export function positionFields(grid: Grid): Field[] {
 
 const PIXEL_IS_AREA = 1;
 
-function keysOf({ keys, epsg, geographic, proj }: Crs): GeoKeys {
+function keysOf({ keys, epsg, geographic, wkt = "" }: Crs): GeoKeys {
   if (keys) return keys;
-  if (!epsg && proj.startsWith("+")) {
-    throw new RasterbookError(
-      "ArgumentError",
-      `A GeoTIFF cannot record the CRS ${quote(proj)}. Give it as an EPSG code or as WKT.`,
-    );
-  }
-  const ascii = epsg ? "" : `${ESRI_PREFIX}${proj.normalize("NFKD").replace(/[^ -{}]/g, "")}|`;
+  const ascii = epsg ? "" : `${ESRI_PREFIX}${wkt.normalize("NFKD").replace(/[^ -{}]/g, "")}|`;
   const directory = [
     [1, 1, 0, 3],
     [GEO_KEY.modelType, 0, 1, epsg ? (geographic ? 2 : 1) : USER_DEFINED],

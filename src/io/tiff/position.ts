@@ -1,15 +1,18 @@
 import type { ControlPoint } from "../../raster/control-points.ts";
 import type { Crs } from "../../raster/crs.ts";
-import { epsgCrs, type Near, parseCrs } from "../../raster/epsg.ts";
+import { declined } from "../../raster/definition.ts";
+import { codedDefinition, definedCrs, epsgCrs, heightUnitOf, type Near, parseCrs } from "../../raster/epsg.ts";
 import type { Affine } from "../../raster/grid.ts";
+import { metresIn, nameOfLength } from "../../raster/units.ts";
 import type { Claim } from "../position.ts";
 import { rpcFromTag } from "../rpc.ts";
 import { type Directory, numbers, text } from "./directories.ts";
-import { ESRI_PREFIX, TAG, USER_DEFINED } from "./tags.ts";
-import { type Keys, userCrs } from "./user-crs.ts";
+import { ESRI_PREFIX, TAG } from "./tags.ts";
+import { codeIn, type Keys, linearUnitOf, userDefinition } from "./user-crs.ts";
 
 const PIXEL_IS_POINT = 2;
-const MODEL_GEOGRAPHIC = 2;
+const [MODEL_PROJECTED, MODEL_GEOGRAPHIC] = [1, 2];
+const INCHES = 2;
 
 /** What a TIFF says of where its pixels lie. */
 export function claimOf(directory: Directory): Claim {
@@ -31,11 +34,18 @@ export function claimOf(directory: Directory): Claim {
   return {
     transform: t && [t[0] - half * (t[1] + t[2]), t[1], t[2], t[3] - half * (t[4] + t[5]), t[4], t[5]],
     points: !t && points.length > 1 ? points : undefined,
-    crs: read && (async (near) => ({ ...(await read(near)), keys: stored })),
+    crs: read && (async (near) => ({ ...(await withHeights(await read(near), keys)), keys: stored })),
     keys: stored,
+    dotsPerInch: numbers(directory, TAG.resolutionUnit)[0] === INCHES ? resolutionOf(directory) : undefined,
     model: rpc && { rpc, whole: text(directory, TAG.gdalMetadata)?.includes('"METADATATYPE">OTB<') === true },
   };
 }
+
+const resolutionOf = (directory: Directory): number[] =>
+  [TAG.xResolution, TAG.yResolution].map((tag) => {
+    const [dots, inches = 1] = numbers(directory, tag);
+    return dots / inches;
+  });
 
 function readTransform(directory: Directory): Affine | undefined {
   const matrix = numbers(directory, TAG.transformation);
@@ -51,29 +61,36 @@ function readTransform(directory: Directory): Affine | undefined {
 function crsReader(keys: Keys): ((near: Near) => Promise<Crs>) | undefined {
   const projected = keys.ProjectedCSTypeGeoKey ?? keys.ProjCoordTransGeoKey ?? keys.ProjectionGeoKey;
   const geographic = keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC || projected === undefined;
-  const code = Number(geographic ? keys.GeographicTypeGeoKey : keys.ProjectedCSTypeGeoKey);
-  const citation = [keys.PCSCitationGeoKey, keys.GTCitationGeoKey]
-    .map(String)
-    .find((one) => one.startsWith(ESRI_PREFIX));
-  // What GeoTIFF's keys cannot say, ESRI and GDAL put in a citation.
-  const described = !geographic && (code < USER_DEFINED || keys.ProjCoordTransGeoKey !== undefined);
-  if (citation && !described) return (near) => parseCrs(citation.slice(ESRI_PREFIX.length), near);
-  if (code > 0 && code < USER_DEFINED) return (near) => codedCrs(code, keys, geographic, near);
+  const code = codeIn(geographic ? keys.GeographicTypeGeoKey : keys.ProjectedCSTypeGeoKey);
+  const citation = [keys.PCSCitationGeoKey, keys.GTCitationGeoKey, keys.GeogCitationGeoKey]
+    .map((one) => String(one).split(ESRI_PREFIX)[1]?.replace(/\|+$/, ""))
+    .find((wkt) => wkt && (geographic || !wkt.startsWith("GEOGCS")));
+  // What GeoTIFF's keys cannot say, ESRI and GDAL put in a citation. With a model of their own, it outranks all but a code.
+  const isModelled = [MODEL_PROJECTED, MODEL_GEOGRAPHIC].includes(Number(keys.GTModelTypeGeoKey));
+  const described =
+    isModelled &&
+    (geographic ? keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC : (code ?? codeIn(keys.ProjCoordTransGeoKey)));
+  if (citation && (!described || (!code && citation.includes("Auxiliary_Sphere")))) {
+    const cited = (near: Near): Promise<Crs> => parseCrs(citation, near);
+    return code && !geographic ? (near) => codedCrs(code, keys, false, near).catch(() => cited(near)) : cited;
+  }
+  // A projected image that names only its datum is not in degrees.
+  if (geographic && keys.GTModelTypeGeoKey === MODEL_PROJECTED && code)
+    return () => Promise.reject(declined("it names no projection"));
+  if (code) return (near) => codedCrs(code, keys, geographic, near);
   const named = !geographic || keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC;
-  return named ? (near) => userCrs(keys, geographic, near) : undefined;
+  return named ? async (near) => definedCrs(await userDefinition(keys, geographic), near) : undefined;
 }
-
-const LINEAR_UNITS: Record<number, number> = { 9001: 1, 9002: 0.3048, 9003: 1200 / 3937 };
 
 /** Other keys may override a coded CRS's unit, as with state planes in feet. */
 async function codedCrs(code: number, keys: Keys, geographic: boolean, near: Near): Promise<Crs> {
   const crs = await epsgCrs(code, near);
-  const unit = geographic ? crs.unit : (LINEAR_UNITS[Number(keys.ProjLinearUnitsGeoKey)] ?? crs.unit);
-  if (Math.abs(unit / crs.unit - 1) < 1e-9) return crs;
-  return {
-    ...crs,
-    epsg: undefined,
-    unit,
-    proj: `${crs.proj.replace(/ \+(units|to_meter)=\S+/, "")} +to_meter=${unit}`,
-  };
+  const unit = geographic || crs.geographic ? crs.unit : (linearUnitOf(keys) ?? crs.unit);
+  return Math.abs(unit / crs.unit - 1) < 1e-9 ? crs : definedCrs({ ...(await codedDefinition(code)), unit }, near);
+}
+
+async function withHeights(crs: Crs, keys: Keys): Promise<Crs> {
+  const [vertical, unit] = [keys.VerticalCSTypeGeoKey, keys.VerticalUnitsGeoKey].map(codeIn);
+  const heightUnit = nameOfLength(metresIn(unit)) ?? (vertical ? await heightUnitOf(vertical) : crs.heightUnit);
+  return heightUnit ? { ...crs, heightUnit } : crs;
 }

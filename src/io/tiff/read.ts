@@ -78,6 +78,7 @@ function describeBands(directory: Directory, count: number): FileBand[] {
       role: isAlpha ? "alpha" : stated("colorinterp") ? named : colour && band < 3 ? roles[band] : undefined,
       scale: figure("scale"),
       offset: figure("offset"),
+      unit: stated("unittype") || undefined,
     };
   });
 }

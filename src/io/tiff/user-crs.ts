@@ -1,99 +1,170 @@
-/*
- * A CRS that a GeoTIFF defines key by key. geotiff-geokeys-to-proj4 knows the ellipsoids and the coded
- * projections; the parameters of the others are read here, where it drops or misplaces some.
- */
-import { RasterbookError } from "../../errors.ts";
-import type { Crs } from "../../raster/crs.ts";
-import { type Near, usable, withDatumShift } from "../../raster/epsg.ts";
+/* A CRS that a GeoTIFF defines key by key. geotiff-geokeys-to-proj4 knows the codes of its parts. */
+import { RADIANS } from "../../raster/crs.ts";
+import { type Definition, declined, flatteningOf, type Parameters, WGS84_FIGURE } from "../../raster/definition.ts";
+import { codedDefinition } from "../../raster/epsg.ts";
+import { methodCalled } from "../../raster/named-methods.ts";
+import { readProjString, utmParameters } from "../../raster/proj-string.ts";
+import { metresIn } from "../../raster/units.ts";
+import { USER_DEFINED } from "./tags.ts";
 
 export type Keys = Record<string, number | string | undefined>;
 
-/** By GeoTIFF's code for the method. */
+/** By GeoTIFF's code: the method's name, and what GDAL reads for it beside the longitude and the false origin. */
 const METHODS: Record<number, string> = {
-  1: "tmerc",
-  3: "omerc +no_uoff",
-  7: "merc",
-  8: "lcc",
-  9: "lcc",
-  10: "laea",
-  11: "aea",
-  12: "aeqd",
-  13: "eqdc",
-  14: "stere",
-  15: "stere",
-  16: "sterea",
-  17: "eqc",
-  18: "cass",
-  19: "gnom",
-  20: "mill",
-  21: "ortho",
-  22: "poly",
-  23: "robin",
-  24: "sinu",
-  25: "vandg",
-  26: "nzmg",
-  27: "tmerc +axis=wsu",
-  28: "cea",
-  9815: "omerc",
+  1: "Transverse_Mercator lat_0 k_0",
+  3: "Hotine_Oblique_Mercator lat_0 k_0 alpha gamma",
+  4: "Laborde_Oblique_Mercator lat_0 k_0 alpha",
+  7: "Mercator lat_0 lat_1 k_0",
+  8: "Lambert_Conformal_Conic_2SP lat_0 lat_1 lat_2",
+  9: "Lambert_Conformal_Conic_1SP lat_0 k_0",
+  10: "Lambert_Azimuthal_Equal_Area lat_0",
+  11: "Albers lat_0 lat_1 lat_2",
+  12: "Azimuthal_Equidistant lat_0",
+  13: "Equidistant_Conic lat_0 lat_1 lat_2",
+  14: "Stereographic lat_0 k_0",
+  15: "Polar_Stereographic lat_0 k_0",
+  16: "Oblique_Stereographic lat_0 k_0",
+  17: "Equirectangular lat_0 lat_1",
+  18: "Cassini lat_0",
+  19: "Gnomonic lat_0",
+  20: "Miller_Cylindrical",
+  21: "Orthographic lat_0",
+  22: "Polyconic lat_0",
+  23: "Robinson",
+  24: "Sinusoidal",
+  25: "VanDerGrinten",
+  26: "New_Zealand_Map_Grid lat_0",
+  27: "Transverse_Mercator_South_Orientated lat_0 k_0",
+  28: "Cylindrical_Equal_Area lat_1",
+  9815: "Hotine_Oblique_Mercator_Azimuth_Center lat_0 k_0 alpha gamma",
 };
-const [LCC_ONE_PARALLEL, POLAR_STEREOGRAPHIC] = [9, 15];
-const EARTH_RADII = [6.3e6, 6.45e6];
+const PARAMETERS: Record<string, string[]> = {
+  lat_0: ["NatOriginLat", "FalseOriginLat", "CenterLat"],
+  lon_0: ["StraightVertPoleLong", "NatOriginLong", "FalseOriginLong", "CenterLong"],
+  lat_1: ["StdParallel1"],
+  lat_2: ["StdParallel2"],
+  k_0: ["ScaleAtNatOrigin", "ScaleAtCenter"],
+  alpha: ["AzimuthAngle"],
+  gamma: ["RectifiedGridAngle"],
+  x_0: ["FalseEasting", "FalseOriginEasting", "CenterEasting"],
+  y_0: ["FalseNorthing", "FalseOriginNorthing", "CenterNorthing"],
+};
+/** In degrees. With the sexagesimal units, values are decimal all the same. */
+const ANGLES: Record<number, number> = {
+  9101: 1 / RADIANS,
+  9102: 1,
+  9103: 1 / 60,
+  9104: 1 / 3600,
+  9105: 0.9,
+  9106: 0.9,
+  9107: 1,
+  9108: 1,
+  9110: 1,
+  9122: 1,
+};
 
-function projectionFrom(keys: Keys, unit: number): string {
-  const code = Number(keys.ProjCoordTransGeoKey);
-  const method = METHODS[code];
-  if (!method)
-    throw new RasterbookError("FormatError", `Its projection method (GeoTIFF code ${code}) is not supported.`);
-  const first = (...names: string[]): number | undefined =>
-    names.map((name) => keys[`Proj${name}GeoKey`]).find((value) => typeof value === "number");
-  const latitude = first("NatOriginLat", "FalseOriginLat", "CenterLat") ?? 0;
-  const longitude = first("StraightVertPoleLong", "NatOriginLong", "FalseOriginLong", "CenterLong") ?? 0;
-  const scale = first("ScaleAtNatOrigin", "ScaleAtCenter");
-  const parallel = first("StdParallel1");
-  const values: Record<string, number | undefined> = {
-    lat_0: latitude,
-    [method.startsWith("omerc") ? "lonc" : "lon_0"]: longitude,
-    [["merc", "eqc", "cea"].includes(method) ? "lat_ts" : "lat_1"]: code === LCC_ONE_PARALLEL ? latitude : parallel,
-    lat_2: first("StdParallel2"),
-    k_0: scale,
-    alpha: first("AzimuthAngle"),
-    gamma: first("RectifiedGridAngle"),
-    x_0: unit * (first("FalseEasting", "FalseOriginEasting", "CenterEasting") ?? 0),
-    y_0: unit * (first("FalseNorthing", "FalseOriginNorthing", "CenterNorthing") ?? 0),
-  };
-  // With no scale of its own, a polar projection's "origin" is the parallel on which it is true to scale.
-  if (code === POLAR_STEREOGRAPHIC)
-    Object.assign(values, { lat_0: latitude < 0 ? -90 : 90, lat_ts: (scale ?? 1) === 1 ? latitude : undefined });
-  if (method === "merc" && parallel === undefined && latitude !== 0 && (scale ?? 1) === 1) values.lat_ts = latitude;
-  const given = Object.entries(values).filter(([, value]) => value !== undefined);
-  return `+proj=${method} ${given.map(([name, value]) => `+${name}=${value}`).join(" ")}`;
+/** A key's code, unless it is missing or user-defined. */
+export const codeIn = (value: Keys[string]): number | undefined =>
+  typeof value === "number" && value > 0 && value !== USER_DEFINED ? value : undefined;
+const numberIn = (value: Keys[string]): number | undefined => (typeof value === "number" ? value : undefined);
+
+/** The terms of the PROJ string for some coded keys. */
+async function lookUp(keys: Keys, wanted: RegExp): Promise<string> {
+  const { toProj4 } = await import("geotiff-geokeys-to-proj4");
+  const found = toProj4({ GTModelTypeGeoKey: 1, ...keys } as never)
+    .proj4.split(" ")
+    .filter((term) => wanted.test(term));
+  if (found.length === 0) throw declined(`its ${Object.entries(keys)[0].join(", ")}, is not known`);
+  return found.join(" ");
 }
 
-export async function userCrs(keys: Keys, geographic: boolean, near: Near): Promise<Crs> {
-  const { toProj4 } = await import("geotiff-geokeys-to-proj4");
-  const described = toProj4(keys as never);
-  const parts = described.proj4.split(" ").filter((part) => !part.startsWith("+axis"));
-  const stated = (name: string): number => Number(parts.find((part) => part.startsWith(`+${name}=`))?.split("=")[1]);
-  if (stated("a") < EARTH_RADII[0] || stated("a") > EARTH_RADII[1])
-    throw new RasterbookError("FormatError", "Its CRS is of another body.");
-  const unit = geographic
-    ? described.conversionParameters.x
-    : Number(keys.ProjLinearUnitSizeGeoKey ?? (stated("to_meter") || described.conversionParameters.x));
-  const ownShift = keys.GeogTOWGS84GeoKey !== undefined;
-  const figure = parts.filter((part) => /^\+(a|b|pm)=/.test(part) || (ownShift && part.startsWith("+towgs84")));
-  let projection = parts.filter((part) => !/^\+(a|b|pm|ellps|datum|towgs84|to_meter|units)=/.test(part)).join(" ");
-  if (!geographic && keys.ProjCoordTransGeoKey !== undefined) projection = projectionFrom(keys, unit);
-  // For a projection that it does not know, the package falls back on longitude and latitude.
-  if (projection.includes("+proj=longlat") !== geographic)
-    throw new RasterbookError("FormatError", "Its CRS names no projection.");
-  // PROJ's plate carrée takes the ellipsoid for a sphere, and proj4's does not.
-  const body = projection.includes("+proj=eqc ")
-    ? figure.map((part) => part.replace(/^\+b=.*/, `+b=${stated("a")}`))
-    : figure;
-  const proj = [projection, ...body, ...(geographic ? [] : [`+to_meter=${unit}`])].join(" ");
-  return withDatumShift(
-    await usable({ proj, geographic, unit }),
-    { geographic: Number(keys.GeographicTypeGeoKey), code: Number(keys.GeogGeodeticDatumGeoKey) },
-    near,
+export function linearUnitOf(keys: Keys): number | undefined {
+  const code = codeIn(keys.ProjLinearUnitsGeoKey);
+  const metres = metresIn(code) ?? numberIn(keys.ProjLinearUnitSizeGeoKey);
+  if (code && !metres) throw declined(`its unit of length, EPSG:${code}, is not supported`);
+  return metres;
+}
+
+async function figureOf(keys: Keys, base: Definition | undefined): Promise<{ a: number; rf: number }> {
+  const [a, b, rf] = ["SemiMajorAxis", "SemiMinorAxis", "InvFlattening"].map((name) =>
+    numberIn(keys[`Geog${name}GeoKey`]),
   );
+  if (a) return { a, rf: rf ?? (b ? flatteningOf(a, b) : (base?.rf ?? 0)) };
+  const [GeogEllipsoidGeoKey, GeogGeodeticDatumGeoKey] = [keys.GeogEllipsoidGeoKey, keys.GeogGeodeticDatumGeoKey].map(
+    codeIn,
+  );
+  // With none, GDAL takes WGS 84's.
+  if (base || !(GeogEllipsoidGeoKey || GeogGeodeticDatumGeoKey)) return base ?? WGS84_FIGURE;
+  const coded = GeogEllipsoidGeoKey ? { GeogEllipsoidGeoKey } : { GeogGeodeticDatumGeoKey };
+  return readProjString(`+proj=longlat ${await lookUp(coded, /^\+[ab]=/)}`);
+}
+
+async function meridianOf(keys: Keys, degrees: number): Promise<number | undefined> {
+  const [code, stated] = [codeIn(keys.GeogPrimeMeridianGeoKey), numberIn(keys.GeogPrimeMeridianLongGeoKey)];
+  const GREENWICH = 8901;
+  if (code)
+    return code === GREENWICH ? 0 : Number((await lookUp({ GeogPrimeMeridianGeoKey: code }, /^\+pm=/)).split("=")[1]);
+  // Some releases of GDAL write the meridian of Paris in a unit of their own.
+  if (/Primem = Paris\|/.test(String(keys.GeogCitationGeoKey))) return 2.33722917;
+  return stated && stated * degrees;
+}
+
+async function projectionOf(
+  keys: Keys,
+  unit: number,
+): Promise<Pick<Definition, "method" | "parameters"> & { axes?: string }> {
+  const [method, projection] = [keys.ProjCoordTransGeoKey, keys.ProjectionGeoKey].map(codeIn);
+  if (!method) {
+    if (!projection) throw declined("it names no projection");
+    const [series, zone] = [Math.floor(projection / 100), projection % 100];
+    if ((series === 160 || series === 161) && zone >= 1 && zone <= 60)
+      return { method: "tmerc", parameters: utmParameters(zone, series === 161) };
+    const { method, parameters, axes } = readProjString(
+      await lookUp(
+        { ProjectionGeoKey: projection },
+        /^\+(?!(a|b|ellps|datum|towgs84|to_meter|units|no_defs|axis=ne)\b)/,
+      ),
+    );
+    if (method === "longlat") throw declined(`its projection, EPSG:${projection}, is not known`);
+    return { method, parameters, axes };
+  }
+  if (!METHODS[method]) throw declined(`its projection method (GeoTIFF code ${method}) is not supported`);
+  const [name, ...own] = METHODS[method].split(" ");
+  const parameters: Parameters = {};
+  for (const parameter of [...own, "lon_0", "x_0", "y_0"]) {
+    const value = PARAMETERS[parameter]
+      .map((key) => numberIn(keys[`Proj${key}GeoKey`]))
+      .find((one) => one !== undefined);
+    // GDAL has angles in degrees here, whatever the CRS's own unit.
+    if (value !== undefined) parameters[parameter] = /^[xy]_0/.test(parameter) ? value * unit : value;
+  }
+  return methodCalled(name)(parameters);
+}
+
+export async function userDefinition(keys: Keys, geographic: boolean): Promise<Definition> {
+  const [crs, datum, angle] = [
+    keys.GeographicTypeGeoKey,
+    keys.GeogGeodeticDatumGeoKey,
+    keys.GeogAngularUnitsGeoKey,
+  ].map(codeIn);
+  // EPSG's older datums have the code of their CRS, and 2000 more.
+  const implied =
+    datum && datum > 6000 && datum < 7000 ? await codedDefinition(datum - 2000).catch(() => undefined) : undefined;
+  const base = crs ? await codedDefinition(crs) : implied?.method === "longlat" ? implied : undefined;
+  const degrees = angle ? ANGLES[angle] : (numberIn(keys.GeogAngularUnitSizeGeoKey) ?? RADIANS) / RADIANS;
+  if (!degrees) throw declined(`its unit of angles, EPSG:${angle}, is not supported`);
+  const unit = geographic ? degrees : (linearUnitOf(keys) ?? 1);
+  const { a, rf } = await figureOf(keys, base);
+  const citation = String(keys.GeogCitationGeoKey);
+  const shift = keys.GeogTOWGS84GeoKey as unknown as ArrayLike<number> | undefined;
+  return {
+    axes: "en",
+    ...(geographic ? { method: "longlat", parameters: {} } : await projectionOf(keys, unit)),
+    a,
+    rf,
+    meridian: base?.meridian || ((await meridianOf(keys, degrees)) ?? 0),
+    unit,
+    shift: shift && Array.from(shift),
+    datum: { geographic: crs, code: datum, name: /Datum = ([^|]*)/.exec(citation)?.[1] },
+  };
 }
