@@ -1,4 +1,5 @@
 /* Opens a collection as a source: the mosaic of the scenes that its query keeps. */
+
 import { type BandTable, fixedTable, tableOf } from "../catalog/bands.ts";
 import { cloudBandOf, cloudRuleOf } from "../catalog/clouds.ts";
 import { type Coding, codingOf, commonCoding, type Units } from "../catalog/coding.ts";
@@ -7,6 +8,7 @@ import { leftOutWarning, type Remark, remarkOn } from "../catalog/remarks.ts";
 import type { Scene, SceneBand } from "../catalog/scene.ts";
 import { selectForMosaic } from "../catalog/select.ts";
 import { plural, RasterbookError } from "../errors.ts";
+import type { FileInfo } from "../io/raster-file.ts";
 import type { Composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
 import { commonType, type PixelType } from "../kernels/samples.ts";
@@ -47,10 +49,10 @@ export async function openCollection(source: CollectionSource): Promise<OpenSour
           indices.map((i) => table.bands[i]),
         );
       const isKnown = search && anywhere;
-      const { used, type } = await probed(found.used, (part) => !isKnown && needsProbe(part, Boolean(search)));
+      const used = await probed(found.used, (part) => !isKnown && needsProbe(part, Boolean(search)));
       const targets = indices.map((index, place): Coding => {
         const { kind } = table.bands[index];
-        const own = used.flatMap(({ parts }) => codingsOf(parts[place], type[place]));
+        const own = used.flatMap(({ parts }) => codingsOf(parts[place]));
         const common = commonCoding(own, kind ? PLAIN : units);
         if (!search) return common;
         if (checks?.wide) return { ...common, type: "float64", nodata: undefined };
@@ -162,34 +164,30 @@ const needsProbe = ({ band: { stated, implied } }: Part, isSample: boolean): boo
 const MOST_PROBES = 3;
 
 /** Where the items say too little of a band, the first file that answers stands for the others until they are read. */
-async function probed(
-  given: Examined[],
-  isNeeded: (part: Part) => boolean,
-): Promise<{ used: Examined[]; type: (PixelType | undefined)[] }> {
-  const used = given.map((one) => ({ ...one, parts: [...one.parts] }));
-  const type = given[0].parts.map(async (_, place) => {
-    const silent = used.filter(({ parts }) => isNeeded(parts[place]));
-    const known = silent.find(({ parts }) => parts[place].info)?.parts[place].info;
-    if (known || silent.length === 0) return known?.type;
-    for (const { parts } of silent.slice(0, MOST_PROBES)) {
+async function probed(scenes: Examined[], isNeeded: (part: Part) => boolean): Promise<Examined[]> {
+  async function sampleAt(place: number): Promise<FileInfo | undefined> {
+    const silent = scenes.map(({ parts }) => parts[place]).filter(isNeeded);
+    for (const { file, info } of silent.slice(0, MOST_PROBES)) {
       // One that does not answer is reported when its pixels are wanted.
-      const info = await pool.run("describe", parts[place].file).catch(() => undefined);
-      if (!info) continue;
-      parts[place] = { ...parts[place], sample: info };
-      return info.type;
+      const found = info ?? (await pool.run("describe", file).catch(() => undefined));
+      if (found) return found;
     }
-  });
-  return { used, type: await Promise.all(type) };
+  }
+  const samples = await Promise.all([...scenes[0].parts.keys()].map(sampleAt));
+  return scenes.map((one) => ({
+    ...one,
+    parts: one.parts.map((part, place) => (isNeeded(part) ? { ...part, sample: samples[place] } : part)),
+  }));
 }
 
-function codingOfPart({ band, info, sample = info }: Part, likelyType?: PixelType): Coding {
-  const guess = band.stated.type || band.implied?.type ? {} : { type: likelyType };
-  return codingOf(band, sample ? { ...sample.bands[band.index], type: sample.type } : guess);
+function codingOfPart({ band, info, sample }: Part): Coding {
+  const file = info ?? sample;
+  return codingOf(band, file && { ...file.bands[band.index], type: file.type });
 }
 
 /** A band whose offset is in doubt may turn out to have none. */
-function codingsOf(part: Part, likelyType: PixelType | undefined): Coding[] {
-  const coding = codingOfPart(part, likelyType);
+function codingsOf(part: Part): Coding[] {
+  const coding = codingOfPart(part);
   return part.band.witness ? [coding, { ...coding, offset: 0 }] : [coding];
 }
 

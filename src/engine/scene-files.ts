@@ -20,7 +20,7 @@ export interface Part {
   file: FileAddress;
   /** Set if the file has been opened. */
   info?: FileInfo;
-  /** Set if it has been opened only to learn how it stores its values. */
+  /** A file that is taken to store its values in the same way. */
   sample?: FileInfo;
 }
 

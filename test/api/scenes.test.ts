@@ -296,6 +296,19 @@ describe("a scene that fails in mid-read", () => {
     expect(existsSync(at("none.tif"))).toBe(false);
   });
 
+  test("by being replaced leaves nothing of its old pixels for later work", async () => {
+    const items = pair();
+    const [{ href }, other] = [items[0].assets.red, item("new", { red: image(7) }).assets.red];
+    let asked = 0;
+    const scenes = await served(items, ({ url }, response) => {
+      if (!url.endsWith(href)) return;
+      if (++asked === 4) writeFileSync(at(href), readFileSync(at(other.href)));
+      response.setHeader("ETag", asked < 4 ? '"old"' : '"new"');
+    });
+    expect(await scenes.process().stats()).toMatchObject([{ min: 2, max: 2, warnings: LEFT_OUT }]);
+    expect(await scenes.process().stats()).toMatchObject([{ min: 7, max: 7 }]);
+  });
+
   test("is left out of exports, operands, histograms and polygons", async () => {
     const scenes = await failing(pair());
     const { name, warnings } = await load(image(10)).math("+", scenes.mean()).write(at("sum.tif"));
