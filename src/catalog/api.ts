@@ -32,16 +32,19 @@ export interface Page {
   exact: boolean;
 }
 
+/** Planetary Computer's token service for a collection, if `url` is one of its documents. */
+export function tokensFor(url: string, collection: string, rootId?: string): string | undefined {
+  const planetary = rootId === "microsoft-pc" || new URL(url).hostname === "planetarycomputer.microsoft.com";
+  return planetary ? url.replace(/\/stac\/v1.*/, `/sas/v1/token/${encodeURIComponent(collection)}`) : undefined;
+}
+
 /** How to search a catalogue for a collection, if it is an API. */
 export function apiOf(root: StacCatalog, url: string, collection: string | undefined): Api | undefined {
   const linked = (rel: string) => root.links.filter((link) => link.rel === rel && !link.type?.includes("html"));
   const conforms = (pattern: RegExp): boolean => root.conformsTo?.some((uri) => pattern.test(uri)) ?? false;
   const searches = linked("search");
   const [items] = linked("items");
-  const planetary = root.id === "microsoft-pc" || new URL(url).hostname === "planetarycomputer.microsoft.com";
-  const tokens = planetary
-    ? url.replace(/\/stac\/v1.*/, `/sas/v1/token/${encodeURIComponent(collection ?? root.id)}`)
-    : undefined;
+  const tokens = tokensFor(url, collection ?? root.id, root.id);
   if (items && (collection ?? root.id) === root.id)
     return { url: resolveLink(items.href, url), post: false, sorts: false, tokens };
   if (searches.length > 0) {

@@ -8,7 +8,7 @@ import { isUrl } from "../io/host.ts";
 import { HttpError } from "../io/http/request.ts";
 import { settings } from "../io/settings.ts";
 import type { Band } from "../operators/layout.ts";
-import { type Api, apiOf, searchPages } from "./api.ts";
+import { type Api, apiOf, searchPages, tokensFor } from "./api.ts";
 import type { Units } from "./coding.ts";
 import { readScene, type Scene } from "./scene.ts";
 import { asSentinel2, isSentinel2, S2_BANDS, S2_UNITS, withSentinel2Rules } from "./sentinel2.ts";
@@ -111,7 +111,10 @@ async function findItems(url: string, ids: string[]): Promise<FoundItem[] | Api>
   const type = (json as { type?: unknown } | null)?.type;
   if (type === "Feature" || type === "FeatureCollection") {
     const features = type === "Feature" ? [json] : parseStac(PageSchema, "list of items", url, json).features;
-    const items = features.map((feature, i) => foundAt(url, feature, i + 1));
+    const items = features.map((feature, i) => {
+      const found = foundAt(url, feature, i + 1);
+      return { ...found, tokens: tokensFor(url, found.item.collection ?? "") };
+    });
     return items.filter(({ item }) => ids.length === 0 || !item.collection || ids.includes(item.collection));
   }
   const root = parseStac(CatalogSchema, "catalogue", url, json);

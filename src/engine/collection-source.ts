@@ -199,9 +199,15 @@ const withCoding = (band: Band, { type, nodata, scale, offset }: Coding): Band =
   offset: offset || undefined,
 });
 
+/** Landsat's bands were numbered anew with the eighth. */
+function sensorOf({ scene: { properties } }: Examined): string {
+  const mission = /^landsat\D?(\d)$/i.exec(String(properties.platform))?.[1];
+  if (mission) return Number(mission) < 8 ? "Landsat 7 or earlier" : "Landsat 8 or later";
+  return String(properties.instruments ?? "").toLowerCase();
+}
+
 /** Where nothing shows that the scenes' values of a band are comparable. */
 function doubtsOfMixing(used: Examined[], bands: Band[]): Remark[] {
-  const sensorOf = ({ scene }: Examined): string => String(scene.properties.instruments ?? "").toLowerCase();
   const firstSensor = used.map(sensorOf).find(Boolean);
   return bands.flatMap(({ name, kind }, place) => {
     const isScaled = used.map(({ parts }) => codingOfPart(parts[place]).scale !== 1);

@@ -159,6 +159,14 @@ describe("a band", () => {
     ]);
   });
 
+  test("is in doubt where two sensors give it a number and no common name", async () => {
+    const scenes = local(...[7, 8].map((n) => item(`l${n}`, { B3: band([n]) }, { platform: `landsat-${n}` })));
+    expect([await means(scenes.mean()), logged]).toEqual([
+      [7.5],
+      [expect.stringContaining("l8: B3 has no common name")],
+    ]);
+  });
+
   test("is never taken from a picture in one scene and from measurements in another", async () => {
     const scenes = local(
       item("a", { visual: band([200], named("B4", "red")) }),
