@@ -86,6 +86,7 @@ def jp2():
         (4, "u1", 0, 256, ""),
         (4, "u1", 0, 3, f"{exact} ALPHA=YES"),
         (4, "u2", 0, 4096, f"{exact} NBITS=12 BLOCKXSIZE=64 BLOCKYSIZE=64 PROGRESSION=CPRL"),
+        (4, "u1", 0, 256, f"{exact} ALPHA=YES 1BIT_ALPHA=YES"),
         (3, "u2", 0, 65536, exact),
         (3, "i2", -32768, 32768, exact),
         (5, "i2", -32768, 32768, f"{exact} CODEBLOCK_STYLE=BYPASS,TERMALL,PREDICTABLE,SEGSYM"),

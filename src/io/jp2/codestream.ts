@@ -162,7 +162,10 @@ export async function openCodestream(
     const samples = new ARRAY_OF[type]((await decodeCodestream(stream, level)).buffer);
     const [columns, rows] = [right - x, bottom - y].map((length) => Math.ceil(length / 2 ** level));
     if (samples.length !== columns * rows * together) throw new Error(`tile ${index} is damaged`);
-    return { width: columns, bands: deinterleave(samples, together, type) };
+    const bands = deinterleave(samples, together, type);
+    // As in GDAL, a picture's alpha of one bit is 0 or 255.
+    if (band === 3 && depths.join() === "7,7,7,0") bands[0] = bands[0].map((value) => 255 * value);
+    return { width: columns, bands };
   }
 
   const divides = (tile: number, whole: number, factor: number): boolean => tile === whole || tile % factor === 0;

@@ -195,14 +195,16 @@ function parseBand(element: XmlElement): Band {
     return packColour(red, green, blue, numberIn(entry, "c4") ?? 255);
   });
   const colour = textIn(element, "ColorInterp")?.toLowerCase();
+  const description = {
+    name: textIn(element, "Description"),
+    role: (["red", "green", "blue", "alpha"] as const).find((role) => role === colour),
+    scale: numberIn(element, "Scale"),
+    offset: numberIn(element, "Offset"),
+    unit: textIn(element, "UnitType"),
+    nodata: isSet(element, "HideNoDataValue") ? undefined : nodata,
+  };
   return {
-    description: {
-      name: textIn(element, "Description"),
-      role: (["red", "green", "blue", "alpha"] as const).find((role) => role === colour),
-      scale: numberIn(element, "Scale"),
-      offset: numberIn(element, "Offset"),
-      nodata: isSet(element, "HideNoDataValue") ? undefined : nodata,
-    },
+    description,
     type,
     blank: nodata ?? 0,
     most: type.startsWith("uint") ? 2 ** (Number(structure.get("NBITS")) || 32) - 1 : Infinity,
