@@ -108,7 +108,7 @@ def make_one(path, seed):
     }
     if way == "alpha":
         options.update(ALPHA="YES", PHOTOMETRIC="RGB" if count == 4 else "MINISBLACK")
-    spelling = dice.choice(["keys", "keys", "ESRI_PE", "WKT1", "WKT1_ESRI", "WKT2"])
+    spelling = dice.choice(["keys", "keys", "ESRI_PE", "WKT1", "WKT1_ESRI", "WKT2", "PROJ"])
     if spelling == "ESRI_PE":
         options["GEOTIFF_KEYS_FLAVOR"] = spelling
     gdal.SetConfigOption("GDAL_TIFF_INTERNAL_MASK", "NO" if way in ("mask file", "own masks") else "YES")
