@@ -1,8 +1,5 @@
 /* A CRS as well-known text, in the dialect that a Shapefile's .prj has. The table loads on first use. */
 import { type Crs, commonCrs } from "./crs.ts";
-import { settled } from "./definition.ts";
-import { readProjString } from "./proj-string.ts";
-import { formatWkt } from "./write-wkt.ts";
 
 const WGS84 =
   'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]';
@@ -34,5 +31,5 @@ async function fromTable(epsg: number): Promise<string | undefined> {
 export async function wktOf({ epsg = 0, proj, wkt }: Crs): Promise<string> {
   if (epsg === 4326) return WGS84;
   if (commonCrs(epsg)?.proj.includes("+proj=utm")) return utm(epsg % 100, epsg > 32700);
-  return (epsg ? await fromTable(epsg) : wkt) ?? formatWkt(settled(readProjString(proj)));
+  return (epsg ? await fromTable(epsg) : wkt) ?? (await import("./write-wkt.ts")).wktOfProj(proj);
 }

@@ -1,7 +1,7 @@
 /* Writes a definition as GDAL's WKT1. */
 import { RADIANS } from "./crs.ts";
-import { type Definition, WGS84_FIGURE } from "./definition.ts";
-import { formatProjString } from "./proj-string.ts";
+import { type Definition, settled, WGS84_FIGURE } from "./definition.ts";
+import { formatProjString, readProjString } from "./proj-string.ts";
 import { nameOfLength } from "./units.ts";
 
 const NAMES: Record<string, string> = {
@@ -77,3 +77,5 @@ export function formatWkt(definition: Definition): string {
   });
   return `PROJCS["unknown",${geographic},PROJECTION["${projection}"],${stated},${length}]`;
 }
+
+export const wktOfProj = (proj: string): string => formatWkt(settled(readProjString(proj)));

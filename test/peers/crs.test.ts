@@ -82,7 +82,8 @@ test("in each spelling, EPSG's and ESRI's CRSs put points where PROJ puts them, 
   expect(rows).toHaveLength(8);
   for (const { spelling, all, off, far, declined } of rows) {
     expect(far, spelling).toEqual([]);
-    expect(off.length / all.length, spelling).toBeLessThan(0.01);
+    // In a sample, one CRS is a third of a percent.
+    expect(off.length / all.length, spelling).toBeLessThan(STEP === 1 ? 0.01 : 0.02);
     expect(declined.length / all.length, spelling).toBeLessThan(0.03);
     expect(declined.filter(({ explained }) => !explained)).toEqual([]);
   }

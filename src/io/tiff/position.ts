@@ -1,14 +1,13 @@
 import type { ControlPoint } from "../../raster/control-points.ts";
 import type { Crs } from "../../raster/crs.ts";
-import { declined } from "../../raster/definition.ts";
-import { codedDefinition, definedCrs, epsgCrs, heightUnitOf, type Near, parseCrs } from "../../raster/epsg.ts";
+import { epsgCrs, heightUnitOf, type Near, parseCrs } from "../../raster/epsg.ts";
 import type { Affine } from "../../raster/grid.ts";
 import { metresIn, nameOfLength } from "../../raster/units.ts";
 import type { Claim } from "../position.ts";
 import { rpcFromTag } from "../rpc.ts";
 import { type Directory, numbers, text } from "./directories.ts";
+import { codeIn, type Keys } from "./keys.ts";
 import { ESRI_PREFIX, TAG } from "./tags.ts";
-import { codeIn, type Keys, linearUnitOf, userDefinition } from "./user-crs.ts";
 
 const PIXEL_IS_POINT = 2;
 const [MODEL_PROJECTED, MODEL_GEOGRAPHIC] = [1, 2];
@@ -76,17 +75,18 @@ function crsReader(keys: Keys): ((near: Near) => Promise<Crs>) | undefined {
   }
   // A projected image that names only its datum is not in degrees.
   if (geographic && keys.GTModelTypeGeoKey === MODEL_PROJECTED && code)
-    return () => Promise.reject(declined("it names no projection"));
+    return () => Promise.reject(new Error("Its CRS names no projection."));
   if (code) return (near) => codedCrs(code, keys, geographic, near);
   const named = !geographic || keys.GTModelTypeGeoKey === MODEL_GEOGRAPHIC;
-  return named ? async (near) => definedCrs(await userDefinition(keys, geographic), near) : undefined;
+  return named ? async (near) => (await import("./user-crs.ts")).userCrs(keys, geographic, near) : undefined;
 }
 
 /** Other keys may override a coded CRS's unit, as with state planes in feet. */
 async function codedCrs(code: number, keys: Keys, geographic: boolean, near: Near): Promise<Crs> {
   const crs = await epsgCrs(code, near);
-  const unit = geographic || crs.geographic ? crs.unit : (linearUnitOf(keys) ?? crs.unit);
-  return Math.abs(unit / crs.unit - 1) < 1e-9 ? crs : definedCrs({ ...(await codedDefinition(code)), unit }, near);
+  const unit = keys.ProjLinearUnitsGeoKey;
+  if (geographic || crs.geographic || unit === undefined || metresIn(unit) === crs.unit) return crs;
+  return (await import("./user-crs.ts")).inOwnUnit(crs, code, keys, near);
 }
 
 async function withHeights(crs: Crs, keys: Keys): Promise<Crs> {

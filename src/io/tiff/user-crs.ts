@@ -1,13 +1,12 @@
 /* A CRS that a GeoTIFF defines key by key. geotiff-geokeys-to-proj4 knows the codes of its parts. */
-import { RADIANS } from "../../raster/crs.ts";
+import { type Crs, RADIANS } from "../../raster/crs.ts";
 import { type Definition, declined, flatteningOf, type Parameters, WGS84_FIGURE } from "../../raster/definition.ts";
-import { codedDefinition } from "../../raster/epsg.ts";
+import type { Near } from "../../raster/epsg.ts";
 import { methodCalled } from "../../raster/named-methods.ts";
 import { readProjString, utmParameters } from "../../raster/proj-string.ts";
+import { codedDefinition, definedCrs } from "../../raster/spellings.ts";
 import { metresIn } from "../../raster/units.ts";
-import { USER_DEFINED } from "./tags.ts";
-
-export type Keys = Record<string, number | string | undefined>;
+import { codeIn, type Keys, numberIn } from "./keys.ts";
 
 /** By GeoTIFF's code: the method's name, and what GDAL reads for it beside the longitude and the false origin. */
 const METHODS: Record<number, string> = {
@@ -63,11 +62,6 @@ const ANGLES: Record<number, number> = {
   9122: 1,
 };
 
-/** A key's code, unless it is missing or user-defined. */
-export const codeIn = (value: Keys[string]): number | undefined =>
-  typeof value === "number" && value > 0 && value !== USER_DEFINED ? value : undefined;
-const numberIn = (value: Keys[string]): number | undefined => (typeof value === "number" ? value : undefined);
-
 /** The terms of the PROJ string for some coded keys. */
 async function lookUp(keys: Keys, wanted: RegExp): Promise<string> {
   const { toProj4 } = await import("geotiff-geokeys-to-proj4");
@@ -78,7 +72,7 @@ async function lookUp(keys: Keys, wanted: RegExp): Promise<string> {
   return found.join(" ");
 }
 
-export function linearUnitOf(keys: Keys): number | undefined {
+function linearUnitOf(keys: Keys): number | undefined {
   const code = codeIn(keys.ProjLinearUnitsGeoKey);
   const metres = metresIn(code) ?? numberIn(keys.ProjLinearUnitSizeGeoKey);
   if (code && !metres) throw declined(`its unit of length, EPSG:${code}, is not supported`);
@@ -141,7 +135,7 @@ async function projectionOf(
   return methodCalled(name)(parameters);
 }
 
-export async function userDefinition(keys: Keys, geographic: boolean): Promise<Definition> {
+async function userDefinition(keys: Keys, geographic: boolean): Promise<Definition> {
   const [crs, datum, angle] = [
     keys.GeographicTypeGeoKey,
     keys.GeogGeodeticDatumGeoKey,
@@ -167,4 +161,13 @@ export async function userDefinition(keys: Keys, geographic: boolean): Promise<D
     shift: shift && Array.from(shift),
     datum: { geographic: crs, code: datum, name: /Datum = ([^|]*)/.exec(citation)?.[1] },
   };
+}
+
+export const userCrs = async (keys: Keys, geographic: boolean, near: Near): Promise<Crs> =>
+  definedCrs(await userDefinition(keys, geographic), near);
+
+/** A coded CRS in the unit that the keys give. */
+export async function inOwnUnit(crs: Crs, code: number, keys: Keys, near: Near): Promise<Crs> {
+  const unit = linearUnitOf(keys) ?? crs.unit;
+  return Math.abs(unit / crs.unit - 1) < 1e-9 ? crs : definedCrs({ ...(await codedDefinition(code)), unit }, near);
 }
