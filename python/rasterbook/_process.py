@@ -55,7 +55,7 @@ class ImageProcess(Operators):
         return self._step("resample", method)
 
     def maskClouds(self) -> Self:
-        """Leaves out of each Sentinel-2 scene what its SCL band calls cloud, shadow, cirrus or defective."""
+        """Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective."""
         return self._step("maskClouds")
 
     def parameter(self, name: str, value: Any) -> Self:

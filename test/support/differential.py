@@ -97,7 +97,7 @@ def make_one(path, seed):
     kind, count = dice.choice(TYPES), dice.choice([1, 1, 2, 3, 4, 5])
     shape = [dice.choice([1, 17, 90, 256, 257, 300, 600]) for _ in "yx"]
     ways = ["none", "nodata", "nodata", "own nodata", "mask", "mask file", "own masks"]
-    # GDAL 3.6 spoils a file of 64-bit integers that has both.
+    # GDAL 3.6 spoils a file of 64-bit integers that has nodata and also a mask or overviews.
     ways += ["mask and nodata"] * (kind != "i8")
     way = dice.choice(
         ways + ["alpha"] * 4 * (kind in ("u1", "u2") and count in (2, 4)) + ["NaN"] * 2 * (kind[0] == "f")
@@ -139,7 +139,7 @@ def make_one(path, seed):
     for number, values in enumerate(planned, 1):
         image.GetRasterBand(number).WriteArray(values)
     band = image = None
-    if dice.random() < 0.3:
+    if dice.random() < 0.3 and kind != "i8":
         gdal.Open(path, gdal.GA_Update).BuildOverviews("NEAREST", [2, 4])
     if auxiliary:
         with open(f"{path}.aux.xml", "w") as sidecar:
@@ -236,8 +236,8 @@ def check(folder, *seeds):
             gdal.Open(f"{folder}/{seed}{end}.tif") for end in ("", "-copy", "-near", "-fine")
         )
         found = copy_faults(source, copy) | warp_faults(source, near, "near")
-        # GDAL does not interpolate in an image of one row or column.
-        if min(source.RasterXSize, source.RasterYSize) > 1:
+        # GDAL does not interpolate in an image of one row or column, and next to infinity it gives NaN.
+        if min(source.RasterXSize, source.RasterYSize) > 1 and not np.isinf(planes(source)).any():
             found |= warp_faults(source, bilinear, "bilinear")
         faults[seed] = {name: count for name, count in found.items() if count}
     return faults
