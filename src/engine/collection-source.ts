@@ -58,7 +58,12 @@ export async function openCollection(source: CollectionSource): Promise<OpenSour
         if (checks?.wide) return { ...common, type: "float64", nodata: undefined };
         return kind ? common : { ...common, ...anywhere };
       });
-      const read = indices.map((index, place) => resampled(withCoding(table.bands[index], targets[place]), resampling));
+      const read = indices.map((index, place) =>
+        resampled(
+          { ...withCoding(table.bands[index], targets[place]), unit: unitOf(used[0].parts[place]) },
+          resampling,
+        ),
+      );
       const given = compositeBands(read, composite);
       const assetsOf = (one: Examined): SceneAssets => sceneAssets(one, read, targets, resampling, !search);
       const met = new WeakMap<Scene, Promise<Outcome>>();
@@ -183,6 +188,12 @@ async function probed(scenes: Examined[], isNeeded: (part: Part) => boolean): Pr
 function codingOfPart({ band, info, sample }: Part): Coding {
   const file = info ?? sample;
   return codingOf(band, file && { ...file.bands[band.index], type: file.type });
+}
+
+/** Known only if the file, or one that stands for it, has been opened. */
+function unitOf({ band, info, sample }: Part): string | undefined {
+  const file = info ?? sample;
+  return file?.bands[band.index]?.unit ?? file?.grid.crs?.heightUnit;
 }
 
 /** A band whose offset is in doubt may turn out to have none. */

@@ -97,7 +97,6 @@ export async function openFile(
         bands: [stored[index]],
         places: [place],
         resampling: resamplingOf(bands[index], wanted),
-        offset: 0,
         alpha,
         unblended: mayBeClasses(bands[index], wanted),
       }));

@@ -48,9 +48,13 @@ async function openSource(source: Source, trusting: boolean, { elevation, opened
   return open;
 }
 
+/** An orthoimage goes by a sensor model, where there is one, even if no heights are given. */
+const FLAT: Elevation = {};
+
 function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise<[OpenSource, Stage[][]]> {
   const { source, steps } = chain;
-  const elevation = steps.findLast(({ op }) => op === "elevation")?.params ?? inherited.elevation;
+  const given = steps.findLast(({ op }) => op === "elevation")?.params ?? inherited.elevation;
+  const elevation = given === undefined && steps.some(({ op }) => op === "orthoRectify") ? FLAT : given;
   const passed = { elevation, opened: inherited.opened };
   const operandsFor = (step: Step): Promise<Stage>[] =>
     operandsOf(step).map((operand) =>

@@ -1,5 +1,7 @@
 /* Finds the heights under a raw image, and gives its grid the CRS that lays it on them. */
+
 import { host } from "#host";
+import { sceneWarnings } from "../catalog/remarks.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { boundsOfHgt } from "../io/hgt.ts";
 import { settings } from "../io/settings.ts";
@@ -22,7 +24,7 @@ import { inTurns } from "../turns.ts";
 import { CHAIN_VERSION, type Chain } from "./chain.ts";
 import { Evaluation } from "./evaluation.ts";
 import { ownGridOver } from "./own-grid.ts";
-import { plan, type SourceStage, type Stage, sceneBounds, sourceOf } from "./plan.ts";
+import { plan, remarksIn, type SourceStage, type Stage, sceneBounds, sourceOf } from "./plan.ts";
 import type { Recipe } from "./recipe.ts";
 import type { Elevation } from "./source.ts";
 import { pool } from "./workers.ts";
@@ -77,6 +79,7 @@ async function openNamed(name: string, box: Bounds): Promise<Stage | undefined> 
 }
 
 async function heightsOver(stage: Stage, box: Bounds, warn: (message: string) => void): Promise<HeightSource> {
+  for (const text of sceneWarnings(remarksIn(stage, box))) warn(text);
   const lattice = await ownGridOver(stage, box);
   const fine = withHalo(withRect(lattice, rectRound(boxGrid(box), lattice)), 2);
   const step = Math.ceil(Math.sqrt((fine.width * fine.height) / MOST_HEIGHTS));

@@ -142,6 +142,7 @@ export const unscale = defineOperator({
         aliases: one.aliases,
         number: one.number,
         role: one.role,
+        unit: one.unit,
         type: floatFor([one]),
       })),
     ),
