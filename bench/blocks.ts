@@ -1,12 +1,12 @@
-import { bytesIn } from "../src/io/cache.ts";
+import type { Layout } from "../src/definition/layout.ts";
+import type { AnyParams, GlobalKernel } from "../src/definition/operator.ts";
 import type { Constraints } from "../src/kernels/constrained/cut.ts";
-import { deskOf } from "../src/kernels/desk.ts";
+import { exchangeOf } from "../src/kernels/exchange.ts";
 import { tile } from "../src/kernels/tiling.ts";
-import type { Layout } from "../src/operators/layout.ts";
-import type { AnyParams, GlobalKernel } from "../src/operators/operator.ts";
-import { labelcc } from "../src/operators/segmentation.ts";
+import { labelcc } from "../src/operators/objects/segmentation.ts";
 import { blockGrid, TILE_SIZE } from "../src/raster/grid.ts";
 import { assemble, paste, type Raster } from "../src/raster/raster.ts";
+import { bytesIn } from "../src/runtime/cache.ts";
 
 /** The product's `labelcc` on one thread, from a whole image to its whole labels. */
 export async function labelInBlocks(
@@ -34,8 +34,8 @@ export async function labelInBlocks(
   for (const pass of kernel.passes(window)) {
     const scans = contexts.map((context, i) => pass.scan(inputs[i], context));
     const summaries = scans.map((scan) => scan.summary);
-    const [desk, replies] = deskOf(summaries, { tiling, room, sizes: summaries.map(bytesIn) });
-    await pass.join(desk, { ...contexts[0], grid: window });
+    const [exchange, replies] = exchangeOf(summaries, { tiling, room, sizes: summaries.map(bytesIn) });
+    await pass.join(exchange, { ...contexts[0], grid: window });
     kept ??= scans.map((scan) => scan.kept);
     inputs = scans.map(({ held }, i) => ({ held, reply: replies[i], kept: kept?.[i] }));
   }

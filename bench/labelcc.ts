@@ -2,10 +2,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { host } from "#host";
-import { core } from "../src/chain/inter.ts";
-import { Evaluation } from "../src/engine/evaluation.ts";
-import { plan } from "../src/engine/plan.ts";
-import { pool } from "../src/engine/workers.ts";
+import { core } from "../src/builders/inter.ts";
+import { Evaluation } from "../src/engine/evaluate/evaluation.ts";
+import { plan } from "../src/engine/plan/plan.ts";
+import { pool } from "../src/engine/pool/current.ts";
 import { openRaster } from "../src/io/open.ts";
 import type { Grid } from "../src/raster/grid.ts";
 import { paste, type Raster } from "../src/raster/raster.ts";

@@ -1,5 +1,5 @@
-import { app, use } from "./applications/inter.ts";
-import { core } from "./chain/inter.ts";
+import { core } from "./builders/inter.ts";
+import { app, use } from "./inter.ts";
 import { useProject } from "./modules/project.ts";
 
 export { RasterbookError } from "./errors.ts";

@@ -1,10 +1,10 @@
-import { app, use } from "./applications/inter.ts";
-import { core } from "./chain/inter.ts";
+import { core } from "./builders/inter.ts";
+import { app, use } from "./inter.ts";
 import { type MapOptions, type MapTarget, RasterMap } from "./map/map.ts";
 
 export { RasterbookError } from "./errors.ts";
+export type { LayerOptions } from "./map/layers/shown-layer.ts";
 export type { MapOptions, RasterMap } from "./map/map.ts";
-export type { LayerOptions } from "./map/shown-layer.ts";
 export type * from "./types.ts";
 
 export const inter = {

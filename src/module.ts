@@ -1,5 +1,5 @@
 /* `rasterbook/module`: what a module is written with. */
-import { image, images, output } from "./applications/params.ts";
+import { image, images, output } from "./applications/definition/params.ts";
 import {
   band,
   bandList,
@@ -11,15 +11,15 @@ import {
   optional,
   text,
   withDefault,
-} from "./operators/params.ts";
+} from "./definition/params.ts";
 
-export { type Application, defineApplication, type Run } from "./applications/application.ts";
+export { type Application, defineApplication, type Run } from "./applications/definition/application.ts";
+export { defineModule, type Module } from "./applications/definition/module.ts";
+export { type Band, derive, findBand, type Layout, onlyBand } from "./definition/layout.ts";
+export { type Context, defineOperator, type Values } from "./definition/operator.ts";
 export { RasterbookError } from "./errors.ts";
-export { allAtOnce } from "./kernels/desk.ts";
+export { allAtOnce } from "./kernels/exchange.ts";
 export { allocate, type Mask, type PixelType, type Samples } from "./kernels/samples.ts";
-export { type Band, derive, findBand, type Layout, onlyBand } from "./operators/layout.ts";
-export { defineModule, type Module } from "./operators/module.ts";
-export { type Context, defineOperator, type Values } from "./operators/operator.ts";
 export type { Grid } from "./raster/grid.ts";
 export type { Raster } from "./raster/raster.ts";
 
@@ -40,6 +40,4 @@ export const param = {
   output,
 };
 
-/** A module's types add its operators to this, and they become methods of every chain. */
-// biome-ignore lint/suspicious/noEmptyInterface: modules merge their own members into it
-export interface Methods {}
+export type { Methods } from "./builders/methods.ts";

@@ -1,9 +1,9 @@
 /* `rasterbook/testing`: for the tests of a module. */
 import { paired } from "./applications/pairing.ts";
-import { fileChain } from "./chain/inter.ts";
-import type { ImageProcess } from "./chain/process.ts";
-import { plan } from "./engine/plan.ts";
-import { numberOf } from "./operators/layout.ts";
+import { fileChain } from "./builders/inter.ts";
+import type { ImageProcess } from "./builders/process.ts";
+import { numberOf } from "./definition/layout.ts";
+import { plan } from "./engine/plan/plan.ts";
 
 /** Rejects unless a result has the baseline's size, bands and valid pixels, and each value within `tolerance` of it. */
 export async function compareToBaseline(

@@ -1,3 +1,3 @@
-import { serve } from "../src/engine/worker.ts";
+import { serve } from "./serve.ts";
 
 serve(self as unknown as Worker);

@@ -1,1 +1,1 @@
-export { serve } from "../src/engine/worker.ts";
+export { serve } from "./serve.ts";

@@ -1,4 +1,4 @@
-import { defineModule } from "../operators/module.ts";
+import { defineModule } from "./definition/module.ts";
 import { ExtractROI } from "./extract.ts";
 import { Canny, EdgeExtraction, Harris, Rescale, ShiftScale, Smoothing } from "./filters.ts";
 import { BandMath, Convert, runChain } from "./images.ts";

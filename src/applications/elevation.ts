@@ -1,6 +1,6 @@
 /* The keys that say what ground lies under a raw image, and how an image is interpolated. */
-import type { ImageProcess } from "../chain/process.ts";
-import { choice, number, optional, type ParamValues, text, withDefault } from "../operators/params.ts";
+import type { ImageProcess } from "../builders/process.ts";
+import { choice, number, optional, type ParamValues, text, withDefault } from "../definition/params.ts";
 
 export const ELEVATION = [
   optional(text("elev.dem", "A folder of .hgt or GeoTIFF tiles, or one file. By default OTB_DEM_DIRECTORY.")),

@@ -1,15 +1,15 @@
+import { WGS84 } from "../crs/crs.ts";
+import { choice, number, optional, type Param, type ParamValues, withDefault } from "../definition/params.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { extractROI } from "../operators/geometry.ts";
-import { choice, number, optional, type Param, type ParamValues, withDefault } from "../operators/params.ts";
-import { WGS84 } from "../raster/crs.ts";
 import { type Grid, intersect } from "../raster/grid.ts";
-import { pixelMapping, rectRound } from "../raster/projection.ts";
+import { pixelMapping, rectRound } from "../raster/mapping.ts";
 import { unitsOf } from "../raster/regrid.ts";
-import { defineApplication } from "./application.ts";
+import { defineApplication } from "./definition/application.ts";
+import { image, output, ram } from "./definition/params.ts";
 import { ELEVATION, onGround } from "./elevation.ts";
 import { gridOf } from "./pairing.ts";
-import { image, output, ram } from "./params.ts";
 
 const UNITS = ["pxl", "phy", "lonlat"] as const;
 const coordinate = <const Name extends string>(name: Name, doc: string): Param<Name, number | undefined, true> =>

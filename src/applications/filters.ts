@@ -1,10 +1,10 @@
-import { canny } from "../operators/canny.ts";
-import { rescale, shiftScale } from "../operators/conversion.ts";
-import { harris, meanFilter, smooth } from "../operators/filters.ts";
-import { choice, number, withDefault } from "../operators/params.ts";
-import { defineApplication } from "./application.ts";
+import { choice, number, withDefault } from "../definition/params.ts";
+import { rescale, shiftScale } from "../operators/bands/conversion.ts";
+import { canny } from "../operators/filters/canny.ts";
+import { harris, meanFilter, smooth } from "../operators/filters/filters.ts";
+import { defineApplication } from "./definition/application.ts";
+import { channel, image, output, ram, renamed } from "./definition/params.ts";
 import { isPicture } from "./output.ts";
-import { channel, image, output, ram, renamed } from "./params.ts";
 
 const IN = image("in", "The image.");
 const OUT = output("out", "The result.", "float32");

@@ -1,16 +1,16 @@
 import { host } from "#host";
-import { chainFromJson } from "../chain/json.ts";
-import { ImageProcess } from "../chain/process.ts";
-import { plan } from "../engine/plan.ts";
-import { openBytes, parseJson, readWhole } from "../io/bytes.ts";
-import { settings } from "../io/settings.ts";
+import { chainFromJson } from "../builders/json.ts";
+import { ImageProcess } from "../builders/process.ts";
+import { bind, POSITIONS } from "../definition/formula.ts";
+import { indexOfBand } from "../definition/layout.ts";
+import { formula, text } from "../definition/params.ts";
+import { plan } from "../engine/plan/plan.ts";
+import { openBytes, parseJson, readWhole } from "../io/bytes/read.ts";
 import { bytesOf } from "../kernels/samples.ts";
-import { bind, POSITIONS } from "../operators/formula.ts";
-import { indexOfBand } from "../operators/layout.ts";
-import { formula, text } from "../operators/params.ts";
-import { defineApplication } from "./application.ts";
+import { settings } from "../runtime/settings.ts";
+import { defineApplication } from "./definition/application.ts";
+import { image, images, output, ram } from "./definition/params.ts";
 import { paired } from "./pairing.ts";
-import { image, images, output, ram } from "./params.ts";
 
 export const Convert = defineApplication({
   name: "Convert",

@@ -1,8 +1,8 @@
-import type { ImageProcess } from "../chain/process.ts";
-import type { Operator } from "../operators/operator.ts";
-import { optional, type Param } from "../operators/params.ts";
-import type { Application } from "./application.ts";
-import { image, type Output, output, ram } from "./params.ts";
+import type { ImageProcess } from "../builders/process.ts";
+import type { Operator } from "../definition/operator.ts";
+import { optional, type Param } from "../definition/params.ts";
+import type { Application } from "./definition/application.ts";
+import { image, type Output, output, ram } from "./definition/params.ts";
 
 /** Any operator is also a command. Where it takes another chain, that takes an image. */
 export function applicationOf({ name, doc, params }: Operator): Application {

@@ -1,14 +1,14 @@
 /* Applications that put images on other grids, and fuse them. */
-import type { ImageProcess } from "../chain/process.ts";
+import type { ImageProcess } from "../builders/process.ts";
+import { choice, flag, number, optional, type Param, type ParamValues, withDefault } from "../definition/params.ts";
 import { RasterbookError } from "../errors.ts";
-import { pansharpen } from "../operators/fusion.ts";
+import { pansharpen } from "../operators/filters/fusion.ts";
 import { superimpose } from "../operators/geometry.ts";
-import { choice, flag, number, optional, type Param, type ParamValues, withDefault } from "../operators/params.ts";
 import { orthoGrid, utmCode, utmZoneOf } from "../raster/ortho.ts";
-import { defineApplication, type Run } from "./application.ts";
+import { defineApplication, type Run } from "./definition/application.ts";
+import { image, output, ram } from "./definition/params.ts";
 import { ELEVATION, INTERPOLATOR, interpolated, onGround } from "./elevation.ts";
 import { gridOf, paired } from "./pairing.ts";
-import { image, output, ram } from "./params.ts";
 
 const figure = <const Name extends string>(name: Name, doc: string): Param<Name, number | undefined, true> =>
   optional(number(name, doc));

@@ -3,7 +3,7 @@ import { formatOf } from "../engine/export/export.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { VECTOR_FORMATS } from "../io/vector/formats.ts";
 import type { PixelType } from "../kernels/samples.ts";
-import type { Output } from "./params.ts";
+import type { Output } from "./definition/params.ts";
 
 export const isPicture = ({ name }: Output): boolean => ["png", "jpg", "jpeg"].includes(formatOf(name));
 

@@ -1,13 +1,13 @@
 /* Orfeo ToolBox pairs the pixels of several images by their columns and rows. A chain pairs them by their places. */
-import { ImageProcess } from "../chain/process.ts";
-import { isRegridded, ownGrid } from "../engine/own-grid.ts";
-import { plan, sourceOf } from "../engine/plan.ts";
+import { ImageProcess } from "../builders/process.ts";
+import { isImageCrs } from "../crs/crs.ts";
+import { isRegridded, ownGrid } from "../engine/plan/own-grid.ts";
+import { plan, sourceOf } from "../engine/plan/plan.ts";
 import { RasterbookError } from "../errors.ts";
-import { isImageCrs } from "../raster/crs.ts";
 import type { Grid } from "../raster/grid.ts";
-import { pixelMapping } from "../raster/projection.ts";
+import { pixelMapping } from "../raster/mapping.ts";
 import { latticeOffset } from "../raster/warp.ts";
-import type { Run } from "./application.ts";
+import type { Run } from "./definition/application.ts";
 
 export const gridOf = async (image: ImageProcess): Promise<Grid> => ownGrid(await plan(image.toLayer().chain));
 

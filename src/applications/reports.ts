@@ -1,17 +1,18 @@
 /* Applications that write no file. Their results have Orfeo ToolBox's names. */
-import { ownGrid } from "../engine/own-grid.ts";
-import { plan, warningsOf } from "../engine/plan.ts";
+
+import { groundScale, isImageCrs } from "../crs/crs.ts";
+import { wktOf } from "../crs/wkt.ts";
+import { nameOfBand } from "../definition/layout.ts";
+import { flag, number, type Param, withDefault } from "../definition/params.ts";
+import { ownGrid } from "../engine/plan/own-grid.ts";
+import { plan, warningsOf } from "../engine/plan/plan.ts";
 import { RasterbookError } from "../errors.ts";
 import { commonType } from "../kernels/samples.ts";
-import { nameOfBand } from "../operators/layout.ts";
-import { flag, number, type Param, withDefault } from "../operators/params.ts";
-import { groundScale, isImageCrs } from "../raster/crs.ts";
 import { applyAffine, cornerTransform } from "../raster/grid.ts";
-import { locator } from "../raster/projection.ts";
-import { wktOf } from "../raster/wkt.ts";
-import { defineApplication } from "./application.ts";
+import { locator } from "../raster/mapping.ts";
+import { defineApplication } from "./definition/application.ts";
+import { channel, image, ram } from "./definition/params.ts";
 import { paired } from "./pairing.ts";
-import { channel, image, ram } from "./params.ts";
 
 export const ReadImageInfo = defineApplication({
   name: "ReadImageInfo",

@@ -1,25 +1,27 @@
 /* Runs an application by its name. */
+
+import { checkKeys, refuse } from "../builders/arguments.ts";
+import { fileChain } from "../builders/inter.ts";
+import { ImageProcess } from "../builders/process.ts";
 import { leftOutWarning, type Remark, sceneWarnings } from "../catalog/remarks.ts";
-import { checkKeys, refuse } from "../chain/arguments.ts";
-import { fileChain } from "../chain/inter.ts";
-import { ImageProcess } from "../chain/process.ts";
+import { parseParams } from "../definition/calls.ts";
+import { isPlainObject } from "../definition/params.ts";
+import { listeners } from "../engine/evaluate/whole-scenes.ts";
 import type { Exported } from "../engine/export/export.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
-import { listeners } from "../engine/whole-scenes.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import { log } from "../io/log.ts";
-import { parseParams } from "../operators/calls.ts";
-import { isPlainObject } from "../operators/params.ts";
-import { modules, operators, origins } from "../operators/registry.ts";
-import type { Application, Run } from "./application.ts";
+import { modules, operators, origins } from "../registry/registry.ts";
+import { log } from "../runtime/log.ts";
 import { builtInApplications } from "./built-in.ts";
+import type { Application, Run } from "./definition/application.ts";
+import type { Module } from "./definition/module.ts";
+import type { Output } from "./definition/params.ts";
 import { applicationOf } from "./of-operator.ts";
 import { typeFor } from "./output.ts";
-import type { Output } from "./params.ts";
 
 /** The built-in applications, then each module's, with its operators. */
 export function listApplications(): Application[] {
-  const added = [...modules.values()].flatMap(({ applications = [], operators = [] }) => [
+  const added = [...modules.values()].flatMap(({ applications = [], operators = [] }: Module) => [
     ...applications,
     ...operators.filter(({ name }) => origins.has(name)).map(applicationOf),
   ]);

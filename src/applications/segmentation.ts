@@ -1,10 +1,10 @@
-import { connectedComponents } from "../operators/components.ts";
-import { mergeSmallRegions } from "../operators/objects.ts";
-import { labelcc } from "../operators/segmentation.ts";
-import { defineApplication } from "./application.ts";
+import { connectedComponents } from "../operators/objects/components.ts";
+import { mergeSmallRegions } from "../operators/objects/objects.ts";
+import { labelcc } from "../operators/objects/segmentation.ts";
+import { defineApplication } from "./definition/application.ts";
+import { image, output, ram } from "./definition/params.ts";
 import { ELEVATION, onGround } from "./elevation.ts";
 import { paired } from "./pairing.ts";
-import { image, output, ram } from "./params.ts";
 
 const IN = image("in", "The image to segment.");
 const OUT = output("out", "Polygons if the name ends as a vector format does, and otherwise the labels.", "uint32");

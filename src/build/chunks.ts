@@ -5,7 +5,7 @@ import type { Rolldown } from "vite";
 type Context = Rolldown.ChunkingContext;
 
 /** The first is apart so that a command can start its workers before it loads the rest. */
-const ROOTS = ["src/cli/main.ts", "workers/node.ts", "src/engine/polygon-file.ts", "src/cli/application.ts"];
+const ROOTS = ["src/cli/main.ts", "workers/node.ts", "workers/jobs/polygon-file.ts", "src/cli/application.ts"];
 
 /** All that a module needs before it can run. */
 function importsOf(path: string, context: Context): Set<string> {

@@ -1,4 +1,4 @@
-"""Makes src/raster/epsg.tsv from EPSG's and ESRI's CRSs in pyproj. Run: python3 src/build/epsg.py
+"""Makes src/crs/epsg.tsv from EPSG's and ESRI's CRSs in pyproj. Run: python3 src/build/epsg.py
 
 A "C" line is a CRS: its code, the code of its geographic CRS, its unit, and its PROJ string with no datum shift.
 ESRI's codes start with "ESRI:". An "E" line is an ellipsoid as PROJ names it, and a "V" line lists the vertical and
@@ -19,7 +19,7 @@ from pyproj.enums import PJType
 from pyproj.exceptions import ProjError
 from pyproj.transformer import Transformer, TransformerGroup
 
-TABLE = Path(__file__).resolve().parents[1] / "raster" / "epsg.tsv"
+TABLE = Path(__file__).resolve().parents[1] / "crs" / "epsg.tsv"
 KINDS = (PJType.GEOGRAPHIC_2D_CRS, PJType.GEOGRAPHIC_3D_CRS, PJType.PROJECTED_CRS)
 # PROJ 9.5 takes their parallel in grads for one in degrees.
 MISREAD = ("ESRI:102191", "ESRI:102192")

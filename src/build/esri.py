@@ -1,4 +1,4 @@
-"""Makes src/raster/esri.tsv, the ESRI WKT of each EPSG code, from pyproj: python3 src/build/esri.py
+"""Makes src/crs/esri.tsv, the ESRI WKT of each EPSG code, from pyproj: python3 src/build/esri.py
 
 A line that starts with "T" is a piece of text that many CRSs share: a GEOGCS, or a method with "#" for each number.
 Any other is a CRS: its code and its GEOGCS, and if it is projected, its name, its method and the numbers.
@@ -11,7 +11,7 @@ from pyproj import CRS, database
 from pyproj.enums import PJType
 from pyproj.exceptions import CRSError
 
-TABLE = Path(__file__).resolve().parents[1] / "raster" / "esri.tsv"
+TABLE = Path(__file__).resolve().parents[1] / "crs" / "esri.tsv"
 NUMBER = r'(PARAMETER\["[^"]*",)([^\]]*)'
 
 

@@ -2,8 +2,8 @@
 import { createRequire } from "node:module";
 import type { FeatureCollection, MultiPolygon, Polygon, Position } from "geojson";
 import { feature } from "topojson-client";
-import { turnsTo } from "../raster/bounds.ts";
-import { mercatorY } from "../raster/crs.ts";
+import { turnsTo } from "../crs/bounds.ts";
+import { mercatorY } from "../crs/crs.ts";
 import { MAX_LATITUDE } from "../raster/grid.ts";
 
 /** The fine rings are grouped by the cells of a lattice of this many a side, so that a view loads only those near it. */

@@ -53,7 +53,7 @@ export const withoutWebWorker: Plugin = {
   load: (id) => (id === "\0web-worker" ? "export default undefined" : undefined),
 };
 
-/** The widget's scripts have no addresses. Their imports of one another are marked, for src/widget/kernel.ts to fill in. */
+/** The widget's scripts have no addresses. Their imports of one another are marked, for src/host/widget/kernel.ts to fill in. */
 export const scriptsFromKernel: Plugin = {
   name: "scripts-from-kernel",
   generateBundle: {

@@ -1,10 +1,11 @@
 /* docs/reference.md, from the definitions. */
-import type { Application } from "../applications/application.ts";
+
 import { builtInApplications } from "../applications/built-in.ts";
+import type { Application } from "../applications/definition/application.ts";
 import { placeholder } from "../cli/help.ts";
+import type { Operator } from "../definition/operator.ts";
+import type { Param } from "../definition/params.ts";
 import { BUILT_IN } from "../operators/built-in.ts";
-import type { Operator } from "../operators/operator.ts";
-import type { Param } from "../operators/params.ts";
 
 function valuesOf(param: Param): string {
   const { domain, takesChain } = param;

@@ -1,8 +1,8 @@
 /* Searches a STAC API. What a server can filter and sort is sent to it; the caller checks every filter again. */
 import type * as v from "valibot";
-import { readJson } from "../io/bytes.ts";
-import { HttpError } from "../io/http/request.ts";
-import { type Bounds, fromExtent, turnsTo } from "../raster/bounds.ts";
+import { type Bounds, fromExtent, turnsTo } from "../crs/bounds.ts";
+import { HttpError } from "../host/network.ts";
+import { readJson } from "../io/bytes/read.ts";
 import { periodBetween } from "./dates.ts";
 import { isDateField } from "./fields.ts";
 import { findPlace } from "./places.ts";

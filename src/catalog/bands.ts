@@ -1,5 +1,5 @@
 /* Which bands of different scenes are the same band. */
-import { type Band, nameOfBand } from "../operators/layout.ts";
+import { type Band, nameOfBand } from "../definition/layout.ts";
 import { cloudRuleOf } from "./clouds.ts";
 import { namesOfBand, type Scene, type SceneBand } from "./scene.ts";
 

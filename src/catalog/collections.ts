@@ -1,13 +1,13 @@
 /* What a collection's name stands for: a list of scenes, or an API to search. */
 
 import { host } from "#host";
+import type { Band } from "../definition/layout.ts";
 import { quote, RasterbookError } from "../errors.ts";
-import { readJson } from "../io/bytes.ts";
-import { Cache } from "../io/cache.ts";
-import { isUrl } from "../io/host.ts";
-import { HttpError } from "../io/http/request.ts";
-import { settings } from "../io/settings.ts";
-import type { Band } from "../operators/layout.ts";
+import { isUrl } from "../host/address.ts";
+import { HttpError } from "../host/network.ts";
+import { readJson } from "../io/bytes/read.ts";
+import { Cache } from "../runtime/cache.ts";
+import { settings } from "../runtime/settings.ts";
 import { type Api, apiOf, searchPages, tokensFor } from "./api.ts";
 import type { Units } from "./coding.ts";
 import { readScene, type Scene } from "./scene.ts";

@@ -1,6 +1,6 @@
-import { type Bounds, besideOf, overlaps, turnsTo, unite } from "../raster/bounds.ts";
+import { type Bounds, besideOf, overlaps, turnsTo, unite } from "../crs/bounds.ts";
 import type { Grid } from "../raster/grid.ts";
-import { locator } from "../raster/projection.ts";
+import { locator } from "../raster/mapping.ts";
 import type { StacItem } from "./stac.ts";
 
 type Ring = [longitude: number, latitude: number][];

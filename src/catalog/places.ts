@@ -1,7 +1,8 @@
 /* Place names, from a gazetteer that is built into the package and loaded on first use. */
+
+import type { Extent } from "../crs/bounds.ts";
+import { RADIANS } from "../crs/crs.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import type { Extent } from "../raster/bounds.ts";
-import { RADIANS } from "../raster/crs.ts";
 import { plainName } from "./plain-name.ts";
 
 interface Place {

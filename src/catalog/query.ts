@@ -1,6 +1,7 @@
 /* A collection's filters and order, and what they keep of a list of scenes. */
+
+import { fromExtent } from "../crs/bounds.ts";
 import { quote, RasterbookError } from "../errors.ts";
-import { fromExtent } from "../raster/bounds.ts";
 import { periodBetween, periodOf } from "./dates.ts";
 import { compare, type FieldValue, fieldReader, isDateField } from "./fields.ts";
 import { touches } from "./footprint.ts";

@@ -1,6 +1,7 @@
 /* What the user must be told of single scenes. */
+
+import type { Bounds } from "../crs/bounds.ts";
 import { plural } from "../errors.ts";
-import type { Bounds } from "../raster/bounds.ts";
 
 export interface Remark {
   /** The scene's key. */

@@ -1,7 +1,8 @@
 /* A STAC item as the engine sees it. */
+
+import { commonCrs } from "../crs/crs.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { ARRAY_OF, type PixelType } from "../kernels/samples.ts";
-import { commonCrs } from "../raster/crs.ts";
 import type { Grid } from "../raster/grid.ts";
 import { type AssetAddress, addressOfAsset } from "./address.ts";
 import type { Claims } from "./coding.ts";

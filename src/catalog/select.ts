@@ -1,8 +1,8 @@
 /* Finds the scenes of a query, in a list or through an API. */
 
+import type { Bounds } from "../crs/bounds.ts";
 import { RasterbookError } from "../errors.ts";
-import { log } from "../io/log.ts";
-import type { Bounds } from "../raster/bounds.ts";
+import { log } from "../runtime/log.ts";
 import { searchPages } from "./api.ts";
 import { type Holding, holdingOf } from "./collections.ts";
 import { compare, fieldReader } from "./fields.ts";

@@ -1,5 +1,5 @@
 /* What holds of Sentinel-2's products in any catalogue, and what "S2" means: fixed band names, and reflectance × 10,000. */
-import { type Band, indexOfBand } from "../operators/layout.ts";
+import { type Band, indexOfBand } from "../definition/layout.ts";
 import type { Claims, Units } from "./coding.ts";
 import type { Scene, SceneBand } from "./scene.ts";
 

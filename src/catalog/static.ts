@@ -1,9 +1,9 @@
 /* Finds a collection's items in a static STAC catalogue: a tree of JSON files. */
 import * as v from "valibot";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import { readJson } from "../io/bytes.ts";
-import { HttpError } from "../io/http/request.ts";
-import { inTurns } from "../turns.ts";
+import type { HttpError } from "../host/network.ts";
+import { readJson } from "../io/bytes/read.ts";
+import { inTurns } from "../runtime/turns.ts";
 import { CatalogSchema, OutlineSchema, parseStac, type StacCatalog } from "./stac.ts";
 
 export interface FoundItem {
@@ -29,7 +29,7 @@ async function readItem(url: string): Promise<FoundItem> {
   try {
     return foundAt(url, await readJson(url));
   } catch (fault) {
-    if (!(fault instanceof RasterbookError) || (fault instanceof HttpError && fault.pause !== undefined)) throw fault;
+    if (!(fault instanceof RasterbookError) || (fault as HttpError).pause !== undefined) throw fault;
     return { url, item: {}, fault };
   }
 }

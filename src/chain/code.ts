@@ -1,8 +1,8 @@
 /* Writes a chain as the code that builds it. Every value goes through JSON, so none can become code. */
 import { filterCall } from "../catalog/query.ts";
-import type { Chain, Source, Step } from "../engine/chain.ts";
-import { isOperand, type Param } from "../operators/params.ts";
-import { operatorNamed } from "../operators/registry.ts";
+import { isOperand, type Param } from "../definition/params.ts";
+import { operatorNamed } from "../registry/registry.ts";
+import type { Chain, Source, Step } from "./chain.ts";
 
 const WIDEST = 100;
 

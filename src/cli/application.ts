@@ -1,14 +1,14 @@
 /* `rasterbook <Application> -key value …` */
 import { applicationNamed, listApplications, runApp } from "../applications/run.ts";
-import { core } from "../chain/inter.ts";
-import { bundles } from "../engine/bundles.ts";
+import { core } from "../builders/inter.ts";
+import { parseParam } from "../definition/calls.ts";
+import { flag, optional, text } from "../definition/params.ts";
 import type { Exported } from "../engine/export/export.ts";
-import { startAlone } from "../engine/workers.ts";
+import { startAlone } from "../engine/pool/current.ts";
 import { plural } from "../errors.ts";
-import { log, logEnvironmentFaults } from "../io/log.ts";
 import { useProject } from "../modules/project.ts";
-import { parseParam } from "../operators/calls.ts";
-import { flag, optional, text } from "../operators/params.ts";
+import { bundles } from "../registry/bundles.ts";
+import { log, logEnvironmentFaults } from "../runtime/log.ts";
 import { applicationHelp, generalHelp } from "./help.ts";
 import { ownThread } from "./own-thread.ts";
 import { clearProgress, printable, say, showProgress } from "./terminal.ts";

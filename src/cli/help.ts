@@ -1,6 +1,6 @@
 /* The command line's help, from the applications' definitions. */
-import type { Application } from "../applications/application.ts";
-import type { Param } from "../operators/params.ts";
+import type { Application } from "../applications/definition/application.ts";
+import type { Param } from "../definition/params.ts";
 
 const WIDTH = 110;
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { existsSync, statSync } from "node:fs";
-import { pool } from "../engine/workers.ts";
+import { pool } from "../engine/pool/current.ts";
 import { messageOf } from "../errors.ts";
-import { logger } from "../io/log.ts";
+import { logger } from "../runtime/log.ts";
 import { mustRestart, restart } from "./restart.ts";
 import { say } from "./terminal.ts";
 

@@ -2,8 +2,8 @@
 import { MessageChannel } from "node:worker_threads";
 import { expose } from "comlink";
 import nodeEndpoint from "comlink/dist/esm/node-adapter.mjs";
-import type { Threads } from "../engine/threads.ts";
-import { workerApi } from "../engine/worker.ts";
+import { workerApi } from "../../workers/serve.ts";
+import type { Threads } from "../engine/pool/threads.ts";
 
 export const ownThread: Threads = {
   count: 1,

@@ -1,5 +1,5 @@
 /* Node reserves 10 GB of addresses for each WebAssembly memory, unless it is started with a flag. */
-import { addressSpace } from "../engine/address-space.node.ts";
+import { addressSpace } from "../engine/pool/address-space.node.ts";
 
 const FLAG = "--disable-wasm-trap-handler";
 

@@ -2,9 +2,9 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
-import { type Bundle, bundles } from "../engine/bundles.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { useProject } from "../modules/project.ts";
+import { type Bundle, bundles } from "../registry/bundles.ts";
 import { DEFAULT_PORT, serve } from "./serve.ts";
 
 const USAGE = `Usage: rasterbook serve [folder] [--port N]

@@ -1,12 +1,13 @@
 /* `rasterbook serve`: the page, and a folder of the user's under /data/, for this machine alone. */
+
 import { once } from "node:events";
 import { readFile, realpath, stat } from "node:fs/promises";
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { host } from "#host";
-import type { Bundle } from "../engine/bundles.ts";
+import { environment } from "#environment";
 import { quote, RasterbookError } from "../errors.ts";
+import type { Bundle } from "../registry/bundles.ts";
 import { findUnder, sendFile } from "./files.ts";
 
 export interface Roots {
@@ -81,7 +82,7 @@ async function page({ site, folder, modules }: Roots): Promise<string> {
       (await findUnder(folder, ["catalog.json"])) &&
       '<meta name="rasterbook-catalog" content="data/catalog.json">',
     modules && '<meta name="rasterbook-modules" content="modules.json">',
-    host.startsOffline && '<meta name="rasterbook-offline" content="true">',
+    environment.offline && '<meta name="rasterbook-offline" content="true">',
   ];
   return (await readFile(join(site, "index.html"), "utf8")).replace(
     "</head>",

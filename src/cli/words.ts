@@ -1,7 +1,8 @@
 /* Reads Orfeo ToolBox's style of command line: each `-key` is followed by its values. */
-import type { Application } from "../applications/application.ts";
+import type { Application } from "../applications/definition/application.ts";
+import type { Param } from "../definition/params.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
-import { BOOLEANS, type Param } from "../operators/params.ts";
+import { BOOLEANS } from "../host/extended-name.ts";
 
 const NUMBER = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?)$/i;
 

@@ -3,7 +3,7 @@ import type { Samples } from "../kernels/samples.ts";
 import { fewValues } from "../kernels/statistics.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { intersect, TILE_SIZE } from "../raster/grid.ts";
-import type { Level } from "./blocks.ts";
+import type { Level } from "./image/blocks.ts";
 
 const LARGEST_SAMPLE = 1024;
 const PROBES = 3;

@@ -1,23 +1,23 @@
 /* Opens a raster in any format that we read, going by its content, together with its sidecars. */
 
+import type { Bounds } from "../crs/bounds.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
+import type { FileAddress, View } from "../host/address.ts";
 import { validityOf } from "../kernels/masks.ts";
 import { isFloat, type Mask, type Pixels, type Samples } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import type { Bounds } from "../raster/bounds.ts";
 import { type Affine, cornerTransform } from "../raster/grid.ts";
-import { boundsOf } from "../raster/projection.ts";
+import { boundsOf } from "../raster/mapping.ts";
 import { pasteMask } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
+import { Cache } from "../runtime/cache.ts";
 import { blendsClasses } from "./blending.ts";
-import { type Blocks, type Level, levelsOf } from "./blocks.ts";
-import { Cache } from "./cache.ts";
-import { readStored } from "./formats.ts";
-import type { FileAddress, View } from "./host.ts";
-import { type Claim, settlePosition } from "./position.ts";
-import type { FileInfo, RasterFile, ReadOptions, Stored } from "./raster-file.ts";
-import { withSidecars } from "./sidecars.ts";
-import { withoutNodata, withoutZeros } from "./validity.ts";
+import { readStored } from "./formats/by-content.ts";
+import { type Blocks, type Level, levelsOf } from "./image/blocks.ts";
+import { type Claim, settlePosition } from "./image/position.ts";
+import type { FileInfo, RasterFile, ReadOptions, Stored } from "./image/raster-file.ts";
+import { withoutNodata, withoutZeros } from "./image/validity.ts";
+import { withSidecars } from "./sidecars/read.ts";
 
 const MOST_OPEN_FILES = 512;
 const files = new Cache<RasterFile>(MOST_OPEN_FILES, () => 1);
@@ -102,13 +102,13 @@ async function assemble(
   const last = info.bands.length - 1;
   const alpha = !fullMask && last > 0 && info.bands[last].role === "alpha" ? last : -1;
   const isUnderAlpha = (band: number): boolean => band < alpha && info.bands[band].nodata === undefined;
-  const verdicts: Promise<boolean>[] = [];
+  const blending: Promise<boolean>[] = [];
   let thinned: Level[] | undefined;
 
   /** The overview of a band, or the nearest pixels of the image in its place. */
   async function unblended(level: number, band: number): Promise<Level> {
-    verdicts[band] ??= blendsClasses(images, band, info.bands[band].nodata);
-    if (!(await verdicts[band])) return images[level];
+    blending[band] ??= blendsClasses(images, band, info.bands[band].nodata);
+    if (!(await blending[band])) return images[level];
     thinned ??= levelsOf(full, info.levels.slice(1));
     return thinned[level];
   }

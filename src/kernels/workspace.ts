@@ -12,7 +12,7 @@ type Kernels = Record<
   | ("newBuilder" | "addPieces" | "addEdges" | "finishGraph")
   | ("newGraph" | "startGraph" | "pickNeighbours" | "followPicks" | "uniteRegions" | "packGraph")
   | ("convolve" | "gradient")
-  | ("newPicks" | "pick" | "takeNearest" | "interpolate")
+  | ("newPicks" | "pick" | "takeNearest" | "interpolate" | "between")
   | ("takeEvery" | "takeListed" | "halveTile" | "differences" | "codeLiterals" | "codeLabels"),
   (...numbers: number[]) => number
 >;
@@ -60,6 +60,11 @@ export class Workspace {
     const exports = instantiate();
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
+  }
+
+  /** For a kernel that takes only numbers, and so may be called while a workspace is open. */
+  static get kernels(): Kernels {
+    return (spare ?? Workspace.open()).kernels;
   }
 
   /** An empty one. What the last one held is gone. */

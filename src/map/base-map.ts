@@ -1,9 +1,9 @@
 /* OpenStreetMap, over country outlines that are all that shows offline. */
 import sets from "virtual:outlines";
 import L from "leaflet";
-import { settings } from "../io/settings.ts";
 import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
-import type { Stack } from "./stack.ts";
+import { settings } from "../runtime/settings.ts";
+import type { Stack } from "./layers/stack.ts";
 
 interface Outline {
   points: Float64Array;

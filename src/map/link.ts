@@ -1,8 +1,8 @@
 /* Share links: a view and its layers as data, in the fragment of an address. docs/chains.md describes the format. */
 import * as v from "valibot";
 import { host } from "#host";
-import { chainFromJson } from "../chain/json.ts";
-import { type Chain, chainToJson } from "../engine/chain.ts";
+import { chainFromJson } from "../builders/json.ts";
+import { type Chain, chainToJson } from "../chain/chain.ts";
 import { RasterbookError } from "../errors.ts";
 import { MAX_ZOOM } from "../raster/grid.ts";
 

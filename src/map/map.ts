@@ -1,21 +1,21 @@
 import L from "leaflet";
-import { checkKeys, refuse } from "../chain/arguments.ts";
-import { core } from "../chain/inter.ts";
-import { Layer } from "../chain/layer.ts";
-import { ImageProcess } from "../chain/process.ts";
-import { modeOf } from "../engine/chain.ts";
-import { settings } from "../io/settings.ts";
-import { type Extent, toExtent } from "../raster/bounds.ts";
+import { checkKeys, refuse } from "../builders/arguments.ts";
+import { core } from "../builders/inter.ts";
+import { Layer } from "../builders/layer.ts";
+import { ImageProcess } from "../builders/process.ts";
+import { modeOf } from "../chain/chain.ts";
+import { type Extent, toExtent } from "../crs/bounds.ts";
 import { MAX_ZOOM } from "../raster/grid.ts";
+import { settings } from "../runtime/settings.ts";
 import { addBaseMap } from "./base-map.ts";
 import { addControls } from "./controls/controls.ts";
-import { h } from "./dom.ts";
+import { h } from "./dom/dom.ts";
+import { type LayerOptions, ShownLayer } from "./layers/shown-layer.ts";
+import { Stack } from "./layers/stack.ts";
+import { boundsInView } from "./layers/view.ts";
 import { decodeLink, encodeLink } from "./link.ts";
 import { addNotes } from "./notes.ts";
-import { type LayerOptions, ShownLayer } from "./shown-layer.ts";
-import { Stack } from "./stack.ts";
 import { addStyles } from "./styles.ts";
-import { boundsInView } from "./view.ts";
 
 export type MapTarget = HTMLElement | string | L.Map | null;
 

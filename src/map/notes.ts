@@ -1,13 +1,13 @@
 /* What a map has to say of its work. */
 import { isLeftOut, sceneWarnings } from "../catalog/remarks.ts";
-import { tasks, watchTasks } from "../engine/activity.ts";
-import { sceneBounds, sourceOf, sourceWarnings } from "../engine/plan.ts";
+import { overlaps, toExtent, unite } from "../crs/bounds.ts";
+import { tasks, watchTasks } from "../engine/evaluate/activity.ts";
+import { sceneBounds, sourceOf, sourceWarnings } from "../engine/plan/plan.ts";
 import { messageOf } from "../errors.ts";
-import { overlaps, toExtent, unite } from "../raster/bounds.ts";
-import type { ShownLayer } from "./shown-layer.ts";
-import type { Stack } from "./stack.ts";
+import type { ShownLayer } from "./layers/shown-layer.ts";
+import type { Stack } from "./layers/stack.ts";
+import { boundsInView } from "./layers/view.ts";
 import { type Note, Status } from "./status.ts";
-import { boundsInView } from "./view.ts";
 
 export function addNotes(stack: Stack): void {
   const status = new Status();

@@ -1,6 +1,6 @@
 /* The notes at the foot of a map: work in progress, and what went wrong. */
 import L from "leaflet";
-import { h } from "./dom.ts";
+import { h } from "./dom/dom.ts";
 
 export interface Note {
   kind: "busy" | "info" | "error";

@@ -1,7 +1,7 @@
 import leafletCss from "leaflet/dist/leaflet.css?inline";
 import controlsCss from "./controls/controls.css?inline";
+import widgetsCss from "./dom/widgets.css?inline";
 import mapCss from "./map.css?inline";
-import widgetsCss from "./widgets.css?inline";
 
 const styled = new WeakSet<Node>();
 

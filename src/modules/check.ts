@@ -1,10 +1,10 @@
 /* Checks a module's manifest, and that it fits among the others. */
 import { satisfies, validate } from "compare-versions";
 import { version } from "../../package.json";
-import { ImageProcess } from "../chain/process.ts";
+import type { Module } from "../applications/definition/module.ts";
+import { ImageProcess } from "../builders/process.ts";
 import { quote, RasterbookError } from "../errors.ts";
-import type { Module } from "../operators/module.ts";
-import { operators } from "../operators/registry.ts";
+import { operators } from "../registry/registry.ts";
 
 export const ENGINE = { name: "rasterbook", version };
 /** Names become code in two languages, and words of a command. */

@@ -1,9 +1,9 @@
 /* Reads a module's files, and all that they import, into a bundle. */
 import { transform } from "sucrase";
 import { host } from "#host";
-import { API, type Bundle } from "../engine/bundles.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { decodeText, readAddress } from "../io/bytes.ts";
+import { decodeText, readAddress } from "../io/bytes/read.ts";
+import { API, type Bundle } from "../registry/bundles.ts";
 
 const MOST_FILES = 2000;
 

@@ -2,10 +2,10 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import type { Module } from "../applications/definition/module.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { parseJson } from "../io/bytes.ts";
-import { log } from "../io/log.ts";
-import type { Module } from "../operators/module.ts";
+import { parseJson } from "../io/bytes/read.ts";
+import { log } from "../runtime/log.ts";
 
 export interface Project {
   /** Of its package.json, which may not be there yet. */

@@ -1,12 +1,14 @@
 /* Loads modules, with those that they depend on. Either all of them are added, or none. */
+
 import { host } from "#host";
 import { builtInApplications } from "../applications/built-in.ts";
-import { ImageProcess } from "../chain/process.ts";
-import { type Bundle, bundles } from "../engine/bundles.ts";
-import { addModule, runBundle } from "../engine/run-bundle.ts";
+import type { Module } from "../applications/definition/module.ts";
+import { ImageProcess } from "../builders/process.ts";
 import { messageOf, quote } from "../errors.ts";
-import type { Module } from "../operators/module.ts";
-import { modules } from "../operators/registry.ts";
+import * as api from "../module.ts";
+import { type Bundle, bundles } from "../registry/bundles.ts";
+import { modules } from "../registry/registry.ts";
+import { addModule, runBundle } from "../registry/run-bundle.ts";
 import { checkClashes, checkManifest, checkVersion, ENGINE, rangesOf, refuse } from "./check.ts";
 
 interface Opened {
@@ -14,8 +16,8 @@ interface Opened {
   bundle: Bundle;
 }
 
-async function open(bundle: Bundle): Promise<Opened> {
-  const module = await runBundle(bundle);
+function open(bundle: Bundle): Opened {
+  const module = runBundle(bundle, api);
   checkManifest(module, bundle.entry);
   return { module, bundle };
 }
@@ -34,7 +36,7 @@ export async function use(given: (string | URL)[], from = host.toUrl("./")): Pro
 }
 
 /** Takes what another thread's `bundles` holds. */
-export const useBundles = async (given: Bundle[]): Promise<Module[]> => install(await Promise.all(given.map(open)));
+export const useBundles = async (given: Bundle[]): Promise<Module[]> => install(given.map(open));
 
 async function install(opened: Opened[]): Promise<Module[]> {
   const known = new Map(opened.map((one) => [one.module.name, one]));

@@ -1,6 +1,6 @@
-import { randomId } from "../io/store.ts";
+import { randomId } from "../host/browser/store.ts";
 import type { Notebook } from "./ipynb.ts";
-import { type Place, saveNotebook } from "./shelf.ts";
+import { type Place, saveNotebook } from "./stored-notebooks.ts";
 
 export interface SaveEvents {
   /** The state, or the place, has changed. */

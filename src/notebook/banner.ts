@@ -1,5 +1,5 @@
-import { h } from "../map/dom.ts";
-import { button, iconButton } from "../map/widgets.ts";
+import { h } from "../map/dom/dom.ts";
+import { button, iconButton } from "../map/dom/widgets.ts";
 
 export interface Message {
   text: string;

@@ -1,10 +1,11 @@
 /* A run's outputs: live on the page, and in stored form in its cell. */
+
+import { ImageCollection } from "../builders/collection.ts";
+import { Layer } from "../builders/layer.ts";
+import { ImageProcess } from "../builders/process.ts";
 import { findPlace } from "../catalog/places.ts";
-import { ImageCollection } from "../chain/collection.ts";
-import { Layer } from "../chain/layer.ts";
-import { ImageProcess } from "../chain/process.ts";
 import { messageOf } from "../errors.ts";
-import { h } from "../map/dom.ts";
+import { h } from "../map/dom/dom.ts";
 import { type MapOptions, type MapTarget, RasterMap } from "../map/map.ts";
 import { type Bundle, describe, scenesBundle, valueBundle } from "./display.ts";
 import type { Cell, Output } from "./ipynb.ts";

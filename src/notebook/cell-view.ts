@@ -1,7 +1,7 @@
 /* One cell on the page. */
 import type { EditorView } from "@codemirror/view";
-import { h } from "../map/dom.ts";
-import { iconButton } from "../map/widgets.ts";
+import { h } from "../map/dom/dom.ts";
+import { iconButton } from "../map/dom/widgets.ts";
 import { CellRun } from "./cell-run.ts";
 import { createEditor } from "./editor.ts";
 import type { Cell } from "./ipynb.ts";

@@ -1,10 +1,10 @@
 /* How values that are not maps show: as a table where that fits, and otherwise as text. */
 import { inspect } from "loupe";
-import type { SceneSummary } from "../chain/collection.ts";
+import type { SceneSummary } from "../builders/collection.ts";
+import { isPlainObject } from "../definition/params.ts";
 import { plural } from "../errors.ts";
-import { h } from "../map/dom.ts";
-import { formatNumber, table } from "../map/widgets.ts";
-import { isPlainObject } from "../operators/params.ts";
+import { h } from "../map/dom/dom.ts";
+import { formatNumber, table } from "../map/dom/widgets.ts";
 
 /** An output's content, by media type. */
 export type Bundle = Record<string, string>;

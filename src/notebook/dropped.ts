@@ -1,9 +1,10 @@
 /* Stores rasters that come together, each with its sidecars. */
-import { decodeText } from "../io/bytes.ts";
-import { findSidecars } from "../io/sidecar-names.ts";
-import { addFiles } from "../io/store.ts";
-import { escapeXml, unescapeXml } from "../io/tiff/metadata.ts";
-import { isVrtName, lastPart, webAddress } from "../io/vrt/names.ts";
+
+import { addFiles } from "../host/browser/store.ts";
+import { findSidecars, isVrtName } from "../host/sidecar-names.ts";
+import { decodeText } from "../io/bytes/read.ts";
+import { escapeXml, unescapeXml } from "../io/formats/tiff/metadata.ts";
+import { lastPart, webAddress } from "../io/formats/vrt/names.ts";
 
 const SOURCE = /(?<=<SourceFilename[^<>]*>)[^<]+/gi;
 

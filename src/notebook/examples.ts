@@ -1,4 +1,4 @@
-import { readJson } from "../io/bytes.ts";
+import { readJson } from "../io/bytes/read.ts";
 import { fromIpynb, type Notebook } from "./ipynb.ts";
 
 /** The files in public/notebooks, and what the list calls them. */

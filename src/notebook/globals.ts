@@ -1,9 +1,9 @@
 /* What a cell finds without declaring it. */
 import { quote, RasterbookError } from "../errors.ts";
+import { isNearby } from "../host/network.ts";
 import * as library from "../index.ts";
-import { isNearby } from "../io/http/request.ts";
-import { settings } from "../io/settings.ts";
 import type { MapOptions, MapTarget, RasterMap } from "../map/map.ts";
+import { settings } from "../runtime/settings.ts";
 import type { CellRun } from "./cell-run.ts";
 import { describe } from "./display.ts";
 

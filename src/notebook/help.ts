@@ -1,6 +1,6 @@
 /* One line on each call, for the editor. The operators' lines come from their definitions. */
-import type { Operator } from "../operators/operator.ts";
-import { operators } from "../operators/registry.ts";
+import type { Operator } from "../definition/operator.ts";
+import { operators } from "../registry/registry.ts";
 
 export type Kind = "inter" | "collection" | "chain" | "map";
 

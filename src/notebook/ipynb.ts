@@ -1,7 +1,7 @@
 /* Notebooks, and their form as nbformat 4. What we do not use of a notebook is kept as it came. */
 import * as v from "valibot";
 import { quote, RasterbookError } from "../errors.ts";
-import { randomId } from "../io/store.ts";
+import { randomId } from "../host/browser/store.ts";
 
 const text = v.pipe(
   v.union([v.string(), v.array(v.string())]),

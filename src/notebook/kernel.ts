@@ -1,5 +1,5 @@
 /* Runs cells one after another in a shared scope, and keeps track of what each has made. */
-import { type Task, tasks, watchTasks } from "../engine/activity.ts";
+import { type Task, tasks, watchTasks } from "../engine/evaluate/activity.ts";
 import { CellSyntaxError, compileCell } from "./compile.ts";
 
 export interface Where {

@@ -1,8 +1,8 @@
 import { host } from "#host";
-import type { Bundle } from "../engine/bundles.ts";
 import { inter } from "../index.ts";
-import { readJson } from "../io/bytes.ts";
+import { readJson } from "../io/bytes/read.ts";
 import { addStyles } from "../map/styles.ts";
+import type { Bundle } from "../registry/bundles.ts";
 import { Page } from "./page.ts";
 import "./page.css";
 import "./cells.css";

@@ -1,7 +1,8 @@
 /* A notebook's cells on the page, with their kernel. */
-import { settings } from "../io/settings.ts";
-import { h } from "../map/dom.ts";
-import { button } from "../map/widgets.ts";
+
+import { h } from "../map/dom/dom.ts";
+import { button } from "../map/dom/widgets.ts";
+import { settings } from "../runtime/settings.ts";
 import type { CellRun } from "./cell-run.ts";
 import { type CellHost, CellView } from "./cell-view.ts";
 import { cellGlobals } from "./globals.ts";

@@ -1,14 +1,14 @@
 /* An open notebook: its cells, its buttons in the header, and its saving. */
 import { messageOf, plural } from "../errors.ts";
-import { download } from "../io/download.ts";
-import { h } from "../map/dom.ts";
+import { download } from "../host/browser/download.ts";
+import { h } from "../map/dom/dom.ts";
+import { button } from "../map/dom/widgets.ts";
 import { RasterMap } from "../map/map.ts";
-import { button } from "../map/widgets.ts";
 import { Autosave } from "./autosave.ts";
 import type { Banner } from "./banner.ts";
 import { type Notebook, newCell, toIpynb } from "./ipynb.ts";
 import { NotebookView } from "./notebook-view.ts";
-import type { Place } from "./shelf.ts";
+import type { Place } from "./stored-notebooks.ts";
 
 export class OpenNotebook {
   readonly view: NotebookView;

@@ -1,5 +1,5 @@
 /* Shows an output from its stored form, whether it has just been made or came in a file. */
-import { h } from "../map/dom.ts";
+import { h } from "../map/dom/dom.ts";
 import type { Output } from "./ipynb.ts";
 import { joinLines, pictureIn, safeHtml, safeMarkdown } from "./sanitise.ts";
 

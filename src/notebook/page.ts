@@ -1,11 +1,11 @@
 /* The page: its frame, and what the address says is open in it. */
 import { messageOf, RasterbookError } from "../errors.ts";
-import { parseJson } from "../io/bytes.ts";
-import { settings } from "../io/settings.ts";
-import { isSidecarName } from "../io/sidecar-names.ts";
-import { addFiles, fileEvents } from "../io/store.ts";
-import { h } from "../map/dom.ts";
+import { addFiles, fileEvents } from "../host/browser/store.ts";
+import { isSidecarName } from "../host/sidecar-names.ts";
+import { parseJson } from "../io/bytes/read.ts";
+import { h } from "../map/dom/dom.ts";
 import { isLink } from "../map/link.ts";
+import { settings } from "../runtime/settings.ts";
 import { Banner } from "./banner.ts";
 import { sidecarsAmong, storeRasters } from "./dropped.ts";
 import { EXAMPLES, loadExample } from "./examples.ts";
@@ -13,8 +13,8 @@ import { foreignLanguage, fromIpynb, type Notebook, newNotebook } from "./ipynb.
 import { OpenNotebook } from "./open-notebook.ts";
 import { filesPanel, notebooksPanel, type PanelActions } from "./panels.ts";
 import { SharedMap } from "./shared-map.ts";
-import { deleteNotebook, listNotebooks, loadNotebook, type Place } from "./shelf.ts";
 import { Sidebar } from "./sidebar.ts";
+import { deleteNotebook, listNotebooks, loadNotebook, type Place } from "./stored-notebooks.ts";
 
 const LARGEST_NOTEBOOK = 100 * 2 ** 20;
 

@@ -1,11 +1,11 @@
 /* The side panels: the stored notebooks and the examples, and the stored files. */
-import { download } from "../io/download.ts";
-import { deleteFile, listFiles } from "../io/store.ts";
-import { h } from "../map/dom.ts";
-import { button, formatBytes, iconButton, table } from "../map/widgets.ts";
+import { download } from "../host/browser/download.ts";
+import { deleteFile, listFiles } from "../host/browser/store.ts";
+import { h } from "../map/dom/dom.ts";
+import { button, formatBytes, iconButton, table } from "../map/dom/widgets.ts";
 import { EXAMPLES } from "./examples.ts";
 import { KEY_HELP } from "./keys.ts";
-import { listNotebooks } from "./shelf.ts";
+import { listNotebooks } from "./stored-notebooks.ts";
 
 export interface PanelActions {
   /** Runs an action, and reports its failure. */

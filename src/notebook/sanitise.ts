@@ -1,8 +1,8 @@
 /* The only way by which a notebook's Markdown and stored HTML reach the page. */
 import DOMPurify from "dompurify";
 import { marked } from "marked";
-import { isNearby } from "../io/http/request.ts";
-import { settings } from "../io/settings.ts";
+import { isNearby } from "../host/network.ts";
+import { settings } from "../runtime/settings.ts";
 
 /** Text, lists, tables, links and pictures. Nothing that runs, takes input, or restyles the page. */
 const ALLOWED_TAGS =

@@ -1,9 +1,9 @@
 /* What a share link opens: the map alone. No code runs. */
 import { chainToCode } from "../chain/code.ts";
-import { h } from "../map/dom.ts";
+import { h } from "../map/dom/dom.ts";
+import { button } from "../map/dom/widgets.ts";
 import { decodeLink, type MapState } from "../map/link.ts";
 import { RasterMap } from "../map/map.ts";
-import { button } from "../map/widgets.ts";
 import { type Notebook, newNotebook } from "./ipynb.ts";
 
 function codeFor({ center, zoom, catalog, layers }: MapState): string {

@@ -1,5 +1,5 @@
-import { h } from "../map/dom.ts";
-import { button } from "../map/widgets.ts";
+import { h } from "../map/dom/dom.ts";
+import { button } from "../map/dom/widgets.ts";
 
 /** Shows one of some panels, each behind its own button. */
 export class Sidebar {

@@ -1,23 +1,24 @@
 /* The built-in operators, declared as any module declares its own. */
-import { expression, math, modulo, ndvi, unscale } from "./arithmetic.ts";
-import { canny } from "./canny.ts";
-import { connectedComponents } from "./components.ts";
-import { cast, rescale, shiftScale } from "./conversion.ts";
-import { gradient, harris, meanFilter, smooth } from "./filters.ts";
-import { pansharpen } from "./fusion.ts";
+
+import type { OperatorModule } from "../definition/module.ts";
+import { expression, math, modulo, ndvi, unscale } from "./bands/arithmetic.ts";
+import { cast, rescale, shiftScale } from "./bands/conversion.ts";
+import { mask, unmask } from "./bands/masking.ts";
+import { band, bands, stack } from "./bands/selection.ts";
+import { classify } from "./bands/thresholds.ts";
+import { canny } from "./filters/canny.ts";
+import { gradient, harris, meanFilter, smooth } from "./filters/filters.ts";
+import { pansharpen } from "./filters/fusion.ts";
+import { hillshade } from "./filters/terrain.ts";
 import { elevation, extractROI, orthoRectify, superimpose } from "./geometry.ts";
-import { mask, unmask } from "./masking.ts";
-import { defineModule } from "./module.ts";
-import { filterObjects, mergeSmallRegions, vectorize } from "./objects.ts";
-import { labelcc, relabel } from "./segmentation.ts";
-import { outlines, segmentMean } from "./segments.ts";
-import { band, bands, stack } from "./selection.ts";
+import { connectedComponents } from "./objects/components.ts";
+import { filterObjects, mergeSmallRegions, vectorize } from "./objects/objects.ts";
+import { labelcc, relabel } from "./objects/segmentation.ts";
+import { outlines, segmentMean } from "./objects/segments.ts";
 import { colorScheme, opacity, scale } from "./styling.ts";
-import { hillshade } from "./terrain.ts";
-import { classify } from "./thresholds.ts";
 
 export const BUILT_IN = [
-  defineModule({
+  {
     name: "rasterbook/bands",
     description: "Bands, and arithmetic on them",
     operators: [
@@ -36,13 +37,13 @@ export const BUILT_IN = [
       rescale,
       cast,
     ],
-  }),
-  defineModule({
+  },
+  {
     name: "rasterbook/filters",
     description: "Filters",
     operators: [gradient, smooth, meanFilter, canny, harris, hillshade, pansharpen],
-  }),
-  defineModule({
+  },
+  {
     name: "rasterbook/objects",
     description: "Segments and objects",
     operators: [
@@ -55,11 +56,11 @@ export const BUILT_IN = [
       outlines,
       vectorize,
     ],
-  }),
-  defineModule({
+  },
+  {
     name: "rasterbook/geometry",
     description: "Grids and terrain",
     operators: [extractROI, elevation, orthoRectify, superimpose],
-  }),
-  defineModule({ name: "rasterbook/styling", description: "Styling", operators: [scale, opacity, colorScheme] }),
-] as const;
+  },
+  { name: "rasterbook/styling", description: "Styling", operators: [scale, opacity, colorScheme] },
+] as const satisfies OperatorModule[];

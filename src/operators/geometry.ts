@@ -1,11 +1,12 @@
 /* Operators that give a chain another grid of its own, or another place on the ground. */
+
+import type { Layout } from "../definition/layout.ts";
+import { type Context, defineOperator, type Values } from "../definition/operator.ts";
+import { chain, crsName, number, optional, orChain, text, withDefault } from "../definition/params.ts";
 import { restrict } from "../kernels/masks.ts";
 import { cutGrid, type Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import { coverage } from "../raster/warp.ts";
-import type { Layout } from "./layout.ts";
-import { type Context, defineOperator, type Values } from "./operator.ts";
-import { chain, crsName, number, optional, orChain, text, withDefault } from "./params.ts";
 
 /** The pixels are read straight onto the new grid, so all that is left to do is to leave out what lies beyond it. */
 const regridding = {

@@ -1,9 +1,10 @@
 /* Operators that say how a chain shows, and leave its values as they are. */
-import { type CustomScheme, checkCustomScheme } from "./colours.ts";
-import type { Layout, Style } from "./layout.ts";
-import { defineOperator } from "./operator.ts";
-import { number, type Param } from "./params.ts";
-import { schemeNamed } from "./schemes.ts";
+
+import { schemeNamed } from "../colours/schemes.ts";
+import { type CustomScheme, checkCustomScheme } from "../definition/colours.ts";
+import type { Layout, Style } from "../definition/layout.ts";
+import { defineOperator } from "../definition/operator.ts";
+import { number, type Param } from "../definition/params.ts";
 
 const restyle = (input: Layout, style: Partial<Style>): Layout => ({ ...input, style: { ...input.style, ...style } });
 

@@ -1,28 +1,28 @@
 /* A chain's result as an array that is read chunk by chunk, perhaps by many processes. */
 
+import { checkExportOptions, checkExtent, exportGrid } from "../builders/arguments.ts";
+import type { ImageProcess } from "../builders/process.ts";
 import { keyOfRemark, sceneWarnings } from "../catalog/remarks.ts";
-import { checkExportOptions, checkExtent, exportGrid } from "../chain/arguments.ts";
-import type { ImageProcess } from "../chain/process.ts";
-import type { Checks } from "../engine/chain.ts";
-import { Evaluation } from "../engine/evaluation.ts";
+import type { Checks } from "../chain/chain.ts";
+import type { Extent } from "../crs/bounds.ts";
+import { isImageCrs } from "../crs/crs.ts";
+import { wktOf } from "../crs/wkt.ts";
+import { nameOfBand, nodataOf } from "../definition/layout.ts";
+import { Evaluation } from "../engine/evaluate/evaluation.ts";
+import { type Attempt, onWholeScenes } from "../engine/evaluate/whole-scenes.ts";
 import { clashWarning } from "../engine/export/gaps.ts";
 import { storedBands } from "../engine/export/target.ts";
 import { frameFor } from "../engine/export/window.ts";
-import { plan, type Stage, sourceOf, sourcesIn } from "../engine/plan.ts";
-import { isFlawed, reportOf } from "../engine/report.ts";
-import { type Attempt, onWholeScenes } from "../engine/whole-scenes.ts";
-import { pool } from "../engine/workers.ts";
+import { plan, type Stage, sourceOf, sourcesIn } from "../engine/plan/plan.ts";
+import { pool } from "../engine/pool/current.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import type { FileAddress } from "../io/host.ts";
-import { lastTagOf } from "../io/http/ranges.ts";
+import type { FileAddress } from "../host/address.ts";
+import { lastTagOf } from "../io/bytes/ranges.ts";
 import { commonType, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { nameOfBand, nodataOf } from "../operators/layout.ts";
-import type { Extent } from "../raster/bounds.ts";
-import { isImageCrs } from "../raster/crs.ts";
+import { isFlawed, reportOf } from "../messages/report.ts";
 import { cornerTransform, cutGrid, type Grid } from "../raster/grid.ts";
-import { boundsOf } from "../raster/projection.ts";
-import { wktOf } from "../raster/wkt.ts";
+import { boundsOf } from "../raster/mapping.ts";
 import type { Call } from "./calls.ts";
 
 interface Wanted {

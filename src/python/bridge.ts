@@ -3,10 +3,10 @@
  * way is a line of JSON. One that goes out may say how many raw bytes follow it.
  */
 import { createInterface } from "node:readline";
-import { chainFromJson } from "../chain/json.ts";
-import { ImageProcess } from "../chain/process.ts";
+import { chainFromJson } from "../builders/json.ts";
+import { ImageProcess } from "../builders/process.ts";
 import { messageOf, RasterbookError } from "../errors.ts";
-import { logEnvironmentFaults, logger } from "../io/log.ts";
+import { logEnvironmentFaults, logger } from "../runtime/log.ts";
 import { type Call, calls } from "./calls.ts";
 
 const write = process.stdout.write.bind(process.stdout);

@@ -1,17 +1,17 @@
 /* All that Python can ask of the engine. The builders run here too, so both languages make the same chains. */
 import { pathToFileURL } from "node:url";
-import { use } from "../applications/inter.ts";
 import { app, applicationNamed, listApplications } from "../applications/run.ts";
-import { checkExtent } from "../chain/arguments.ts";
+import { checkExtent } from "../builders/arguments.ts";
+import { type Configuration, core } from "../builders/inter.ts";
+import type { ImageProcess } from "../builders/process.ts";
 import { chainToCode } from "../chain/code.ts";
-import { type Configuration, core } from "../chain/inter.ts";
-import type { ImageProcess } from "../chain/process.ts";
 import { readValue } from "../cli/words.ts";
-import { bundles } from "../engine/bundles.ts";
-import { settings } from "../io/settings.ts";
+import { type Extent, toExtent } from "../crs/bounds.ts";
+import { use } from "../inter.ts";
 import { useProject } from "../modules/project.ts";
-import { operatorNamed, origins } from "../operators/registry.ts";
-import { type Extent, toExtent } from "../raster/bounds.ts";
+import { bundles } from "../registry/bundles.ts";
+import { operatorNamed, origins } from "../registry/registry.ts";
+import { settings } from "../runtime/settings.ts";
 import { describeArray, readArray } from "./arrays.ts";
 import { allow, serveWidget } from "./files.ts";
 import { pythonMethods } from "./methods.ts";

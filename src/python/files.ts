@@ -2,18 +2,18 @@
 import { readFile } from "node:fs/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { host } from "#host";
+import type { ImageProcess } from "../builders/process.ts";
 import { collectionNamed } from "../catalog/collections.ts";
-import type { ImageProcess } from "../chain/process.ts";
-import { bundles } from "../engine/bundles.ts";
-import { allSteps, sourcesOf } from "../engine/chain.ts";
+import { allSteps, sourcesOf } from "../chain/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
-import { openBytes, parseJson, readWhole } from "../io/bytes.ts";
-import { parseReaderName } from "../io/extended-name.ts";
-import { isVrt } from "../io/formats.ts";
-import type { FileAddress } from "../io/host.ts";
-import { settings } from "../io/settings.ts";
-import { locationOf } from "../io/vrt/names.ts";
-import type { Request } from "../widget/channel.ts";
+import type { FileAddress } from "../host/address.ts";
+import { parseReaderName } from "../host/extended-name.ts";
+import type { Request } from "../host/widget/channel.ts";
+import { openBytes, parseJson, readWhole } from "../io/bytes/read.ts";
+import { isVrt } from "../io/formats/by-content.ts";
+import { locationOf } from "../io/formats/vrt/names.ts";
+import { bundles } from "../registry/bundles.ts";
+import { settings } from "../runtime/settings.ts";
 import type { Call } from "./calls.ts";
 
 /** Each name, and the folder that it was given in. */
@@ -66,7 +66,7 @@ function allowListed({ links = [], assets = {}, features = [] }: Listing, url: s
 async function allowSources(address: FileAddress): Promise<void> {
   const read = openBytes(address);
   if (!(address.at as string).startsWith("file:") || !(await isVrt(read))) return;
-  const { parseVrt, sourcesIn } = await import("../io/vrt/parse.ts");
+  const { parseVrt, sourcesIn } = await import("../io/formats/vrt/parse.ts");
   for (const source of sourcesIn(parseVrt(await readWhole(read))))
     names.set(locationOf(source, address.at), pathToFileURL("./").href);
 }

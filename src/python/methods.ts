@@ -1,7 +1,7 @@
 /* Writes operators as Python methods, with their signatures and docstrings. */
 import { pythonLiteral } from "../chain/code.ts";
-import type { Operator } from "../operators/operator.ts";
-import type { Param } from "../operators/params.ts";
+import type { Operator } from "../definition/operator.ts";
+import type { Param } from "../definition/params.ts";
 
 const RESERVED = new Set(
   "and as assert async await break class continue def del elif else except finally for from global if import in is lambda nonlocal not or pass raise return self try while with yield".split(

@@ -2,12 +2,13 @@
  * The area of pixels on the WGS 84 ellipsoid, in any CRS. It is measured at the corners of cells that are fixed on the
  * lattice, and interpolated in between, so a pixel has the same area in every block. That is right to 1 in 100,000.
  */
+
+import { type Crs, EARTH_RADIUS, FLATTENING, groundScale, RADIANS, WEB_MERCATOR } from "../crs/crs.ts";
+import { projectionOf } from "../crs/projection.ts";
+import { sensorProjection } from "../crs/sensor.ts";
 import type { Weights } from "../kernels/objects/tally.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { type Crs, EARTH_RADIUS, FLATTENING, groundScale, RADIANS, WEB_MERCATOR } from "./crs.ts";
 import { applyAffine, type Grid } from "./grid.ts";
-import { projectionOf } from "./projection.ts";
-import { sensorProjection } from "./sensor.ts";
 
 /** A cell's side is at most so many metres, and 2 ^ `WIDEST` pixels. */
 const CELL = 20_000;

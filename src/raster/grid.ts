@@ -1,6 +1,4 @@
-import { RasterbookError } from "../errors.ts";
-import type { Rect } from "../kernels/tiling.ts";
-import type { Bounds } from "./bounds.ts";
+import type { Bounds } from "../crs/bounds.ts";
 import {
   type Crs,
   EARTH_RADIUS,
@@ -11,7 +9,10 @@ import {
   mercatorY,
   WEB_MERCATOR,
   WGS84,
-} from "./crs.ts";
+} from "../crs/crs.ts";
+import { cropRpc, type Rpc } from "../crs/rpc.ts";
+import { RasterbookError } from "../errors.ts";
+import type { Rect } from "../kernels/tiling.ts";
 
 /** GDAL's order: x = t[0] + column·t[1] + row·t[2], and y = t[3] + column·t[4] + row·t[5]. */
 export type Affine = [number, number, number, number, number, number];
@@ -144,3 +145,12 @@ export function cellsOver(rect: Rect, width: number, height: number = width): Re
 
 export const gridKey = (grid: Grid): string =>
   `${grid.zoom ?? `${grid.crs?.proj} ${grid.transform}`}/${grid.x},${grid.y},${grid.width},${grid.height}`;
+
+/** The model of a grid in a sensor's geometry, for its own columns and rows. */
+export function rpcOf(grid: Grid): Rpc | undefined {
+  const [left, across, , top, , down] = cornerTransform(grid);
+  return grid.crs?.sensor && cropRpc(grid.crs.sensor.rpc, left, top, across, down);
+}
+
+/** Whether a window is on the map's lattice. There, labels come from places, so that a pan does not change them. */
+export const onMap = (window: Grid): boolean => window.zoom !== undefined;

@@ -1,9 +1,10 @@
 /* The north-up grid for an orthoimage. What is not given is estimated as Orfeo ToolBox estimates it. */
+
+import type { Crs } from "../crs/crs.ts";
+import { parseCrs } from "../crs/epsg.ts";
 import { RasterbookError } from "../errors.ts";
-import type { Crs } from "./crs.ts";
-import { parseCrs } from "./epsg.ts";
 import type { Grid } from "./grid.ts";
-import { locator, pixelMapping } from "./projection.ts";
+import { locator, pixelMapping } from "./mapping.ts";
 import { unitsOf } from "./regrid.ts";
 
 export interface OrthoLayout {

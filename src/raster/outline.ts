@@ -1,9 +1,10 @@
 /* Takes polygons from a window's columns and rows to coordinates. */
+
+import { turnsTo } from "../crs/bounds.ts";
+import type { Crs } from "../crs/crs.ts";
 import { type Outlines, type Ring, ringsOf } from "../kernels/objects/outlines.ts";
-import { turnsTo } from "./bounds.ts";
-import type { Crs } from "./crs.ts";
 import { cornerTransform, type Grid } from "./grid.ts";
-import { pixelMapping } from "./projection.ts";
+import { pixelMapping } from "./mapping.ts";
 import { unitsOf } from "./regrid.ts";
 
 /** In another CRS a straight edge bends, so it gets a point at every multiple of this. Neighbours then still share theirs. */

@@ -5,10 +5,11 @@
  * The tree's cells are fixed on the lattice and split by their own error alone, so a pixel gets the
  * same position, bit for bit, in every window that holds it.
  */
+
+import type { Mapping } from "../crs/projection.ts";
 import { RunList, type Runs } from "../kernels/runs.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { cellsOver, intersect } from "./grid.ts";
-import type { Mapping } from "./projection.ts";
 
 type Point = [number, number];
 /** Top left, top right, bottom left, bottom right. */

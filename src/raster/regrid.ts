@@ -1,8 +1,9 @@
 /* The grid of a file, where it is not simply the one that was asked for. */
+
+import { parseCrs } from "../crs/epsg.ts";
 import { RasterbookError } from "../errors.ts";
-import { parseCrs } from "./epsg.ts";
 import { applyAffine, type Grid, withRect } from "./grid.ts";
-import { pixelMapping, rectRound } from "./projection.ts";
+import { pixelMapping, rectRound } from "./mapping.ts";
 
 /** The lattice whose columns and rows are a CRS's own coordinates. */
 export const unitsOf = (crs: Grid["crs"]): Grid => ({

@@ -1,13 +1,13 @@
+import { type Bounds, grow, overlaps } from "../crs/bounds.ts";
+import { mercatorX, mercatorY } from "../crs/crs.ts";
 import { maskOf, simplifyMask, validityOf } from "../kernels/masks.ts";
 import { pick, type Resampling, resample } from "../kernels/resample.ts";
 import { forEachPosition, halve, type Runs } from "../kernels/runs.ts";
 import { allocate, type Mask, type Pixels, type PixelType } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
-import { type Bounds, grow, overlaps } from "./bounds.ts";
-import { mercatorX, mercatorY } from "./crs.ts";
 import { type Grid, gridKey, intersect, invertAffine, mapBounds, onEarth } from "./grid.ts";
+import { locator, pixelMapping } from "./mapping.ts";
 import { CELLS, findPositions } from "./positions.ts";
-import { locator, pixelMapping } from "./projection.ts";
 import { pasteMask } from "./raster.ts";
 
 export interface Size {

@@ -1,10 +1,10 @@
 /* Keeps a map's layers as Python lists them, and tells Python what the controls change. */
-import { chainFromJson } from "../chain/json.ts";
-import { type Chain, type ChainJson, chainToJson } from "../engine/chain.ts";
-import { randomId } from "../io/store.ts";
-import { ShownLayer } from "../map/shown-layer.ts";
-import type { Stack } from "../map/stack.ts";
-import type { Model } from "./channel.ts";
+import { chainFromJson } from "../builders/json.ts";
+import { type Chain, type ChainJson, chainToJson } from "../chain/chain.ts";
+import { randomId } from "../host/browser/store.ts";
+import type { Model } from "../host/widget/channel.ts";
+import { ShownLayer } from "../map/layers/shown-layer.ts";
+import type { Stack } from "../map/layers/stack.ts";
 
 interface Listed {
   id: number;

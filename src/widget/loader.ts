@@ -1,6 +1,6 @@
 /* The widget's `_esm`, which is sent with every map and so is small. A page fetches the rest once for each kernel. */
-import { Channel, type Model, type Request } from "./channel.ts";
-import { connect, type Kernel } from "./kernel.ts";
+import { Channel, type Model, type Request } from "../host/widget/channel.ts";
+import { connect, type Kernel } from "../host/widget/kernel.ts";
 
 type Hub = Kernel & { channel: Channel };
 

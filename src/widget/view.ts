@@ -1,12 +1,13 @@
 /* Shows a Python `Map`, and keeps the two in step. */
+
+import { type Configuration, core } from "../builders/inter.ts";
 import { codeStyle } from "../chain/code.ts";
-import { type Configuration, core } from "../chain/inter.ts";
-import type { Bundle } from "../engine/bundles.ts";
-import { pool } from "../engine/workers.ts";
-import { clearCaches } from "../io/cache.ts";
-import { h } from "../map/dom.ts";
+import { pool } from "../engine/pool/current.ts";
+import type { Model } from "../host/widget/channel.ts";
+import { h } from "../map/dom/dom.ts";
 import { RasterMap, stackOf } from "../map/map.ts";
-import type { Model } from "./channel.ts";
+import type { Bundle } from "../registry/bundles.ts";
+import { clearCaches } from "../runtime/cache.ts";
 import { syncLayers } from "./layers.ts";
 
 codeStyle.language = "python";

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { deflateSync } from "node:zlib";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
-import { crc32 } from "../../src/io/png/crc.ts";
+import { crc32 } from "../../src/io/formats/png/crc.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { fields } from "../support/random.ts";
 import { tiffBytes } from "../support/tiff.ts";

@@ -7,7 +7,7 @@ import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { deflateSync } from "node:zlib";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { isExempt } from "../../src/io/http/proxy.node.ts";
+import { isExempt } from "../../src/host/node/proxy.ts";
 import { decodeLink, encodeLink } from "../../src/map/link.ts";
 import { CLI } from "../support/command.ts";
 import { inter, useFiles } from "../support/library.ts";

@@ -1,9 +1,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readDirectories } from "../../src/io/tiff/directories.ts";
-import { claimOf } from "../../src/io/tiff/position.ts";
-import { parseCrs } from "../../src/raster/epsg.ts";
-import { projectionOf } from "../../src/raster/projection.ts";
+import { parseCrs } from "../../src/crs/epsg.ts";
+import { projectionOf } from "../../src/crs/projection.ts";
+import { readDirectories } from "../../src/io/formats/tiff/directories.ts";
+import { claimOf } from "../../src/io/formats/tiff/position.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { metresApart, oracle, run } from "../support/peers.ts";
 import { writeTiff } from "../support/tiff.ts";

@@ -1,7 +1,7 @@
 /* Files of each kind that GDAL can write, made from a real scene. */
 import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
-import { host } from "../../src/io/host.node.ts";
+import { host } from "../../src/host/node/host.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { cornersOf, expectAgreement } from "../support/agreement.ts";
 import { inter, useFiles } from "../support/library.ts";

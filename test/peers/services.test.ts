@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { forgetCatalogs } from "../../src/catalog/collections.ts";
 import { select } from "../../src/catalog/select.ts";
-import { settings } from "../../src/io/settings.ts";
+import { settings } from "../../src/runtime/settings.ts";
 import { band, writeScene } from "../support/catalog.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { data } from "../support/peers.ts";

@@ -1,7 +1,7 @@
 /* CCITT, JPEG 2000 of many bands, and VRTs: each pixel and each mask as GDAL reads it. */
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { host } from "../../src/io/host.node.ts";
+import { host } from "../../src/host/node/host.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { maskOf } from "../../src/kernels/masks.ts";
 import { gdalBand, run } from "../support/peers.ts";

@@ -1,7 +1,7 @@
 import { expect } from "vitest";
-import { host } from "../../src/io/host.node.ts";
+import { host } from "../../src/host/node/host.ts";
 import { openRaster } from "../../src/io/open.ts";
-import { locator } from "../../src/raster/projection.ts";
+import { locator } from "../../src/raster/mapping.ts";
 import { inter } from "./library.ts";
 import { metresApart, oracle } from "./peers.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { parseCrs } from "../../src/crs/epsg.ts";
 import { groundAreas } from "../../src/raster/areas.ts";
-import { parseCrs } from "../../src/raster/epsg.ts";
 
 const gridOf = async (text, transform) => ({
   crs: await parseCrs(text),

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Cache } from "../../src/io/cache.ts";
+import { Cache } from "../../src/runtime/cache.ts";
 
 test("the least recently used values go once the bytes pass the capacity", () => {
   const cache = new Cache(25_000);

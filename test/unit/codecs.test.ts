@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
+import { host } from "../../src/host/node/host.ts";
 import { decodeFax } from "../../src/io/codecs/fax.ts";
-import { host } from "../../src/io/host.node.ts";
 import { openRaster } from "../../src/io/open.ts";
 
 const bytesOf = (bits) =>

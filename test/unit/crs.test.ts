@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { acrossAntimeridian } from "../../src/raster/control-points.ts";
-import { commonCrs } from "../../src/raster/crs.ts";
-import { parseCrs } from "../../src/raster/epsg.ts";
-import { projectionOf } from "../../src/raster/projection.ts";
-import { wktOf } from "../../src/raster/wkt.ts";
+import { acrossAntimeridian } from "../../src/crs/control-points.ts";
+import { commonCrs } from "../../src/crs/crs.ts";
+import { parseCrs } from "../../src/crs/epsg.ts";
+import { projectionOf } from "../../src/crs/projection.ts";
+import { wktOf } from "../../src/crs/wkt.ts";
 
 const GCS =
   'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]';

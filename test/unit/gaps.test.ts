@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { calculate, calculateTerms } from "../../src/operators/formula.ts";
+import { calculate, calculateTerms } from "../../src/definition/formula.ts";
 import { seeded } from "../support/random.ts";
 
 const NODATA = { a: 0, b: -1, c: undefined };

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { gaugeFor } from "../../src/operators/measuring.ts";
+import { gaugeFor } from "../../src/operators/objects/measuring.ts";
 
 const window = { x: 0, y: 0, width: 9, height: 9, crs: null, transform: [0, 1, 0, 0, 0, -1] };
 const image = { bands: [{ type: "uint8" }, { type: "uint8" }] };

@@ -1,5 +1,5 @@
 import { afterEach, expect, test, vi } from "vitest";
-import { request } from "../../src/io/http/request.ts";
+import { request } from "../../src/io/bytes/request.ts";
 
 afterEach(() => vi.unstubAllGlobals());
 

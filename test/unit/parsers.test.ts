@@ -4,10 +4,10 @@ import fc from "fast-check";
 import { encode } from "fast-png";
 import { expect, test } from "vitest";
 import { decodeLzw } from "../../src/io/codecs/lzw.ts";
+import { narrowLongs, unpack } from "../../src/io/image/samples.ts";
 import { openRaster } from "../../src/io/open.ts";
-import { narrowLongs, unpack } from "../../src/io/samples.ts";
-import { parseAuxXml, parseWorldFile } from "../../src/io/sidecars.ts";
-import { sidecarsFor } from "../../src/io/world-file.ts";
+import { parseAuxXml, parseWorldFile } from "../../src/io/sidecars/read.ts";
+import { sidecarsFor } from "../../src/io/sidecars/write.ts";
 import { fields } from "../support/random.ts";
 import { tiffBytes } from "../support/tiff.ts";
 

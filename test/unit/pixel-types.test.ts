@@ -1,7 +1,7 @@
 /* The kernels that take any pixel type, each beside a slow and obvious one. */
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { halveTile } from "../../src/io/tiff/encode.ts";
+import { halveTile } from "../../src/io/formats/tiff/encode.ts";
 import { listPieces, tallyPieces } from "../../src/kernels/objects/pieces.ts";
 import { readColumns, Tally } from "../../src/kernels/objects/tally.ts";
 import { ARRAY_OF, isFloat, PIXEL_TYPES, rangeOf, release } from "../../src/kernels/samples.ts";

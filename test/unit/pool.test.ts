@@ -1,6 +1,6 @@
 import { expose } from "comlink";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Pool } from "../../src/engine/pool.ts";
+import { Pool } from "../../src/engine/pool/pool.ts";
 
 /** A pool of one worker that holds each job until it is told to finish it. */
 function manualPool() {

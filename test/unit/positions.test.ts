@@ -1,10 +1,10 @@
 import proj4 from "proj4";
 import { expect, test } from "vitest";
+import { commonCrs } from "../../src/crs/crs.ts";
 import { forEachPosition } from "../../src/kernels/runs.ts";
-import { commonCrs } from "../../src/raster/crs.ts";
 import { mapGridOver, withRect } from "../../src/raster/grid.ts";
+import { pixelMapping } from "../../src/raster/mapping.ts";
 import { CELLS, findPositions } from "../../src/raster/positions.ts";
-import { pixelMapping } from "../../src/raster/projection.ts";
 
 const SOURCES = [
   ["UTM at Toulouse", 32631, [300000, 10, 0, 4900020, 0, -10], [1.4, 43.6]],

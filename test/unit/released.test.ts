@@ -2,10 +2,10 @@ import { existsSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { listApplications } from "../../src/applications/run.ts";
 import { reference } from "../../src/build/reference.ts";
-import { chainFromJson } from "../../src/chain/json.ts";
-import { chainToJson } from "../../src/engine/chain.ts";
+import { chainFromJson } from "../../src/builders/json.ts";
+import { chainToJson } from "../../src/chain/chain.ts";
 import { HELP } from "../../src/notebook/help.ts";
-import { operators } from "../../src/operators/registry.ts";
+import { operators } from "../../src/registry/registry.ts";
 
 const LIST = "test/released/api.txt";
 

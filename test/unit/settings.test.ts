@@ -6,7 +6,7 @@ afterEach(() => vi.unstubAllEnvs());
 async function settingsWith(environment) {
   vi.resetModules();
   for (const [name, value] of Object.entries(environment)) vi.stubEnv(name, value);
-  return import("../../src/io/settings.ts");
+  return import("../../src/runtime/settings.ts");
 }
 
 test.each([

@@ -1,6 +1,6 @@
 /* How a GeoTIFF is cut into blocks, and how many of them one job encodes. */
 import { RasterbookError } from "../../errors.ts";
-import type { TileFormat } from "../../io/tiff/encode.ts";
+import type { TileFormat } from "../../io/formats/tiff/encode.ts";
 import { TILE_SIZE } from "../../raster/grid.ts";
 import type { Size } from "../../raster/warp.ts";
 import type { FileOptions } from "./target.ts";

@@ -1,18 +1,18 @@
 /* Writes a chain to a file. The name's extension picks the format. */
 import { host } from "#host";
+import type { Chain } from "../../chain/chain.ts";
 import { quote, RasterbookError } from "../../errors.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { boundsOf } from "../../raster/projection.ts";
-import type { Chain } from "../chain.ts";
-import { Evaluation } from "../evaluation.ts";
-import { checkSize } from "../limits.ts";
-import { sourceOf } from "../plan.ts";
-import { settleStreaming } from "../streaming.ts";
-import { onWholeScenes, tell, withWarnings } from "../whole-scenes.ts";
+import { boundsOf } from "../../raster/mapping.ts";
+import { Evaluation } from "../evaluate/evaluation.ts";
+import { checkSize } from "../evaluate/limits.ts";
+import { onWholeScenes, tell, withWarnings } from "../evaluate/whole-scenes.ts";
+import { sourceOf } from "../plan/plan.ts";
 import { pathOf, readWriterName } from "./keys.ts";
 import { vectorJob } from "./polygons.ts";
 import { rasterJob, WRITERS } from "./rasters.ts";
+import { settleStreaming } from "./streaming.ts";
 import type { ExportOptions, Order } from "./target.ts";
 import { frameFor } from "./window.ts";
 

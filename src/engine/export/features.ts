@@ -1,13 +1,14 @@
 /* A chain's objects as GeoJSON, in memory. */
+
+import type { Chain } from "../../chain/chain.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { boundsOf } from "../../raster/projection.ts";
+import { boundsOf } from "../../raster/mapping.ts";
 import { inImageCoordinates } from "../../raster/regrid.ts";
-import type { Chain } from "../chain.ts";
-import { Evaluation } from "../evaluation.ts";
-import { checkSize } from "../limits.ts";
-import { ownGrid } from "../own-grid.ts";
-import { sourceOf } from "../plan.ts";
-import { onWholeScenes, tell, withWarnings } from "../whole-scenes.ts";
+import { Evaluation } from "../evaluate/evaluation.ts";
+import { checkSize } from "../evaluate/limits.ts";
+import { onWholeScenes, tell, withWarnings } from "../evaluate/whole-scenes.ts";
+import { ownGrid } from "../plan/own-grid.ts";
+import { sourceOf } from "../plan/plan.ts";
 import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
 import type { ExportOptions } from "./target.ts";
 

@@ -1,9 +1,10 @@
 /* How a file marks its invalid pixels, where that depends on the values that it turns out to hold. */
+
+import type { Findings } from "../../../workers/jobs/findings.ts";
+import { nodataOf } from "../../definition/layout.ts";
 import { plural } from "../../errors.ts";
 import { isFloat, type PixelType, rangeOf, typeHolding } from "../../kernels/samples.ts";
-import { nodataOf } from "../../operators/layout.ts";
-import type { Findings } from "../findings.ts";
-import { pool } from "../workers.ts";
+import { pool } from "../pool/current.ts";
 import type { Content } from "./target.ts";
 
 export const addFindings = (all: Findings[]): Findings =>

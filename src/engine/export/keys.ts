@@ -1,6 +1,7 @@
 /* What the keys of an output's extended filename ask for. Each takes effect, or is reported. */
 import { quote, RasterbookError } from "../../errors.ts";
 import {
+  BOOLEANS,
   bandRanges,
   type KeyParser,
   type KeyValues,
@@ -8,9 +9,8 @@ import {
   parseExtendedName,
   wholeNumber,
   yesOrNo,
-} from "../../io/extended-name.ts";
+} from "../../host/extended-name.ts";
 import type { Rect } from "../../kernels/tiling.ts";
-import { BOOLEANS } from "../../operators/params.ts";
 import type { FileOptions } from "./target.ts";
 
 const box: KeyParser<Rect> = (text, refuse) => {

@@ -1,11 +1,11 @@
 /* Writes PNG and JPEG. */
 
+import type { Findings } from "../../../workers/jobs/findings.ts";
 import { plural, RasterbookError } from "../../errors.ts";
-import type { EncodedStrip } from "../../io/png/encode.ts";
-import { type PngPlan, writePng } from "../../io/png/write.ts";
-import type { Findings } from "../findings.ts";
-import type { Recipe } from "../recipe.ts";
-import { pool } from "../workers.ts";
+import type { EncodedStrip } from "../../io/formats/png/encode.ts";
+import { type PngPlan, writePng } from "../../io/formats/png/write.ts";
+import type { Recipe } from "../../messages/recipe.ts";
+import { pool } from "../pool/current.ts";
 import { addFindings, clashWarning } from "./gaps.ts";
 import { type Content, endsInAlpha, type Shown, storedBands, type Writer } from "./target.ts";
 

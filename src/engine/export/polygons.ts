@@ -1,18 +1,18 @@
 /* Writes a chain's objects in a vector format. */
 import { host } from "#host";
+import type { PolygonPlan } from "../../../workers/jobs/polygon-file.ts";
+import type { Chain } from "../../chain/chain.ts";
+import { type Crs, isImageCrs, WGS84 } from "../../crs/crs.ts";
+import { parseCrs } from "../../crs/epsg.ts";
 import { RasterbookError } from "../../errors.ts";
-import type { Draft, Piece } from "../../io/host.ts";
+import type { Draft, Piece } from "../../host/host.ts";
 import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
 import type { Ends, Parts } from "../../io/vector/table.ts";
-import { type Attributes, fieldsOf } from "../../operators/fields.ts";
-import { type Crs, isImageCrs, WGS84 } from "../../raster/crs.ts";
-import { parseCrs } from "../../raster/epsg.ts";
+import { type Attributes, fieldsOf } from "../../operators/objects/fields.ts";
 import type { Grid } from "../../raster/grid.ts";
-import type { Chain } from "../chain.ts";
-import type { Evaluation } from "../evaluation.ts";
-import { plan, type StepStage } from "../plan.ts";
-import type { PolygonPlan } from "../polygon-file.ts";
-import { pool } from "../workers.ts";
+import type { Evaluation } from "../evaluate/evaluation.ts";
+import { plan, type StepStage } from "../plan/plan.ts";
+import { pool } from "../pool/current.ts";
 import type { Job, Order } from "./target.ts";
 
 /** A chain that does not end in `vectorize` gets the default one. */
@@ -68,7 +68,7 @@ export async function encodePolygons(
   const id = ++lastId;
   // The file stays with one thread, even if other jobs move to another pool meanwhile.
   const home = pool;
-  const run = { signal: evaluation.signal, thread: {}, lane: 0 };
+  const run = { signal: evaluation.signal, thread: {}, worker: 0 };
   try {
     await home.run("startPolygons", { id, plan }, run);
     await evaluation.inOrder(stage.inputs, async (inputs) => {

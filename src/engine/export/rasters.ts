@@ -1,16 +1,16 @@
 /* Writes a chain's pixels, and the small files that go with them. */
 import { host } from "#host";
+import type { Chain, Step } from "../../chain/chain.ts";
+import { numberOf } from "../../definition/layout.ts";
 import { quote } from "../../errors.ts";
-import { pickBands } from "../../io/extended-name.ts";
-import { formatGeom } from "../../io/rpc.ts";
-import { sidecarNames } from "../../io/sidecar-names.ts";
-import { sidecarsFor } from "../../io/world-file.ts";
-import { numberOf } from "../../operators/layout.ts";
+import { pickBands } from "../../host/extended-name.ts";
+import { sidecarNames } from "../../host/sidecar-names.ts";
+import { formatGeom } from "../../io/image/rpc.ts";
+import { sidecarsFor } from "../../io/sidecars/write.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { rpcOf } from "../../raster/sensor.ts";
-import type { Chain, Step } from "../chain.ts";
-import { preparePicture } from "../picture.ts";
-import { plan } from "../plan.ts";
+import { rpcOf } from "../../raster/grid.ts";
+import { plan } from "../plan/plan.ts";
+import { preparePicture } from "../view/picture.ts";
 import { writeGeoTiff } from "./geotiff.ts";
 import { writeJpegFile, writePngFile } from "./pictures.ts";
 import type { Job, Order, Writer } from "./target.ts";

@@ -1,14 +1,14 @@
+import type { Look } from "../../../workers/jobs/writing.ts";
+import type { Chain } from "../../chain/chain.ts";
+import type { Band } from "../../definition/layout.ts";
 import { RasterbookError } from "../../errors.ts";
-import type { Draft } from "../../io/host.ts";
-import type { TileFormat } from "../../io/tiff/encode.ts";
+import type { Draft } from "../../host/host.ts";
+import type { TileFormat } from "../../io/formats/tiff/encode.ts";
 import type { TableOptions } from "../../io/vector/table.ts";
 import { commonType, isFloat, type PixelType, rangeOf } from "../../kernels/samples.ts";
-import type { Band } from "../../operators/layout.ts";
 import type { Grid } from "../../raster/grid.ts";
-import type { Chain } from "../chain.ts";
-import type { Evaluation } from "../evaluation.ts";
-import type { Stage } from "../plan.ts";
-import type { Look } from "../writing-jobs.ts";
+import type { Evaluation } from "../evaluate/evaluation.ts";
+import type { Stage } from "../plan/plan.ts";
 import type { WriterKeys } from "./keys.ts";
 
 export interface ExportOptions {

@@ -1,12 +1,13 @@
 /* The pixels that a file holds, and where it says that they lie. */
+
+import { isImageCrs } from "../../crs/crs.ts";
+import { epsgCrs } from "../../crs/epsg.ts";
 import { RasterbookError } from "../../errors.ts";
-import { isImageCrs } from "../../raster/crs.ts";
-import { epsgCrs } from "../../raster/epsg.ts";
 import { cutGrid, type Grid } from "../../raster/grid.ts";
 import { gridInCrs, inImageCoordinates } from "../../raster/regrid.ts";
-import { checkSize } from "../limits.ts";
-import { ownGrid } from "../own-grid.ts";
-import { type Stage, sourceOf } from "../plan.ts";
+import { checkSize } from "../evaluate/limits.ts";
+import { ownGrid } from "../plan/own-grid.ts";
+import { type Stage, sourceOf } from "../plan/plan.ts";
 import type { Order } from "./target.ts";
 
 export async function frameFor(

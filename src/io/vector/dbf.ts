@@ -1,6 +1,6 @@
 /* A Shapefile's attributes: a dBASE III table, with its text in UTF-8. */
 import type { Samples } from "../../kernels/samples.ts";
-import { viewOf } from "../bytes.ts";
+import { viewOf } from "../bytes/read.ts";
 import { distinctNames, type Features, type Field, utf8 } from "./table.ts";
 
 const LONGEST_NAME = 10;

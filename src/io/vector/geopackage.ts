@@ -1,10 +1,10 @@
 /* A GeoPackage of one table. SQLite builds the head of the file, in which that table is empty, and the rows follow. */
 import type { InitSqlJsStatic } from "sql.js";
+import { WGS84 } from "../../crs/crs.ts";
+import { wktOf } from "../../crs/wkt.ts";
 import { checkAddressSpace } from "../../errors.ts";
 import type { Polygon } from "../../kernels/objects/outlines.ts";
-import { WGS84 } from "../../raster/crs.ts";
-import { wktOf } from "../../raster/wkt.ts";
-import { viewOf } from "../bytes.ts";
+import { viewOf } from "../bytes/read.ts";
 import { fromBase64 } from "../codecs/wasm.ts";
 import { PAGE, TablePages } from "./sqlite-table.ts";
 import { type Box, boxOf, distinctNames, type Encoder, emptyBox, featureAt, type Table } from "./table.ts";

@@ -1,7 +1,7 @@
 /* An ESRI Shapefile of polygons, with its index, table, code page and CRS. */
 import { RasterbookError } from "../../errors.ts";
 import type { Outlines } from "../../kernels/objects/outlines.ts";
-import { viewOf } from "../bytes.ts";
+import { viewOf } from "../bytes/read.ts";
 import { dbfHead, dbfRecords, dbfTail } from "./dbf.ts";
 import { type Box, boxOf, type Encoder, emptyBox, type Parts, type Table, utf8 } from "./table.ts";
 

@@ -2,7 +2,7 @@
  * Appends the rows of one table to an SQLite file, as pages that are never touched again: leaves as they fill, and at
  * the end the levels above them. See "Database File Format", sqlite.org/fileformat2.html.
  */
-import { viewOf } from "../bytes.ts";
+import { viewOf } from "../bytes/read.ts";
 import { utf8 } from "./table.ts";
 
 export const PAGE = 4096;

@@ -1,6 +1,6 @@
 /* GeoJSON, KML and CSV. */
 import type { Polygon, Ring } from "../../kernels/objects/outlines.ts";
-import { escapeXml } from "../tiff/metadata.ts";
+import { escapeXml } from "../formats/tiff/metadata.ts";
 import { type Encoder, type Feature, featureAt, type Table, utf8 } from "./table.ts";
 
 function textEncoder(

@@ -5,7 +5,7 @@
  * Where even that is too much for memory, each group of blocks is first joined by itself. It leaves a rim
  * graph just as a block does, so the groups can be joined, or grouped again, in the same way.
  */
-import type { Desk } from "../desk.ts";
+import type { Exchange } from "../exchange.ts";
 import { singletons } from "../objects/sets.ts";
 import { groupsOf, type Rect, type Tiling, windowIndex } from "../tiling.ts";
 import { type Constraints, cut, limitsOf, type Parts } from "./cut.ts";
@@ -14,7 +14,7 @@ import { rimLength } from "./rim.ts";
 import { outerRim, stitch } from "./stitch.ts";
 
 /** The fate of each pixel on one block's rim. */
-export interface Verdict {
+export interface RimReply {
   /** The weight at which the pixel's component fails. */
   limits: Float64Array;
   /** The index in the window of the first pixel of its segment. */
@@ -31,7 +31,7 @@ interface Joined {
 }
 
 /** The parts of a group's graphs, and the fate of each. */
-interface Cut extends Verdict, Omit<Parts<Int32Array>, "firsts"> {
+interface Cut extends RimReply, Omit<Parts<Int32Array>, "firsts"> {
   partsOf: Int32Array[];
 }
 
@@ -39,36 +39,39 @@ const GROUP_SIDE = 4;
 /** What a join needs for each pixel on a block's rim, roughly. */
 const BYTES_PER_RIM_PIXEL = 300;
 
-export async function joinBlocks(desk: Desk<RimGraph, Verdict>, constraints: Constraints): Promise<void> {
-  const { tiling, remember } = desk;
+export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constraints: Constraints): Promise<void> {
+  const { tiling, remember } = exchange;
   const all = [...tiling.blocks.keys()];
   const rims = tiling.blocks.reduce((sum, block) => sum + rimLength(block), 0);
   if (remember) {
     const joined = await remember(async () =>
-      join(await desk.summaries(all), tiling, { ...constraints, alpha: Infinity }, false),
+      join(await exchange.summaries(all), tiling, { ...constraints, alpha: Infinity }, false),
     );
-    return desk.answer(all, verdictsOf(cutJoined(joined, constraints)));
+    return exchange.answer(all, repliesOf(cutJoined(joined, constraints)));
   }
-  if (all.length <= GROUP_SIDE ** 2 || rims * BYTES_PER_RIM_PIXEL <= desk.room)
-    return desk.answer(
+  if (all.length <= GROUP_SIDE ** 2 || rims * BYTES_PER_RIM_PIXEL <= exchange.room)
+    return exchange.answer(
       all,
-      verdictsOf(cutJoined(join(await desk.summaries(all), tiling, constraints, false), constraints)),
+      repliesOf(cutJoined(join(await exchange.summaries(all), tiling, constraints, false), constraints)),
     );
 
   const { outer, groups } = groupsOf(tiling, GROUP_SIDE);
   const key = (what: string, group: number): string => `${what} ${group} of ${groups.length}`;
   for (const [g, { indices, inner }] of groups.entries()) {
-    const joined = join(await desk.summaries(indices), inner, constraints, true);
-    await Promise.all([desk.put(key("cut", g), cutJoined(joined, constraints)), desk.put(key("graph", g), joined.rim)]);
+    const joined = join(await exchange.summaries(indices), inner, constraints, true);
+    await Promise.all([
+      exchange.put(key("cut", g), cutJoined(joined, constraints)),
+      exchange.put(key("graph", g), joined.rim),
+    ]);
   }
-  const above: Desk<RimGraph, Verdict> = {
-    ...desk,
+  const above: Exchange<RimGraph, RimReply> = {
+    ...exchange,
     tiling: outer,
-    summaries: (indices) => Promise.all(indices.map((g) => desk.take<RimGraph>(key("graph", g)))),
-    async answer(indices, verdicts) {
+    summaries: (indices) => Promise.all(indices.map((g) => exchange.take<RimGraph>(key("graph", g)))),
+    async answer(indices, replies) {
       for (const [k, g] of indices.entries()) {
-        const settled = settle(await desk.take<Cut>(key("cut", g)), verdicts[k], outer.blocks[g], tiling.width);
-        await desk.answer(groups[g].indices, verdictsOf(settled));
+        const settled = settle(await exchange.take<Cut>(key("cut", g)), replies[k], outer.blocks[g], tiling.width);
+        await exchange.answer(groups[g].indices, repliesOf(settled));
       }
     },
   };
@@ -127,24 +130,24 @@ function cutJoined({ hierarchy, pixels, nodes }: Joined, constraints: Constraint
 }
 
 /** Decides the parts that hang from a group's rim, and counts pixels within the window. */
-function settle(own: Cut, verdict: Verdict, group: Rect, windowWidth: number): Cut {
+function settle(own: Cut, reply: RimReply, group: Rect, windowWidth: number): Cut {
   const { firsts, limits, pending, anchors, weights } = own;
   for (let part = 0; part < firsts.length; part++) firsts[part] = windowIndex(group, windowWidth, firsts[part]);
   for (let i = 0; i < pending.length; i++) {
-    if (weights[i] >= verdict.limits[anchors[i]]) continue;
-    firsts[pending[i]] = verdict.firsts[anchors[i]];
-    limits[pending[i]] = verdict.limits[anchors[i]];
+    if (weights[i] >= reply.limits[anchors[i]]) continue;
+    firsts[pending[i]] = reply.firsts[anchors[i]];
+    limits[pending[i]] = reply.limits[anchors[i]];
   }
   return own;
 }
 
-function verdictsOf({ partsOf, limits, firsts }: Cut): Verdict[] {
+function repliesOf({ partsOf, limits, firsts }: Cut): RimReply[] {
   return partsOf.map((parts) => {
-    const verdict = { limits: new Float64Array(parts.length), firsts: new Uint32Array(parts.length) };
+    const reply = { limits: new Float64Array(parts.length), firsts: new Uint32Array(parts.length) };
     for (let node = 0; node < parts.length; node++) {
-      verdict.limits[node] = limits[parts[node]];
-      verdict.firsts[node] = firsts[parts[node]];
+      reply.limits[node] = limits[parts[node]];
+      reply.firsts[node] = firsts[parts[node]];
     }
-    return verdict;
+    return reply;
   });
 }

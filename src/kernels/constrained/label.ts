@@ -1,15 +1,14 @@
 /* The last step of constrained connectivity: give each part of a block the label of its segment. */
+
 import { LabelTable } from "../label-table.ts";
 import { CLOSED, OPEN, type Pieces } from "../objects/pieces.ts";
+import { columnBits, mix, placeLabel, rowBits } from "../objects/places.ts";
 import type { Rect } from "../tiling.ts";
 import type { Parts } from "./cut.ts";
-import type { Verdict } from "./join.ts";
-
-/** Places repeat after this many pixels, so labels are unique in a window no wider or higher. */
-export const PLACE_PERIOD = 0xffff;
+import type { RimReply } from "./join.ts";
 
 /** Labels each part by where its segment's first pixel lies in the world. `window` is in world pixels. */
-export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window: Rect): Uint32Array {
+export function labelByPlace(parts: Parts, reply: RimReply, block: Rect, window: Rect): Uint32Array {
   const { firsts } = parts;
   const { width } = block;
   const labels = new Uint32Array(firsts.length);
@@ -19,39 +18,23 @@ export function labelByPlace(parts: Parts, verdict: Verdict, block: Rect, window
     for (const start = y * width; part < firsts.length && firsts[part] < start + width; part++)
       labels[part] = mix(row | columns[firsts[part] - start]);
   }
-  forEachJoined(parts, verdict, (part, anchor) => {
-    const y = Math.floor(verdict.firsts[anchor] / window.width);
-    labels[part] = placeLabel(window, verdict.firsts[anchor] - y * window.width, y);
+  forEachJoined(parts, reply, (part, anchor) => {
+    const y = Math.floor(reply.firsts[anchor] / window.width);
+    labels[part] = placeLabel(window, reply.firsts[anchor] - y * window.width, y);
   });
   return labels;
 }
 
-const columnBits = (window: Rect, column: number): number =>
-  ((PLACE_PERIOD + (window.x % PLACE_PERIOD) + column) % PLACE_PERIOD) + 1;
-const rowBits = (window: Rect, row: number): number =>
-  ((PLACE_PERIOD + (window.y % PLACE_PERIOD) + row) % PLACE_PERIOD) << 16;
-
-/** Each step can be undone, so places keep distinct labels whose low bits vary. */
-function mix(place: number): number {
-  const once = Math.imul(place ^ (place >>> 16), 0x85ebca6b);
-  const twice = Math.imul(once ^ (once >>> 13), 0xc2b2ae35);
-  return twice ^ (twice >>> 16);
-}
-
-/** Never 0. */
-export const placeLabel = (window: Rect, column: number, row: number): number =>
-  mix(rowBits(window, row) | columnBits(window, column)) >>> 0;
-
 /** What a block holds of each segment. One that meets the rim is open, and is known by its first pixel in the window. */
 export function gatherParts(
   parts: Parts,
-  verdict: Verdict,
+  reply: RimReply,
 ): { pieceOf: Uint16Array; pieces: Pick<Pieces, "firsts" | "states">; labels: Float64Array } {
   const { length } = parts.firsts;
-  const table = new LabelTable(verdict.firsts.length);
+  const table = new LabelTable(reply.firsts.length);
   const segmentOf = new Int32Array(length).fill(-1);
-  forEachJoined(parts, verdict, (part, anchor) => {
-    segmentOf[part] = table.indexOf(verdict.firsts[anchor]);
+  forEachJoined(parts, reply, (part, anchor) => {
+    segmentOf[part] = table.indexOf(reply.firsts[anchor]);
   });
   const [pieceOf, firsts, states] = [new Uint16Array(length), new Uint16Array(length), new Uint8Array(length)];
   const openPieces = new Int32Array(table.count).fill(-1);
@@ -71,9 +54,9 @@ export function gatherParts(
   return { pieceOf, pieces, labels: table.values.slice(0, table.count) };
 }
 
-function forEachJoined(parts: Parts, verdict: Verdict, visit: (part: number, anchor: number) => void): void {
+function forEachJoined(parts: Parts, reply: RimReply, visit: (part: number, anchor: number) => void): void {
   const { pending, anchors, weights } = parts;
   for (let i = 0; i < pending.length; i++) {
-    if (weights[i] < verdict.limits[anchors[i]]) visit(pending[i], anchors[i]);
+    if (weights[i] < reply.limits[anchors[i]]) visit(pending[i], anchors[i]);
   }
 }

@@ -6,32 +6,36 @@
  * group of blocks makes a *page* of it, and every round goes through the pages in turn. Only the regions that several
  * pages hold then stay in memory.
  */
-import type { Desk } from "../desk.ts";
+import type { Exchange } from "../exchange.ts";
 import { groupsOf } from "../tiling.ts";
-import { Commons } from "./commons.ts";
 import { Graph, type Page } from "./graph.ts";
 import type { Regions } from "./regions.ts";
 import { ALONE, Repeats } from "./repeats.ts";
 import { rootOf } from "./sets.ts";
+import { SharedRegions } from "./shared-regions.ts";
 
 /** A graph takes about this many times the memory of the summaries that it is made of. */
 const GROWTH = 4;
 
-/** `shared` has each region's number among the commons, or ALONE. */
+/** `shared` has each region's number among the shared regions, or ALONE. */
 type SharingPage = Page & { shared: Int32Array };
 
 /** Each block gets the label that each of its pieces ends with. */
-export async function mergeRegions(desk: Desk<Regions, Float64Array>, bands: number, minsize: number): Promise<void> {
-  const all = [...desk.sizes.keys()];
-  if (GROWTH * desk.sizes.reduce((sum, size) => sum + size, 0) > desk.room)
-    return mergeByPages(desk, bands + 1, minsize);
-  const { graph, regionsOf } = Graph.build(await desk.summaries(all), bands + 1, minsize);
+export async function mergeRegions(
+  exchange: Exchange<Regions, Float64Array>,
+  bands: number,
+  minsize: number,
+): Promise<void> {
+  const all = [...exchange.sizes.keys()];
+  if (GROWTH * exchange.sizes.reduce((sum, size) => sum + size, 0) > exchange.room)
+    return mergeByPages(exchange, bands + 1, minsize);
+  const { graph, regionsOf } = Graph.build(await exchange.summaries(all), bands + 1, minsize);
   const packings = [];
   for (let size = 1; size < minsize; size = graph.nextSize) {
     graph.follow(graph.pick(size));
     if (graph.isSparse) packings.push(graph.pack());
   }
-  await desk.answer(all, labelsAtEnd(regionsOf, [...packings, graph.pack()], graph.labels));
+  await exchange.answer(all, labelsAtEnd(regionsOf, [...packings, graph.pack()], graph.labels));
 }
 
 function renumber(regions: Int32Array, numbers: Int32Array): Int32Array {
@@ -50,72 +54,82 @@ function labelsAtEnd(regionsOf: Int32Array[], packings: Int32Array[], labels: Fl
   return regionsOf.map((regions) => labelsOf(regions, ends, labels));
 }
 
-async function mergeByPages(desk: Desk<Regions, Float64Array>, stride: number, minsize: number): Promise<void> {
-  const largest = desk.sizes.reduce((a, b) => Math.max(a, b));
-  const { groups } = groupsOf(desk.tiling, Math.max(1, Math.floor(Math.sqrt(desk.room / 2 / GROWTH / largest))));
-  const commons = await setUpPages(desk, groups, stride);
+async function mergeByPages(exchange: Exchange<Regions, Float64Array>, stride: number, minsize: number): Promise<void> {
+  const largest = exchange.sizes.reduce((a, b) => Math.max(a, b));
+  const { groups } = groupsOf(
+    exchange.tiling,
+    Math.max(1, Math.floor(Math.sqrt(exchange.room / 2 / GROWTH / largest))),
+  );
+  const sharedRegions = await setUpPages(exchange, groups, stride);
   let rounds = 0;
   for (let size = 1, next = minsize; rounds === 0 || size < minsize; [size, next] = [next, minsize], rounds++) {
     for (const g of groups.keys()) {
-      const page = await desk.take<SharingPage>(`page ${g}`);
-      const { packed, packing, nextSize } = playRound(page, commons, size, minsize);
+      const page = await exchange.take<SharingPage>(`page ${g}`);
+      const { packed, packing, nextSize } = playRound(page, sharedRegions, size, minsize);
       next = Math.min(next, nextSize);
-      await Promise.all([desk.put(`page ${g}`, packed), desk.put(`packing ${g} ${rounds}`, packing)]);
+      await Promise.all([exchange.put(`page ${g}`, packed), exchange.put(`packing ${g} ${rounds}`, packing)]);
     }
-    commons.endRound();
+    sharedRegions.endRound();
   }
   for (const [g, { indices }] of groups.entries()) {
-    const page = await desk.take<SharingPage>(`page ${g}`);
+    const page = await exchange.take<SharingPage>(`page ${g}`);
     for (const [own, region] of page.shared.entries())
-      if (region !== ALONE) commons.read(commons.rootOf(region), page, own);
-    const packings = Array.from({ length: rounds }, (_, round) => desk.take<Int32Array>(`packing ${g} ${round}`));
-    await desk.answer(indices, labelsAtEnd(await desk.take(`regions ${g}`), await Promise.all(packings), page.labels));
+      if (region !== ALONE) sharedRegions.read(sharedRegions.rootOf(region), page, own);
+    const packings = Array.from({ length: rounds }, (_, round) => exchange.take<Int32Array>(`packing ${g} ${round}`));
+    await exchange.answer(
+      indices,
+      labelsAtEnd(await exchange.take(`regions ${g}`), await Promise.all(packings), page.labels),
+    );
   }
 }
 
-async function setUpPages(desk: Desk<Regions>, groups: { indices: number[] }[], stride: number): Promise<Commons> {
-  const repeats = new Repeats(desk);
+async function setUpPages(
+  exchange: Exchange<Regions>,
+  groups: { indices: number[] }[],
+  stride: number,
+): Promise<SharedRegions> {
+  const repeats = new Repeats(exchange);
   for (const [g, { indices }] of groups.entries()) {
-    const { graph, regionsOf } = Graph.build(await desk.summaries(indices), stride, 0);
+    const { graph, regionsOf } = Graph.build(await exchange.summaries(indices), stride, 0);
     const page = graph.toPage();
     repeats.add(page.labels);
-    await Promise.all([desk.put(`page ${g}`, page), desk.put(`regions ${g}`, regionsOf)]);
+    await Promise.all([exchange.put(`page ${g}`, page), exchange.put(`regions ${g}`, regionsOf)]);
   }
-  const commons = new Commons(stride);
+  const sharedRegions = new SharedRegions(stride);
   for (const g of groups.keys()) {
-    const page = await desk.take<Page>(`page ${g}`);
+    const page = await exchange.take<Page>(`page ${g}`);
     const shared = repeats.numbersOf(page.labels);
-    while (commons.count < repeats.count) commons.add();
-    for (let own = 0; own < shared.length; own++) if (shared[own] !== ALONE) commons.gain(shared[own], page, own);
-    await desk.put(`page ${g}`, { ...page, shared });
+    while (sharedRegions.count < repeats.count) sharedRegions.add();
+    for (let own = 0; own < shared.length; own++) if (shared[own] !== ALONE) sharedRegions.gain(shared[own], page, own);
+    await exchange.put(`page ${g}`, { ...page, shared });
   }
-  commons.endRound();
-  return commons;
+  sharedRegions.endRound();
+  return sharedRegions;
 }
 
 /** A shared region's pick may lie in another page, so it only makes an offer. All other picks are followed at once. */
 function playRound(
   page: SharingPage,
-  commons: Commons,
+  sharedRegions: SharedRegions,
   size: number,
   minsize: number,
 ): { packed: SharingPage; packing: Int32Array; nextSize: number } {
-  const { stride } = commons;
+  const { stride } = sharedRegions;
   const { shared } = page;
   const graph = Graph.of(page, stride, minsize);
   const { labels, sizes, sums } = graph;
-  /** This page's region for each of the commons that it holds. */
+  /** This page's region for each of the shared regions that it holds. */
   const holders = new Map<number, number>();
   for (let own = 0; own < shared.length; own++) {
     if (shared[own] === ALONE) continue;
-    const root = commons.rootOf(shared[own]);
-    commons.read(root, graph, own);
+    const root = sharedRegions.rootOf(shared[own]);
+    sharedRegions.read(root, graph, own);
     shared[own] = root;
     // Their labels are equal, so the first stays the root.
     if (holders.has(root)) graph.unite(own, holders.get(root) as number);
     else holders.set(root, own);
   }
-  for (const [root, own] of holders) commons.read(root, graph, own);
+  for (const [root, own] of holders) sharedRegions.read(root, graph, own);
   const pickers = graph.pick(size);
 
   // Emptied, a shared region ends with just what it gains here.
@@ -128,16 +142,16 @@ function playRound(
   for (const [root, own] of [...holders]) {
     const best = graph.best[own];
     if (best < 0) continue;
-    commons.offer(root, graph.least[own], labels[best], () => {
+    sharedRegions.offer(root, graph.least[own], labels[best], () => {
       const picked = rootOf(graph.parents, best);
       if (shared[picked] === ALONE) {
-        shared[picked] = commons.add();
+        shared[picked] = sharedRegions.add();
         holders.set(shared[picked], picked);
       }
       return shared[picked];
     });
   }
-  for (const [root, own] of holders) commons.gain(root, graph, rootOf(graph.parents, own));
+  for (const [root, own] of holders) sharedRegions.gain(root, graph, rootOf(graph.parents, own));
 
   const packing = graph.pack();
   const left = graph.toPage();

@@ -1,13 +1,14 @@
 /* Labels objects from 1 in order of first pixel, or by their places, when only their open pieces are known to all. */
-import { placeLabel } from "../constrained/label.ts";
-import type { Desk } from "../desk.ts";
+
+import type { Exchange } from "../exchange.ts";
 import { type Rect, rowsOf } from "../tiling.ts";
 import { CLOSED, OPEN, type Pieces } from "./pieces.ts";
+import { placeLabel } from "./places.ts";
 import { ALONE, findRepeats } from "./repeats.ts";
 
 export type Starts = Pick<Pieces, "firsts" | "states">;
 
-export interface Census {
+export interface StartCounts {
   /** How many closed pieces start in each row. */
   rowCounts: Uint16Array;
   /** Per open piece: its first pixel, and how many closed pieces start before it in that row. */
@@ -22,7 +23,7 @@ export interface Numbering {
   labels: Uint32Array;
 }
 
-export function takeCensus({ firsts, states }: Starts, { width, height }: Rect): Census {
+export function countStarts({ firsts, states }: Starts, { width, height }: Rect): StartCounts {
   const rowCounts = new Uint16Array(height);
   const open: number[] = [];
   const ranks: number[] = [];
@@ -50,15 +51,15 @@ export class Numberer {
   }
 
   /** For each open piece `objects` has its object's number, or ALONE, or -1 to drop it. */
-  addRow(censuses: Census[], objects: Int32Array[], blocks: Rect[]): Numbering[] {
-    const replies = censuses.map(({ rowCounts, firsts }) => ({
+  addRow(counts: StartCounts[], objects: Int32Array[], blocks: Rect[]): Numbering[] {
+    const replies = counts.map(({ rowCounts, firsts }) => ({
       rowStarts: new Uint32Array(rowCounts.length),
       labels: new Uint32Array(firsts.length),
     }));
     const [labelOf, next] = [this.#labelOf, new Uint32Array(blocks.length)];
     for (let y = 0; y < blocks[0].height; y++) {
       for (let i = 0; i < blocks.length; i++) {
-        const { rowCounts, firsts, ranks } = censuses[i];
+        const { rowCounts, firsts, ranks } = counts[i];
         const { rowStarts, labels } = replies[i];
         rowStarts[y] = this.#total;
         for (let k = next[i]; k < firsts.length && firsts[k] < (y + 1) * blocks[i].width; k = ++next[i]) {
@@ -76,15 +77,17 @@ export class Numberer {
 }
 
 /** `labels` has a value for each open piece. Pieces of equal value are one object. */
-export async function numberByValue(desk: Desk<{ census: Census; labels: Float64Array }, Numbering>): Promise<void> {
-  const repeats = await findRepeats(desk);
+export async function numberByValue(
+  exchange: Exchange<{ starts: StartCounts; labels: Float64Array }, Numbering>,
+): Promise<void> {
+  const repeats = await findRepeats(exchange);
   const numberer = new Numberer(repeats.most);
-  for (const row of rowsOf(desk.tiling)) {
-    const summaries = await desk.summaries(row);
-    const censuses = summaries.map(({ census }) => census);
+  for (const row of rowsOf(exchange.tiling)) {
+    const summaries = await exchange.summaries(row);
+    const counts = summaries.map(({ starts }) => starts);
     const objects = summaries.map(({ labels }) => repeats.numbersOf(labels));
-    const blocks = row.map((i) => desk.tiling.blocks[i]);
-    await desk.answer(row, numberer.addRow(censuses, objects, blocks));
+    const blocks = row.map((i) => exchange.tiling.blocks[i]);
+    await exchange.answer(row, numberer.addRow(counts, objects, blocks));
   }
 }
 

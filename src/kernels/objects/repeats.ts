@@ -2,7 +2,7 @@
  * Finds the labels that are in more than one of many lists, without holding the lists. Each label counts in two bits
  * of a table, at its remainder. Labels that share a place pass for repeated, which costs a little and changes nothing.
  */
-import type { Desk } from "../desk.ts";
+import type { Exchange } from "../exchange.ts";
 import { keyOf, LabelTable } from "../label-table.ts";
 import { rowsOf } from "../tiling.ts";
 
@@ -15,8 +15,8 @@ export class Repeats {
   readonly #counts: Uint8Array;
   #table?: LabelTable;
 
-  /** The table is no larger than the lists, and takes a quarter of the desk's room at most. */
-  constructor({ room, sizes }: Desk) {
+  /** The table is no larger than the lists, and takes a quarter of the exchange's room at most. */
+  constructor({ room, sizes }: Exchange) {
     const lists = sizes.reduce((sum, size) => sum + size, 0);
     const bytes = Math.max(1, Math.min(room / 4, lists, 2 ** 28));
     this.#counts = new Uint8Array(2 ** Math.floor(Math.log2(bytes)));
@@ -55,8 +55,9 @@ export class Repeats {
 }
 
 /** The labels that several blocks' summaries list. */
-export async function findRepeats(desk: Desk<{ labels: Float64Array }>): Promise<Repeats> {
-  const repeats = new Repeats(desk);
-  for (const row of rowsOf(desk.tiling)) for (const { labels } of await desk.summaries(row)) repeats.add(labels);
+export async function findRepeats(exchange: Exchange<{ labels: Float64Array }>): Promise<Repeats> {
+  const repeats = new Repeats(exchange);
+  for (const row of rowsOf(exchange.tiling))
+    for (const { labels } of await exchange.summaries(row)) repeats.add(labels);
   return repeats;
 }

@@ -1,4 +1,4 @@
-/* Shrinks a tile of interleaved samples to half its sides; see ../../io/tiff/encode.ts. */
+/* Shrinks a tile of interleaved samples to half its sides; see ../../io/formats/tiff/encode.ts. */
 import { Samples } from "./samples";
 import { Span } from "./span";
 

@@ -6,7 +6,7 @@ import { Filter, filterDown, filterLines } from "./convolve";
 import { Cut } from "./cut";
 import { Edges, sortEdges } from "./edges";
 import { Forest } from "./forest";
-import { Picks } from "./resample";
+import { bilinear, Picks } from "./resample";
 import { spanAt } from "./span";
 import { Block, listEdges } from "./steps";
 
@@ -188,4 +188,18 @@ export function takeNearest(picks: Picks, bytes: i32, output: usize, values: usi
 
 export function interpolate(picks: Picks, output: usize, values: usize, valid: usize, gaps: bool, isCubic: bool): void {
   picks.interpolate(spanAt<f64>(output), spanAt<f64>(values), spanAt<u8>(valid), gaps, isCubic);
+}
+
+const FOUR = memory.data(4 * sizeof<f64>() + 4, 8);
+
+/** Between four pixels in row order, of which NaN is invalid. It leaves the heap alone. */
+export function between(a: f64, b: f64, c: f64, d: f64, fx: f64, fy: f64): f64 {
+  const values = spanAt<f64>(FOUR);
+  const valid = spanAt<u8>(values.address(4));
+  values[0] = a;
+  values[1] = b;
+  values[2] = c;
+  values[3] = d;
+  for (let k = 0; k < 4; k++) valid[k] = u8(!Number.isNaN(values[k]));
+  return bilinear(values, valid, 2, fx, fy);
 }

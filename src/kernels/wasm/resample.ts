@@ -130,7 +130,7 @@ function weighRow(v: Span<f64>, before: f64, after: f64, further: f64): f64 {
 }
 
 /** Leaves invalid pixels out. */
-function bilinear(values: Span<f64>, valid: Span<u8>, width: i32, fx: f64, fy: f64): f64 {
+export function bilinear(values: Span<f64>, valid: Span<u8>, width: i32, fx: f64, fy: f64): f64 {
   let sum: f64 = 0;
   let total: f64 = 0;
   for (let k = 0; k < 4; k++) {

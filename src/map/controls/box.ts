@@ -1,8 +1,8 @@
 /* A box on the map, which is drawn by dragging or typed as four numbers. */
 import L from "leaflet";
-import { type Bounds, toExtent } from "../../raster/bounds.ts";
-import { h } from "../dom.ts";
-import { button, labelled } from "../widgets.ts";
+import { type Bounds, toExtent } from "../../crs/bounds.ts";
+import { h } from "../dom/dom.ts";
+import { button, labelled } from "../dom/widgets.ts";
 
 export class BoxInput {
   readonly element: HTMLElement;

@@ -1,10 +1,10 @@
 /* Puts the explorer's controls on a map. */
 import L from "leaflet";
-import { sourcesOf } from "../../engine/chain.ts";
-import { isUrl } from "../../io/host.ts";
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
-import { copyBox, type Icon, iconButton } from "../widgets.ts";
+import { sourcesOf } from "../../chain/chain.ts";
+import { isUrl } from "../../host/address.ts";
+import { h } from "../dom/dom.ts";
+import { copyBox, type Icon, iconButton } from "../dom/widgets.ts";
+import type { Stack } from "../layers/stack.ts";
 import { openExport } from "./export.ts";
 import { addInspector } from "./inspect.ts";
 import { layerList } from "./layer-list.ts";

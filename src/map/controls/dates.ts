@@ -1,7 +1,7 @@
 import { select } from "../../catalog/select.ts";
 import { plural } from "../../errors.ts";
-import { h } from "../dom.ts";
-import type { ShownLayer } from "../shown-layer.ts";
+import { h } from "../dom/dom.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
 
 /** Steps through the days of a layer's collection. It stays hidden unless there are several. */
 export function dateSlider(layer: ShownLayer): HTMLElement {

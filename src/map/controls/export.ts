@@ -1,22 +1,22 @@
 /* The export dialog. */
-import { exportGrid } from "../../chain/arguments.ts";
-import { type Chain, modeOf } from "../../engine/chain.ts";
+import { exportGrid } from "../../builders/arguments.ts";
+import { type Chain, modeOf } from "../../chain/chain.ts";
+import { checkSize } from "../../engine/evaluate/limits.ts";
 import { exportChain } from "../../engine/export/export.ts";
 import { obstacleTo } from "../../engine/export/pictures.ts";
 import { planPolygons } from "../../engine/export/polygons.ts";
 import { writesValues } from "../../engine/export/rasters.ts";
 import { storedBands } from "../../engine/export/target.ts";
-import { checkSize } from "../../engine/limits.ts";
-import { plan } from "../../engine/plan.ts";
+import { plan } from "../../engine/plan/plan.ts";
 import { messageOf, plural } from "../../errors.ts";
-import { freeName } from "../../io/store.ts";
+import { freeName } from "../../host/browser/store.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import { bytesOf } from "../../kernels/samples.ts";
 import { type Grid, MAX_ZOOM } from "../../raster/grid.ts";
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
-import { boundsInView } from "../view.ts";
-import { button, formatBytes, labelled, select } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { button, formatBytes, labelled, select } from "../dom/widgets.ts";
+import type { Stack } from "../layers/stack.ts";
+import { boundsInView } from "../layers/view.ts";
 import { BoxInput } from "./box.ts";
 import type { Sheet } from "./sheet.ts";
 

@@ -1,11 +1,12 @@
 /* The control for one parameter, chosen by its domain. */
+
+import type { Chain } from "../../chain/chain.ts";
 import { chainToCode } from "../../chain/code.ts";
-import type { Chain } from "../../engine/chain.ts";
-import { type BandName, indexOfBand, type Layout, numberOf } from "../../operators/layout.ts";
-import { type Domain, isOperand, type Param } from "../../operators/params.ts";
-import { SCHEME_NAMES, splitSchemeName } from "../../operators/schemes.ts";
-import { h } from "../dom.ts";
-import { labelled, select } from "../widgets.ts";
+import { SCHEME_NAMES, splitSchemeName } from "../../colours/schemes.ts";
+import { type BandName, indexOfBand, type Layout, numberOf } from "../../definition/layout.ts";
+import { type Domain, isOperand, type Param } from "../../definition/params.ts";
+import { h } from "../dom/dom.ts";
+import { labelled, select } from "../dom/widgets.ts";
 
 export interface Field {
   param: Param;

@@ -1,14 +1,14 @@
 /* The histogram of what a layer shows in the view, and a stretch between two of its percentiles. */
-import { restyled } from "../../chain/steps.ts";
-import { Evaluation } from "../../engine/evaluation.ts";
-import { type Picture, sortedSample } from "../../engine/picture.ts";
+import { restyled } from "../../builders/steps.ts";
+import { Evaluation } from "../../engine/evaluate/evaluation.ts";
+import { type Picture, sortedSample } from "../../engine/view/picture.ts";
 import type { Range } from "../../kernels/paint.ts";
 import { countInBins, trimmedRange } from "../../kernels/statistics.ts";
 import { type Grid, gridKey } from "../../raster/grid.ts";
-import { h } from "../dom.ts";
-import type { ShownLayer } from "../shown-layer.ts";
-import { gridInView } from "../view.ts";
-import { button, formatNumber, select, svg } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { button, formatNumber, select, svg } from "../dom/widgets.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
+import { gridInView } from "../layers/view.ts";
 
 const BINS = 64;
 const HEIGHT = 40;

@@ -1,14 +1,14 @@
 /* Click to inspect: what each visible layer holds at a point, as the view has computed it. */
 import L from "leaflet";
-import { Evaluation } from "../../engine/evaluation.ts";
-import { type Identified, identify, type Segment } from "../../engine/identify.ts";
+import { Evaluation } from "../../engine/evaluate/evaluation.ts";
+import { type Identified, identify, type Segment } from "../../engine/measure/identify.ts";
 import { messageOf, plural } from "../../errors.ts";
 import { boxGrid } from "../../raster/grid.ts";
-import { pixelMapping } from "../../raster/projection.ts";
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
-import { gridInView } from "../view.ts";
-import { formatNumber, table } from "../widgets.ts";
+import { pixelMapping } from "../../raster/mapping.ts";
+import { h } from "../dom/dom.ts";
+import { formatNumber, table } from "../dom/widgets.ts";
+import type { Stack } from "../layers/stack.ts";
+import { gridInView } from "../layers/view.ts";
 import type { Sheet } from "./sheet.ts";
 
 const TITLE = "Inspect";

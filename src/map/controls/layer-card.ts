@@ -1,10 +1,11 @@
 /* One layer in the list: its switches and legend, and behind a button its parameters, dates and histogram. */
+
+import { restyled } from "../../builders/steps.ts";
 import { chainToCode } from "../../chain/code.ts";
-import { restyled } from "../../chain/steps.ts";
-import type { Picture } from "../../engine/picture.ts";
-import { h } from "../dom.ts";
-import type { ShownLayer } from "../shown-layer.ts";
-import { button, copyBox, iconButton, labelled } from "../widgets.ts";
+import type { Picture } from "../../engine/view/picture.ts";
+import { h } from "../dom/dom.ts";
+import { button, copyBox, iconButton, labelled } from "../dom/widgets.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
 import { dateSlider } from "./dates.ts";
 import { Histogram } from "./histogram.ts";
 import { legendOf } from "./legend.ts";

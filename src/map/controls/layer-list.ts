@@ -1,7 +1,7 @@
-import { h } from "../dom.ts";
-import type { ShownLayer } from "../shown-layer.ts";
-import type { Stack } from "../stack.ts";
-import { icon } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { icon } from "../dom/widgets.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
+import type { Stack } from "../layers/stack.ts";
 import { LayerCard } from "./layer-card.ts";
 
 /** A map narrower than this starts with the list folded away. */

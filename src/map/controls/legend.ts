@@ -1,8 +1,8 @@
-import type { Picture } from "../../engine/picture.ts";
+import { type Band, nameOfBand } from "../../definition/layout.ts";
+import type { Picture } from "../../engine/view/picture.ts";
 import { colourAt, type Palette, type Range } from "../../kernels/paint.ts";
-import { type Band, nameOfBand } from "../../operators/layout.ts";
-import { h } from "../dom.ts";
-import { formatNumber } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { formatNumber } from "../dom/widgets.ts";
 
 const MOST_SWATCHES = 16;
 const BAR_STEPS = 48;

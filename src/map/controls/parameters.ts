@@ -1,12 +1,12 @@
 /* Sliders and fields for every parameter of a layer's chain, from the operators' definitions. */
-import { withParams } from "../../chain/steps.ts";
-import type { Step } from "../../engine/chain.ts";
-import { layoutsOfChain } from "../../engine/plan.ts";
+import { withParams } from "../../builders/steps.ts";
+import type { Step } from "../../chain/chain.ts";
+import type { Layout } from "../../definition/layout.ts";
+import { layoutsOfChain } from "../../engine/plan/plan.ts";
 import { messageOf } from "../../errors.ts";
-import type { Layout } from "../../operators/layout.ts";
-import { operatorNamed } from "../../operators/registry.ts";
-import { h } from "../dom.ts";
-import type { ShownLayer } from "../shown-layer.ts";
+import { operatorNamed } from "../../registry/registry.ts";
+import { h } from "../dom/dom.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
 import { controlFor } from "./fields.ts";
 
 /** The card has its own slider for this one. */

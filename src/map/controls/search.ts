@@ -1,8 +1,8 @@
 import { findPlace } from "../../catalog/places.ts";
+import type { Extent } from "../../crs/bounds.ts";
 import { messageOf } from "../../errors.ts";
-import type { Extent } from "../../raster/bounds.ts";
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
+import { h } from "../dom/dom.ts";
+import type { Stack } from "../layers/stack.ts";
 import type { Sheet } from "./sheet.ts";
 
 const COORDINATES = /^\s*(-?\d+(?:\.\d+)?)[,;\s]+(-?\d+(?:\.\d+)?)\s*$/;

@@ -1,6 +1,6 @@
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
-import { iconButton } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { iconButton } from "../dom/widgets.ts";
+import type { Stack } from "../layers/stack.ts";
 
 /** The panel beside the tools. It holds one thing at a time, and leaves the map usable. */
 export class Sheet {

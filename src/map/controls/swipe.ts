@@ -1,8 +1,8 @@
 /* Compares the two top layers: the lower one left of a divider, and the upper one right of it. */
 import L from "leaflet";
-import { h } from "../dom.ts";
-import type { Stack } from "../stack.ts";
-import { icon, iconButton } from "../widgets.ts";
+import { h } from "../dom/dom.ts";
+import { icon, iconButton } from "../dom/widgets.ts";
+import type { Stack } from "../layers/stack.ts";
 
 const KEY_STEPS: Record<string, number> = { ArrowLeft: -2, ArrowRight: 2, Home: -100, End: 100 };
 /** Far enough to cover a pane while it is dragged or zoomed, in pixels. */

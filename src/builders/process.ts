@@ -1,0 +1,211 @@
+import { type Chain, type ChainJson, chainToJson, type Mode, modeOf, type Step } from "../chain/chain.ts";
+import { chainToCode } from "../chain/code.ts";
+import { type Extent, toExtent } from "../crs/bounds.ts";
+import { nameArguments, parseParam } from "../definition/calls.ts";
+import { choice, isOperand } from "../definition/params.ts";
+import { type Exported, exportChain } from "../engine/export/export.ts";
+import { type FeatureCollection, featuresOf } from "../engine/export/features.ts";
+import type { ExportOptions } from "../engine/export/target.ts";
+import { type Identified, identifyOnSource } from "../engine/measure/identify.ts";
+import {
+  type BandHistogram,
+  type BandStats,
+  type HistogramOptions,
+  histogram,
+  type StatsOptions,
+  stats,
+} from "../engine/measure/statistics.ts";
+import { boundsOfSource, plan, sourceOf } from "../engine/plan/plan.ts";
+import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
+import { RESAMPLINGS, type Resampling } from "../kernels/resample.ts";
+import { locator } from "../raster/mapping.ts";
+import { operatorNamed, operators } from "../registry/registry.ts";
+import {
+  checkExportOptions,
+  checkExtent,
+  checkKeys,
+  checkMeasuring,
+  checkPoint,
+  exportGrid,
+  refuse,
+} from "./arguments.ts";
+import { chainFromJson } from "./json.ts";
+import { Layer } from "./layer.ts";
+import type { Methods, OperatorMethods } from "./methods.ts";
+import { makeStep, withParams, withSteps } from "./steps.ts";
+
+const RESAMPLING = choice("resampling", "", RESAMPLINGS);
+const MODE = choice("mode", "", ["elevation", "hillshade"]);
+
+export interface ImageProcess extends OperatorMethods, Methods {}
+
+/** Builds a chain. Each call changes the object and returns it; `copy()` branches. Every operator is a method. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
+export class ImageProcess {
+  #chain: Chain;
+
+  /** @internal */
+  constructor(chain: Chain) {
+    this.#chain = chain;
+  }
+
+  /** @internal Gives every operator its method. */
+  static addMethods(): void {
+    for (const name of operators.keys()) {
+      Object.defineProperty(ImageProcess.prototype, name, {
+        configurable: true,
+        value(this: ImageProcess, ...args: unknown[]): ImageProcess {
+          const given = Object.entries(nameArguments(name, operatorNamed(name).params, args));
+          const params = Object.fromEntries(given.map(([key, value]) => [key, ImageProcess.#stored(value)]));
+          return this.#setSteps([...this.#chain.steps, makeStep(name, params)]);
+        },
+      });
+    }
+  }
+
+  static {
+    ImageProcess.addMethods();
+  }
+
+  /** "window" if an operator needs the whole view at once, and otherwise "tile". */
+  get mode(): Mode {
+    return modeOf(this.#chain);
+  }
+
+  copy(): ImageProcess {
+    return new ImageProcess(this.#chain);
+  }
+
+  /** How the source is read onto another grid. */
+  resample(method: Resampling): this {
+    this.#chain = { ...this.#chain, resampling: parseParam("resample", RESAMPLING, method) };
+    return this;
+  }
+
+  /** Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective. */
+  maskClouds(): this {
+    const { source } = this.#chain;
+    if (source.type !== "collection")
+      refuse("maskClouds", "the source", "a collection with an SCL or QA_PIXEL band", source.name);
+    this.#chain = { ...this.#chain, source: { ...source, maskClouds: true } };
+    return this;
+  }
+
+  /** Sets "mode" ("elevation" or "hillshade"), "resampling", or the last operator's parameter of that name. */
+  parameter(name: string, value: unknown): this {
+    const { steps } = this.#chain;
+    if (name === "resampling") return this.resample(value as Resampling);
+    if (name === "mode") {
+      const flat = steps.filter((step) => step.op !== "hillshade");
+      if (parseParam("parameter", MODE, value) === "elevation") return this.#setSteps(flat);
+      if (flat.length === steps.length) this.hillshade();
+      return this;
+    }
+    const index = steps.findLastIndex((step) => operatorNamed(step.op).params.some((param) => param.name === name));
+    if (index < 0) {
+      const names = [...new Set(["mode", "resampling", ...steps.flatMap((step) => Object.keys(step.params))])];
+      const advice = didYouMean(nearest(String(name), names)) || ` It has ${names.join(", ")}.`;
+      throw new RasterbookError("ArgumentError", `This chain has no parameter ${quote(name)}.${advice}`);
+    }
+    this.#chain = withParams(this.#chain, index, { [name]: ImageProcess.#stored(value) });
+    return this;
+  }
+
+  /** Another chain is held as it now stands. */
+  static #stored(value: unknown): unknown {
+    return value instanceof ImageProcess ? value.#chain : isOperand(value) ? chainFromJson(value) : value;
+  }
+
+  #setSteps(steps: Step[]): this {
+    this.#chain = withSteps(this.#chain, steps);
+    return this;
+  }
+
+  toLayer(): Layer {
+    return new Layer(this.#chain);
+  }
+
+  /** The chain as versioned data, which `inter.fromJSON` reads. */
+  toJSON(): ChainJson {
+    return chainToJson(this.#chain);
+  }
+
+  /** The box round the scenes that can show. */
+  async getExtent(): Promise<Extent> {
+    return toExtent(boundsOfSource(await plan(this.#chain, true)));
+  }
+
+  /** The JavaScript that builds the chain. */
+  toCode(): string {
+    return chainToCode(this.#chain);
+  }
+
+  /** Per band, the statistics of the pixels whose centres lie in an extent, or of the whole source. */
+  async stats(extent?: Extent | PromiseLike<Extent>, options: StatsOptions = {}): Promise<BandStats[]> {
+    return stats(this.#chain, await checkMeasuring("stats", extent, options), options);
+  }
+
+  /** Per band, the histogram of the pixels whose centres lie in an extent, or of the whole source. */
+  async histogram(extent?: Extent | PromiseLike<Extent>, options: HistogramOptions = {}): Promise<BandHistogram[]> {
+    return histogram(this.#chain, await checkMeasuring("histogram", extent, options), options);
+  }
+
+  /** The result, the source's values and the segment at a point, on the source's own grid. In an image with no position, the point is a column and a row. */
+  async identify(longitude: number, latitude: number): Promise<Identified> {
+    return identifyOnSource(this.#chain, (stage) => {
+      const { unplaced } = sourceOf(stage);
+      checkPoint("identify", longitude, latitude, !unplaced);
+      return unplaced ? locator(unplaced)(longitude, latitude) : [longitude, latitude];
+    });
+  }
+
+  /** The width of the export of a box. */
+  exportPixelsX(lonmin: number, latmin: number, lonmax: number, latmax: number, zoom: number): number {
+    return exportGrid("exportPixelsX", [lonmin, latmin, lonmax, latmax], zoom).width;
+  }
+
+  /** The height of the export of a box. */
+  exportPixelsY(lonmin: number, latmin: number, lonmax: number, latmax: number, zoom: number): number {
+    return exportGrid("exportPixelsY", [lonmin, latmin, lonmax, latmax], zoom).height;
+  }
+
+  /** Writes a box on the Web Mercator grid of a zoom: to a path in Node, to the store in a browser. */
+  exportImage(
+    lonmin: number,
+    latmin: number,
+    lonmax: number,
+    latmax: number,
+    zoom: number,
+    name: string,
+    options?: ExportOptions,
+  ): Promise<Exported>;
+  exportImage(
+    extent: Extent | PromiseLike<Extent>,
+    zoom: number,
+    name: string,
+    options?: ExportOptions,
+  ): Promise<Exported>;
+  async exportImage(...args: unknown[]): Promise<Exported> {
+    const chain = this.#chain;
+    const byExtent = typeof args[0] === "object";
+    const [zoom, name, options = {}] = args.slice(byExtent ? 1 : 4) as [number, string, ExportOptions?];
+    const box = byExtent ? checkExtent("exportImage", await (args[0] as Extent)) : args.slice(0, 4);
+    return exportChain(chain, exportGrid("exportImage", box, zoom), name, checkExportOptions("exportImage", options));
+  }
+
+  /** The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom. */
+  async toGeoJSON(
+    extent?: Extent | PromiseLike<Extent>,
+    zoom?: number,
+    options: Pick<ExportOptions, "signal" | "onProgress"> = {},
+  ): Promise<FeatureCollection> {
+    const chain = this.#chain;
+    checkKeys("toGeoJSON", options, ["signal", "onProgress"]);
+    return featuresOf(chain, extent && exportGrid("toGeoJSON", checkExtent("toGeoJSON", await extent), zoom), options);
+  }
+
+  /** Writes the result on the source's own grid. */
+  async write(name: string, options: ExportOptions = {}): Promise<Exported> {
+    return exportChain(this.#chain, undefined, name, checkExportOptions("write", options));
+  }
+}

@@ -1,0 +1,138 @@
+/* Runs the passes of one global stage over a window, and keeps what each block needs to be finished. */
+
+import type { ExchangeService } from "../../../workers/jobs/remote-exchange.ts";
+import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../../definition/operator.ts";
+import type { Rect, Tiling } from "../../kernels/tiling.ts";
+import type { Recipe } from "../../messages/recipe.ts";
+import { isFlawed, reportOf } from "../../messages/report.ts";
+import { blockGrid, type Grid, gridKey, onMap, withHalo } from "../../raster/grid.ts";
+import { bytesIn, Cache, untilCleared } from "../../runtime/cache.ts";
+import { contextOf, keyOfStep, type StepStage } from "../plan/plan.ts";
+import { pool } from "../pool/current.ts";
+import { MIB, SHARES } from "../pool/memory.ts";
+import type { RunOptions } from "../pool/pool.ts";
+import type { Evaluation } from "./evaluation.ts";
+
+/** A join may work in WebAssembly, whose memory ends at 4 GiB. */
+const MOST_ROOM = 1024 * MIB;
+
+/** What a pan can reuse, for all layers. */
+const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
+/** Names for what those scans keep. */
+const serials = new WeakMap<object, string>();
+let count = 0;
+
+export class Passes {
+  readonly #id = ++count;
+  readonly #kernel: GlobalKernel<AnyParams>;
+  /** Set if first scans are kept: what they are made with, and what they are known by. */
+  readonly #reusable?: { params: AnyParams; key: string };
+  readonly #done: Promise<void>;
+
+  constructor(
+    readonly stage: StepStage,
+    readonly evaluation: Evaluation,
+  ) {
+    this.#kernel = stage.operator as GlobalKernel<AnyParams>;
+    const { portable, tunable } = this.#kernel;
+    const { reuse } = evaluation.options;
+    if (reuse && onMap(evaluation.window) && portable && !stage.inputs.some((input) => input.global)) {
+      const params = Object.fromEntries(Object.entries(stage.step.params).filter(([name]) => !tunable?.includes(name)));
+      this.#reusable = { params, key: keyOfStep(stage.inputs, { ...stage.step, params }) };
+    }
+    this.#done = this.#run();
+  }
+
+  /** The recipe of a block's result. */
+  async finish(index: number): Promise<Recipe> {
+    await this.#done;
+    const { spill, blocks } = this.evaluation;
+    const [held, reply, kept] = await Promise.all(
+      ["held", "reply", "kept"].map((what) => spill.get(this.#key(what, index))),
+    );
+    const context = this.#contextOf(blocks.blocks[index]);
+    const inputs = this.#kernel.rereads ? await this.#inputsOf(context.grid) : [];
+    const id = this.#kernel.tunable && serials.get(kept as object);
+    const heldScan = id ? { id, size: bytesIn(kept) } : undefined;
+    return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, heldScan, inputs };
+  }
+
+  #key(what: string, index: number | string): string {
+    return `${this.#id} ${what} ${index}`;
+  }
+
+  async #run(): Promise<void> {
+    const { evaluation } = this;
+    for (const pass of this.#kernel.passes(evaluation.window).keys()) {
+      const sizes = await evaluation.forBlocks(this.stage, evaluation.blocks, async (block, run, index) => {
+        const scan = await (pass === 0 ? this.#firstScan(block, run) : this.#laterScan(pass, block, index, run));
+        const size = bytesIn(scan.summary);
+        for (const what of pass === 0 ? (["summary", "held", "kept"] as const) : (["summary", "held"] as const))
+          await evaluation.spill.put(this.#key(what, index), scan[what]);
+        return size;
+      });
+      await this.#join(pass, evaluation.blocks, sizes);
+    }
+  }
+
+  async #firstScan(block: Rect, run: RunOptions): Promise<Scan> {
+    const { stage, evaluation } = this;
+    const { signal } = evaluation;
+    const reusable = this.#reusable;
+    const context = { ...this.#contextOf(block), params: reusable?.params ?? stage.step.params };
+    const key = `${reusable?.key} ${gridKey(context.grid)}`;
+    const known = reusable && evaluation.recall(firstScans, key);
+    if (known) {
+      reportOf(signal).read = true;
+      return known;
+    }
+    const recipes = await this.#inputsOf(context.grid);
+    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, run);
+    if (reusable && scan.kept instanceof Object) serials.set(scan.kept, String(++count));
+    return reusable ? evaluation.keep(firstScans, key, scan) : scan;
+  }
+
+  async #laterScan(pass: number, block: Rect, index: number, run: RunOptions): Promise<Scan> {
+    const { spill, options } = this.evaluation;
+    const [held, reply] = await Promise.all(["held", "reply"].map((what) => spill.take(this.#key(what, index))));
+    const job = { op: this.stage.step.op, pass, context: this.#contextOf(block), answered: { held, reply } };
+    return pool.run("scan", job, { ...run, give: !options.reuse });
+  }
+
+  /** Summaries that fit go with the job. Otherwise the worker asks for them as it needs them. */
+  async #join(pass: number, tiling: Tiling, sizes: number[]): Promise<void> {
+    const { spill, signal, options, window, ram } = this.evaluation;
+    const exchange: ExchangeService = {
+      summaries: (indices) => Promise.all(indices.map((i) => spill.get(this.#key("summary", i)))),
+      answer: async (indices, replies) => {
+        for (const [k, i] of indices.entries()) await spill.put(this.#key("reply", i), replies[k]);
+      },
+      put: (key, value) => spill.put(this.#key("exchange", key), value),
+      take: (key) => spill.take(this.#key("exchange", key)),
+    };
+    const all = [...sizes.keys()];
+    const frame = { tiling, sizes, room: Math.min(ram * MIB * SHARES.join, MOST_ROOM) };
+    const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
+    if (sizes.reduce((sum, size) => sum + size, 0) <= spill.capacity) {
+      const summaries = await Promise.all(all.map((i) => spill.take(this.#key("summary", i))));
+      const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && !isFlawed(signal);
+      const key = lasting ? `${this.#reusable?.key} ${gridKey(window)}` : undefined;
+      // The same worker takes each such join, as it may remember the last.
+      const run = { signal, give: !options.reuse, worker: key ? 0 : undefined };
+      return exchange.answer(all, await pool.run("join", { ...job, summaries, key }, run));
+    }
+    await pool.run("join", job, { signal, exchange });
+    for (const i of all) await spill.delete(this.#key("summary", i));
+  }
+
+  #inputsOf(grid: Grid): Promise<Recipe[]> {
+    const { inputs, step } = this.stage;
+    const reach = withHalo(grid, this.#kernel.halo?.(step.params) ?? 0);
+    return Promise.all(inputs.map((input, i) => this.evaluation.recipe(input, i === 0 ? reach : grid)));
+  }
+
+  #contextOf(block: Rect): BlockContext<AnyParams> {
+    const { window } = this.evaluation;
+    return { ...contextOf(this.stage, blockGrid(window, block)), window, block };
+  }
+}

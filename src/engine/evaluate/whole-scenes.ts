@@ -1,0 +1,107 @@
+/*
+ * Measurements and exports use a scene whole, or not at all. An attempt stops at the first scene that fails, or that is
+ * not as its item says, and the work starts again from the plan. Caches go by the plan, so nothing of that scene is left.
+ */
+import { type Remark, sceneWarnings } from "../../catalog/remarks.ts";
+import { type Chain, type Checks, withChecks } from "../../chain/chain.ts";
+import type { Bounds } from "../../crs/bounds.ts";
+import { addRemarks, errorIfNoneRead, failuresOf, remarksOf, reportOf, stopIfFlawed } from "../../messages/report.ts";
+import { log } from "../../runtime/log.ts";
+import { remarksIn, type Stage, sourceWarnings } from "../plan/plan.ts";
+import { watchVersions } from "../sources/scene-files.ts";
+import { asTask } from "./activity.ts";
+
+export interface Attempt {
+  /** To be planned in place of the one that was given. */
+  chain: Chain;
+  signal: AbortSignal;
+  onProgress(share: number): void;
+  /** To be called with the plan, and the box that the work covers if that is not all of the source. */
+  begin(stage: Stage, box?: Bounds | null): void;
+}
+
+export interface Done<T> {
+  result: T;
+  /** What the last attempt was planned with. */
+  checks: Checks;
+  remarks: Remark[];
+  /** Of the files that were read. */
+  fileWarnings: string[];
+}
+
+export interface WorkOptions {
+  signal?: AbortSignal;
+  onProgress?(share: number): void;
+}
+
+/** With `final`, there is one attempt, and a flaw is an error. */
+export function onWholeScenes<T>(
+  label: string,
+  chain: Chain,
+  options: WorkOptions & { checks: Checks; final?: boolean },
+  work: (attempt: Attempt) => Promise<T>,
+): Promise<Done<T>> {
+  return asTask(label, options, async (task, onProgress) => {
+    for (let { checks } = options; ; ) {
+      const controller = new AbortController();
+      const { signal } = controller;
+      const follow = (): void => controller.abort(task.reason);
+      task.addEventListener("abort", follow);
+      const report = Object.assign(reportOf(signal), { strict: true });
+      let fileWarnings: string[] = [];
+      function begin(stage: Stage, box?: Bounds | null): void {
+        fileWarnings = sourceWarnings(stage);
+        addRemarks(signal, remarksIn(stage, box ?? undefined));
+        stopIfFlawed(signal);
+      }
+      try {
+        watchVersions(signal);
+        const result = await work({ chain: withChecks(chain, checks), signal, onProgress, begin });
+        return { result, checks, remarks: remarksOf(signal), fileWarnings };
+      } catch (error) {
+        const next = task.aborted || options.final ? undefined : nextChecks(checks, signal);
+        if (!next) throw error;
+        controller.abort();
+        checks = next;
+      } finally {
+        report.verify = undefined;
+        task.removeEventListener("abort", follow);
+      }
+    }
+  });
+}
+
+/** Nothing if another attempt would fare no better. */
+function nextChecks(checks: Checks, signal: AbortSignal): Checks | undefined {
+  const { misplaced, miscoded } = reportOf(signal);
+  if ((misplaced && !checks.all) || (miscoded && !checks.wide))
+    return { ...checks, all: true, wide: checks.wide || miscoded };
+  const { failed = [] } = checks;
+  const more = failuresOf(signal).filter(({ key }) => !failed.some((known) => known.key === key));
+  // After a second failure, opening all the files finds most of the others at once.
+  return more.length > 0
+    ? { ...checks, all: checks.all || failed.length > 0, failed: [...failed, ...more] }
+    : undefined;
+}
+
+/** To be called before a result is handed over. */
+export function checkWhole(signal: AbortSignal): void {
+  reportOf(signal).verify?.();
+  stopIfFlawed(signal);
+  const error = errorIfNoneRead([signal]);
+  if (error) throw error;
+}
+
+/** Work that runs under one of these signals tells its listener of the scenes, and not the console. */
+export const listeners = new WeakMap<AbortSignal, (remarks: Remark[]) => void>();
+
+/** Tells the user of the scenes, and returns all the warnings. */
+export function tell({ remarks, fileWarnings }: Done<unknown>, { signal }: WorkOptions): string[] {
+  const [warnings, listener] = [sceneWarnings(remarks), signal && listeners.get(signal)];
+  if (listener) listener(remarks);
+  else for (const warning of warnings) log("WARNING", warning);
+  return [...fileWarnings, ...warnings];
+}
+
+export const withWarnings = <T extends object>(result: T, warnings: string[]): T & { warnings?: string[] } =>
+  warnings.length > 0 ? { ...result, warnings } : result;

@@ -1,0 +1,263 @@
+/* Turns a chain into a tree of stages, with every band, type and file settled. */
+import { type Remark, sceneWarnings } from "../../catalog/remarks.ts";
+import { type Chain, operandsOf, type Source, type Step } from "../../chain/chain.ts";
+import { shownBands } from "../../colours/display.ts";
+import { type Bounds, overlaps, unite } from "../../crs/bounds.ts";
+import { type Band, type Layout, numberOf } from "../../definition/layout.ts";
+import { type AnyParams, type Context, computes, type Operator } from "../../definition/operator.ts";
+import { isOperand } from "../../definition/params.ts";
+import { RasterbookError } from "../../errors.ts";
+import type { Resampling } from "../../kernels/resample.ts";
+import { type Grid, MAX_LATITUDE } from "../../raster/grid.ts";
+import { operatorNamed, origins } from "../../registry/registry.ts";
+import { Cache } from "../../runtime/cache.ts";
+import { openCollection } from "../sources/collection.ts";
+import { type OnTerrain, openFile } from "../sources/file.ts";
+import type { Elevation, OpenSource, Reading } from "../sources/source.ts";
+
+interface Common {
+  /** Equal for stages that give equal values. Styling does not change it. */
+  key: string;
+  layout: Layout;
+  /** Whether this stage, or one that it draws on, is global. */
+  global: boolean;
+  /** For labels, the image that they were found in. */
+  segmented?: Stage;
+}
+
+export type SourceStage = Common & Reading & { kind: "source" };
+/** The first input is the step before. The others are the step's operands, unless it only takes their grids: those are its guides. */
+export type StepStage = Common & { kind: "step"; step: Step; operator: Operator; inputs: Stage[]; guides: Stage[] };
+export type Stage = SourceStage | StepStage;
+
+/** What a chain takes from the one that draws on it, unless it says otherwise. With a null `elevation`, none is looked for. */
+interface Inherited {
+  resampling?: Resampling;
+  elevation?: Elevation | null;
+  opened?: Opened;
+}
+
+/** Sources that earlier plans have opened. A new parameter then waits for no file or server. */
+export type Opened = WeakMap<Source, { elevation?: Elevation | null; open: OpenSource }>;
+
+const onTerrain: OnTerrain = async (...given) => (await import("./terrain.ts")).onTerrain(...given);
+
+async function openSource(source: Source, trusting: boolean, { elevation, opened }: Inherited): Promise<OpenSource> {
+  const known = opened?.get(source);
+  if (known && known.elevation === elevation) return known.open;
+  const open = await (source.type === "file"
+    ? openFile(source, trusting, onTerrain, elevation)
+    : openCollection(source));
+  opened?.set(source, { elevation, open });
+  return open;
+}
+
+/** An orthoimage goes by a sensor model, where there is one, even if no heights are given. */
+const FLAT: Elevation = {};
+
+function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise<[OpenSource, Stage[][]]> {
+  const { source, steps } = chain;
+  const given = steps.findLast(({ op }) => op === "elevation")?.params ?? inherited.elevation;
+  const elevation = given === undefined && steps.some(({ op }) => op === "orthoRectify") ? FLAT : given;
+  const passed = { elevation, opened: inherited.opened };
+  const operandsFor = (step: Step): Promise<Stage>[] =>
+    operandsOf(step).map((operand) =>
+      plan(operand, false, { ...passed, resampling: operatorNamed(step.op).resampling }),
+    );
+  return Promise.all([
+    openSource(source, trusting, passed),
+    Promise.all(steps.map((step) => Promise.all(operandsFor(step)))),
+  ]);
+}
+
+/** With `shownOnly`, the result has just the bands that show, and no other is read. */
+export async function plan(chain: Chain, shownOnly = false, inherited: Inherited = {}): Promise<Stage> {
+  const [{ layout: whole, take, ambiguous }, operands] = await openAll(chain, shownOnly, inherited);
+  const layouts = layoutsOf(whole, chain.steps, operands);
+  const result = layouts.at(-1) as Layout;
+  const steps = shownOnly ? [...chain.steps, ...stepsToShow(result)] : chain.steps;
+  const indices = bandsRead(whole, steps);
+  const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
+  const resampling = chain.resampling ?? hinted ?? inherited.resampling ?? "nearest";
+  const { bands, ...reading } = await take(indices, resampling, bandsNamed(layouts, chain.steps));
+  const alpha = indices[bands.findIndex(isAlpha)];
+  if (alpha !== undefined && !result.bands.some(isAlpha) && consumesAlpha(layouts, chain.steps))
+    reading.warnings = [...(reading.warnings ?? []), doubtOfAlpha(whole, alpha)];
+  for (const [name, text] of ambiguous ?? [])
+    if (mentions(chain.steps, name)) reading.remarks?.push({ key: name, id: "", kind: "doubtful", text });
+  const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
+  const source: SourceStage = {
+    kind: "source",
+    key: keyFor([reading.mosaic, reading.search?.key, reading.remarks]),
+    layout,
+    global: false,
+    ...reading,
+  };
+  const stray = operands
+    .flatMap((own, i) => (computes(operatorNamed(steps[i].op)) ? own : []))
+    .map(sourceOf)
+    .find((other) => !other.unplaced !== !source.unplaced);
+  if (stray) {
+    throw new RasterbookError(
+      "ArgumentError",
+      `${whole.name} and ${stray.layout.name} cannot be combined: only one of them has a position on Earth.`,
+    );
+  }
+  return steps.reduce<Stage>((input, step, i) => applyStep(input, step, operands[i] ?? []), source);
+}
+
+/** The layout before each step, and then the one after the last, with no band dropped. */
+export async function layoutsOfChain(chain: Chain): Promise<Layout[]> {
+  const [{ layout }, operands] = await openAll(chain, true, {});
+  return layoutsOf(layout, chain.steps, operands);
+}
+
+/** The same from a source's layout. It stops at the first step whose operands are not given. */
+export function layoutsOf(source: Layout, steps: readonly Step[], operands: Stage[][] = []): Layout[] {
+  const stages: Stage[] = [
+    { kind: "source", key: "", layout: source, global: false, mosaic: { scenes: [], types: [] } },
+  ];
+  for (const [i, step] of steps.entries()) {
+    if (!operands[i] && operandsOf(step).length > 0) break;
+    stages.push(applyStep(stages[i], step, operands[i] ?? []));
+  }
+  return stages.map((stage) => stage.layout);
+}
+
+function bandsRead(source: Layout, steps: readonly Step[]): number[] {
+  const read = new Set<number>();
+  for (const { op, params } of steps) {
+    const operator = operatorNamed(op);
+    if (!computes(operator)) continue;
+    const own = operator.reads?.(source, params);
+    if (!own) break;
+    for (const index of own) read.add(index);
+    if (!operator.keepsBands) return read.size > 0 ? [...read] : [0];
+  }
+  return [...source.bands.keys()];
+}
+
+/** The source's bands that a step asks for, as far as the steps before it leave each band in its place. */
+function bandsNamed(layouts: Layout[], steps: readonly Step[]): number[] {
+  const named: number[] = [];
+  for (const [i, { op, params }] of steps.entries()) {
+    const operator = operatorNamed(op);
+    const own = operator.reads?.(layouts[i], params);
+    named.push(...(own ?? []));
+    if ((own && !operator.keepsBands) || layouts[i + 1].bands.length < layouts[i].bands.length) break;
+  }
+  return named;
+}
+
+/** Whether a step has the name as an argument, or in an expression. */
+const mentions = (steps: readonly Step[], name: string): boolean =>
+  steps
+    .flatMap(({ params }) =>
+      Object.values(params)
+        .filter((value) => !isOperand(value))
+        .flat(),
+    )
+    .some(
+      (value) =>
+        typeof value === "string" &&
+        [value, ...value.split(/\W+/)].some((word) => word.toLowerCase() === name.toLowerCase()),
+    );
+
+const isAlpha = ({ role }: Band): boolean => role === "alpha";
+
+/** Whether the step at which the alpha band ends takes it as one band among the others. */
+function consumesAlpha(layouts: Layout[], steps: readonly Step[]): boolean {
+  const { op } = steps[layouts.findIndex(({ bands }) => !bands.some(isAlpha)) - 1];
+  const { reads, keepsBands } = operatorNamed(op);
+  return !reads || keepsBands === true;
+}
+
+function doubtOfAlpha({ name, bands }: Layout, alpha: number): string {
+  const numbers = bands.map((_, i) => i + 1);
+  return `Band ${alpha + 1} of ${name} is marked as alpha, so pixels are left out where it is 0. If it holds measurements, start with bands(${numbers.join(", ")}); if not, with bands(${numbers.toSpliced(alpha, 1).join(", ")}).`;
+}
+
+function stepsToShow(layout: Layout): Step[] {
+  if (layout.polygons) return [{ op: "#drawPolygons", params: {} }];
+  const shown = shownBands(layout);
+  if (shown.length === layout.bands.length && shown.every((index, i) => index === i)) return [];
+  return [{ op: "bands", params: { bands: shown.map((index) => numberOf(layout.bands[index], index)) } }];
+}
+
+function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
+  const operator = operatorNamed(step.op);
+  const takesImage = operator.params.some(({ domain }) => domain.kind === "segmented");
+  const image = takesImage ? (given[0] ?? input.segmented) : undefined;
+  const operands = !takesImage ? given : image && operator.usesImage?.(step.params) !== false ? [image] : [];
+  const described = operator.describe(
+    input.layout,
+    step.params,
+    operands.map((operand) => operand.layout),
+  );
+  if (!computes(operator)) return { ...input, layout: described };
+  const isGlobal = operator.trait === "global";
+  const layout = isGlobal ? described : { ...described, connected: undefined, polygons: undefined };
+  const [inputs, guides] = operator.regrid ? [[input], operands] : [[input, ...operands], []];
+  const isLabels = ({ bands }: Layout): boolean => bands[0].kind === "labels";
+  const stage: Stage = {
+    kind: "step",
+    key: keyOfStep([input, ...operands], step),
+    layout,
+    global: isGlobal || inputs.some((one) => one.global),
+    segmented: !isLabels(layout) ? undefined : takesImage ? image : isLabels(input.layout) ? input.segmented : input,
+    step,
+    operator,
+    inputs,
+    guides,
+  };
+  return (operator.followedBy?.(step.params) ?? []).reduce<Stage>((last, next) => applyStep(last, next, []), stage);
+}
+
+export const keyOfStep = (inputs: Stage[], step: Step): string =>
+  keyFor([inputs.map(({ key }) => key), step, origins.get(step.op)?.mark]);
+
+const MOST_KEYS = 1024;
+const keys = new Cache<string>(MOST_KEYS, () => 1);
+let keyCount = 0;
+
+/** A short name for a long description. */
+function keyFor(description: unknown): string {
+  const text = JSON.stringify(description);
+  return keys.get(text) ?? keys.set(text, String(++keyCount));
+}
+
+export const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Context<AnyParams> => ({
+  params: step.params,
+  input: inputs[0].layout,
+  operands: inputs.slice(1).map((operand) => operand.layout),
+  output: layout,
+  grid,
+});
+
+export const sourceOf = (stage: Stage): SourceStage => (stage.kind === "source" ? stage : sourceOf(stage.inputs[0]));
+
+export const sourcesIn = (stage: Stage): SourceStage[] =>
+  stage.kind === "source" ? [stage] : [...stage.inputs, ...stage.guides].flatMap(sourcesIn);
+
+/** Of all the files that a stage draws on. */
+export const sourceWarnings = (stage: Stage): string[] => [
+  ...new Set(sourcesIn(stage).flatMap(({ warnings }) => warnings ?? [])),
+];
+
+/** On the scenes that a stage draws on, as far as is known before they are read. */
+export const remarksIn = (stage: Stage, box?: Bounds): Remark[] =>
+  sourcesIn(stage)
+    .flatMap(({ remarks }) => remarks ?? [])
+    .filter(({ bounds }) => !box || !bounds || overlaps(bounds, box));
+
+export const warningsOf = (stage: Stage): string[] => [...sourceWarnings(stage), ...sceneWarnings(remarksIn(stage))];
+
+/** The box round each scene. Scenes that are searched for may be anywhere. */
+export function sceneBounds(stage: Stage): Bounds[] {
+  const { search, mosaic } = sourceOf(stage);
+  return search
+    ? [[-180, -MAX_LATITUDE, 180, MAX_LATITUDE]]
+    : mosaic.scenes.map(({ bounds, reach }) => reach ?? bounds);
+}
+
+export const boundsOfSource = (stage: Stage): Bounds => unite(sceneBounds(stage));

@@ -1,0 +1,33 @@
+/* The recipes of the stages that need no pass over a window. */
+
+import type { SceneAssets } from "../../messages/mosaic.ts";
+import type { Recipe } from "../../messages/recipe.ts";
+import { type Grid, withHalo } from "../../raster/grid.ts";
+import { ownGrid } from "./own-grid.ts";
+import { contextOf, type SourceStage, type Stage, type StepStage, sourceOf } from "./plan.ts";
+
+/** Of a step that is not global. `inputOn` gives the recipe of each of its inputs. */
+export async function stepRecipe(
+  stage: StepStage,
+  grid: Grid,
+  inputOn: (input: Stage, reach: Grid) => Promise<Recipe>,
+): Promise<Recipe> {
+  const { operator, step, inputs } = stage;
+  const reach = operator.trait === "neighbourhood" ? withHalo(grid, operator.halo(step.params)) : grid;
+  const bounded = operator.regrid || (operator.fills?.(inputs[0].layout, step.params) && !sourceOf(stage).search);
+  const [own, ...recipes] = await Promise.all([
+    bounded ? ownGrid(stage) : undefined,
+    ...inputs.map((input) => inputOn(input, reach)),
+  ]);
+  return { kind: "local", op: step.op, context: { ...contextOf(stage, grid), own }, inputs: recipes };
+}
+
+/** Of a stage that draws on no global one. It is all one job. */
+export async function localRecipe(
+  stage: Stage,
+  grid: Grid,
+  scenesOn: (source: SourceStage, grid: Grid) => Promise<SceneAssets[]>,
+): Promise<Recipe> {
+  if (stage.kind === "step") return stepRecipe(stage, grid, (input, reach) => localRecipe(input, reach, scenesOn));
+  return { kind: "mosaic", mosaic: { ...stage.mosaic, scenes: await scenesOn(stage, grid) }, grid };
+}

@@ -1,0 +1,118 @@
+/* A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind. */
+import { readSync, writeSync } from "node:fs";
+import { type FileHandle, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { messageOf, quote, RasterbookError } from "../../errors.ts";
+import type { Draft, Piece } from "../host.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file or folder",
+  ENOTDIR: "there is no such folder",
+  EACCES: "permission is denied",
+  EISDIR: "it is a folder",
+  ENOSPC: "the disk is full",
+};
+
+export function fileFailure(name: "ReadError" | "WriteError", path: string, cause: unknown): RasterbookError {
+  const reason = REASONS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
+  return new RasterbookError(name, `Cannot ${name === "ReadError" ? "read" : "write"} ${quote(path)}: ${reason}.`, {
+    cause,
+  });
+}
+
+const COPY_SIZE = 2 ** 21;
+const MOST_LINKS = 40;
+
+/** Where symbolic links lead, even if nothing is there yet. */
+async function behindLinks(path: string, count = 0): Promise<string> {
+  const target = await readlink(path).catch(() => undefined);
+  if (target === undefined) return path;
+  if (count === MOST_LINKS) throw new Error("its symbolic links form a loop");
+  return behindLinks(resolve(await realpath(dirname(path)), target), count + 1);
+}
+
+export async function createDraft(name: string): Promise<Draft> {
+  const fail = (cause: unknown): never => {
+    throw fileFailure("WriteError", name, cause);
+  };
+  const path = await behindLinks(resolve(name)).catch(fail);
+  const temporary = join(
+    dirname(path),
+    `.${basename(path).slice(0, 50)}.${process.pid}-${Math.random().toString(36).slice(2)}.part`,
+  );
+  const earlier = await stat(path).catch(() => undefined);
+  if (earlier?.isDirectory()) fail({ code: "EISDIR" });
+  if (earlier && !earlier.isFile()) fail(new Error("it is a device, a pipe or a socket. Name a file"));
+  const spool = await open(`${temporary}s`, "wx+", 0o600).catch(fail);
+  await rm(`${temporary}s`);
+  let size = 0;
+
+  function gather(parts: (Piece | Uint8Array)[], length: number, spare: Uint8Array): Uint8Array {
+    const bytes = length <= spare.length ? spare.subarray(0, length) : new Uint8Array(length);
+    let at = 0;
+    for (const part of parts) {
+      if (part instanceof Uint8Array) bytes.set(part, at);
+      else if (readSync(spool.fd, bytes, at, part.length, part.offset) < part.length)
+        throw new Error("a piece is lost");
+      at += part.length;
+    }
+    return bytes;
+  }
+
+  /** One stretch is gathered while the one before is written, and the disk takes those before that. */
+  async function copy(parts: (Piece | Uint8Array)[], file: FileHandle): Promise<void> {
+    const spares = [0, 1].map(() => new Uint8Array(size > COPY_SIZE ? 2 * COPY_SIZE : 0));
+    let [writing, syncing] = [Promise.resolve(), Promise.resolve()];
+    try {
+      for (let next = 0, turn = 1; next < parts.length; turn++) {
+        const first = next;
+        let length = 0;
+        while (next < parts.length && length < COPY_SIZE) length += parts[next++].length;
+        const bytes = gather(parts.slice(first, next), length, spares[turn & 1]);
+        await writing;
+        writing = file.writeFile(bytes);
+        if (turn % 8 === 0) syncing = syncing.then(() => file.datasync());
+        syncing.catch(() => {});
+      }
+    } finally {
+      await Promise.all([writing, syncing]);
+    }
+    await file.datasync();
+  }
+
+  async function publish(parts: (Piece | Uint8Array)[]): Promise<number> {
+    const file = await open(temporary, "wx", earlier ? 0o600 : 0o666);
+    try {
+      if (earlier) {
+        // Few may give a file away, and some file systems have no modes.
+        await file.chown(earlier.uid, earlier.gid).catch(() => file.chown(-1, earlier.gid).catch(() => {}));
+        await file.chmod(earlier.mode & 0o777).catch(() => {});
+      }
+      await copy(parts, file);
+    } finally {
+      await file.close();
+    }
+    await spool.close();
+    await rename(temporary, path);
+    return parts.reduce((sum, part) => sum + part.length, 0);
+  }
+
+  return {
+    async hold(bytes) {
+      const piece = { offset: size, length: bytes.length };
+      // The system's cache takes a piece in less time than the thread pool needs to wake.
+      try {
+        while (size < piece.offset + piece.length)
+          size += writeSync(spool.fd, bytes, size - piece.offset, undefined, size);
+      } catch (cause) {
+        fail(cause);
+      }
+      return piece;
+    },
+    commit: (parts) => publish(parts).catch(fail),
+    async discard() {
+      await spool.close().catch(() => {});
+      await rm(temporary, { force: true });
+    },
+  };
+}

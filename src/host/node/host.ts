@@ -1,0 +1,84 @@
+import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { readdir, realpath, rm, stat } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { type FileAddress, isUrl, urlAddress, withSidecarsAt } from "../address.ts";
+import type { Host } from "../host.ts";
+import { findSidecars, isVrtName, type SidecarKind } from "../sidecar-names.ts";
+import { deflate, inflate } from "./deflate.ts";
+import { createDraft, fileFailure } from "./draft.ts";
+
+const PROXIES = ["http_proxy", "https_proxy", "HTTP_PROXY", "HTTPS_PROXY"];
+
+const versionOf = ({ size, mtimeMs, ino }: Stats): string => `${size} ${mtimeMs} ${ino}`;
+
+async function localAddress(name: string, path: string): Promise<FileAddress> {
+  const stats = await stat(path).catch((cause) => Promise.reject(fileFailure("ReadError", name, cause)));
+  // A VRT's sources lie beside the file itself, and not beside a link to it.
+  const [at, version] = [pathToFileURL(isVrtName(path) ? await realpath(path) : path).href, versionOf(stats)];
+  return { name, key: `${at} ${version}`, at, version };
+}
+
+function urlOf(name: string, folder: string | undefined): string {
+  if (!folder || isUrl(name)) return host.toUrl(name);
+  if (folder.startsWith("file:")) return host.toUrl(resolve(fileURLToPath(folder), name));
+  return new URL(name.split("/").map(encodeURIComponent).join("/"), folder).href;
+}
+
+export const host: Host = {
+  sampleCatalog: new URL(/* @vite-ignore */ "../sample/catalog.json", import.meta.url).href,
+  zips: false,
+  toUrl: (location) => (isUrl(location) ? location : pathToFileURL(location).href),
+
+  async locate(name, folder) {
+    const url = urlOf(name, folder);
+    if (!url.startsWith("file:")) return urlAddress(url);
+    const path = fileURLToPath(url);
+    const beside = findSidecars(basename(path), await readdir(dirname(path)).catch(() => []));
+    const sidecars = beside.map(
+      async ([kind, other]): Promise<[SidecarKind, FileAddress]> => [
+        kind,
+        await localAddress(other, join(dirname(path), other)),
+      ],
+    );
+    return withSidecarsAt(...(await Promise.all([localAddress(name, path), Promise.all(sidecars)])));
+  },
+
+  async list(name, folder) {
+    const url = urlOf(name, folder);
+    const path = url.startsWith("file:") ? fileURLToPath(url) : undefined;
+    const names = path && (await readdir(path).catch(() => undefined));
+    return names ? names.filter((one) => !one.startsWith(".")).map((one) => join(path, one)) : undefined;
+  },
+
+  findModule: async (name, from) => (await import("./imports.ts")).findModule(name, from),
+  resolveImport: async (name, from) => (await import("./imports.ts")).resolveImport(name, from),
+
+  async readLocal(url, offset, length, version) {
+    const path = fileURLToPath(url);
+    try {
+      // A worker has nothing else to do meanwhile, and each wait for the thread pool costs more than a cached read.
+      const file = openSync(path, "r");
+      try {
+        const stats = fstatSync(file);
+        if (version && version !== versionOf(stats)) throw new Error("it changed while it was being read. Try again");
+        const bytes = new Uint8Array(Math.max(0, Math.min(length, stats.size - offset)));
+        return bytes.subarray(0, readSync(file, bytes, 0, bytes.length, offset));
+      } finally {
+        closeSync(file);
+      }
+    } catch (cause) {
+      throw fileFailure("ReadError", path, cause);
+    }
+  },
+
+  fetch: async (url, init) =>
+    PROXIES.some((name) => process.env[name]) ? (await import("./proxy.ts")).fetchByProxy(url, init) : fetch(url, init),
+
+  create: createDraft,
+  scratch: async () => (await import("./scratch.ts")).openScratch(),
+  remove: (name) => rm(name, { force: true }).catch(() => {}),
+  offer: async () => {},
+  deflate,
+  inflate,
+};

@@ -1,0 +1,127 @@
+/* A map's layers, and whether it is still at work. The controls watch this. */
+import type L from "leaflet";
+import { sourceOf } from "../../engine/plan/plan.ts";
+import type { Grid } from "../../raster/grid.ts";
+import { nextFrame } from "../dom/dom.ts";
+import { Navigation } from "./navigation.ts";
+import type { ShownLayer } from "./shown-layer.ts";
+
+/** Layers stack from here, above Leaflet's tiles and below its vectors. */
+const LOWEST_PANE = 250;
+
+export class Stack {
+  /** From the bottom to the top. */
+  layers: readonly ShownLayer[] = [];
+  readonly navigation: Navigation;
+  readonly #work = new Set<Promise<unknown>>();
+  readonly #watchers = new Set<() => void>();
+  readonly #life = new AbortController();
+  #moving = false;
+  #announcing = false;
+
+  constructor(readonly leaflet: L.Map) {
+    this.navigation = new Navigation(leaflet);
+    this.listen({
+      movestart: () => this.#setMoving(true),
+      moveend: () => this.#setMoving(false),
+      unload: () => this.end(),
+    });
+  }
+
+  /** Aborts when the map is removed. */
+  get signal(): AbortSignal {
+    return this.#life.signal;
+  }
+
+  onEnd(cleanUp: () => unknown): void {
+    this.signal.addEventListener("abort", cleanUp);
+  }
+
+  /** Listens to the Leaflet map for as long as this one lives. */
+  listen(events: L.LeafletEventHandlerFnMap): void {
+    this.leaflet.on(events);
+    this.onEnd(() => this.leaflet.off(events));
+  }
+
+  end(): void {
+    this.navigation.cancel();
+    this.arrange([]);
+    this.#life.abort();
+  }
+
+  get visible(): ShownLayer[] {
+    return this.layers.filter((layer) => layer.visible);
+  }
+
+  /** The grid of the top layer's image, if that has no position on Earth. */
+  get unplaced(): Grid | undefined {
+    const picture = this.visible.at(-1)?.picture;
+    return picture && sourceOf(picture.stage).unplaced;
+  }
+
+  /** Sets which layers there are, and their order. */
+  arrange(layers: readonly ShownLayer[]): void {
+    for (const layer of this.layers) if (!layers.includes(layer)) layer.dispose();
+    this.layers = layers;
+    for (const [i, { pane }] of layers.entries()) pane.style.zIndex = String(LOWEST_PANE + i);
+    this.changed();
+  }
+
+  get drawing(): boolean {
+    return this.layers.some((layer) => layer.working);
+  }
+
+  get busy(): boolean {
+    return !this.signal.aborted && (this.#moving || this.#work.size > 0 || this.drawing);
+  }
+
+  /** The map counts as busy until this settles. */
+  track(work: Promise<unknown>): void {
+    this.#work.add(work);
+    const end = (): void => {
+      this.#work.delete(work);
+      this.changed();
+    };
+    work.then(end, end);
+  }
+
+  async settled(): Promise<void> {
+    do {
+      while (this.busy) await this.#nextChange();
+      // Leaflet starts an animated zoom, and notices a new size, a frame late.
+      await nextFrame();
+      await nextFrame();
+    } while (this.busy);
+  }
+
+  watch(watcher: () => void, until?: AbortSignal): void {
+    this.#watchers.add(watcher);
+    until?.addEventListener("abort", () => this.#watchers.delete(watcher));
+  }
+
+  /** Many changes at once are announced as one. */
+  changed(): void {
+    if (this.#announcing) return;
+    this.#announcing = true;
+    queueMicrotask(() => {
+      this.#announcing = false;
+      for (const watcher of [...this.#watchers]) watcher();
+      if (this.signal.aborted) this.#watchers.clear();
+    });
+  }
+
+  #nextChange(): Promise<void> {
+    return new Promise((resolve) => {
+      const wake = (): void => {
+        this.#watchers.delete(wake);
+        resolve();
+      };
+      this.watch(wake);
+    });
+  }
+
+  #setMoving(moving: boolean): void {
+    this.#moving = moving;
+    this.changed();
+  }
+}

@@ -1,0 +1,55 @@
+/*
+ * What a block keeps for a new parameter is large, and goes to a worker with every redraw. So a worker holds on to it,
+ * and is then sent only its number. The pool and the worker make the same calls, in the same order, on caches of one
+ * size. The pool thus knows what the worker holds, and never has to ask.
+ */
+
+import type { Answered } from "../definition/operator.ts";
+import { Cache } from "../runtime/cache.ts";
+import type { Recipe } from "./recipe.ts";
+
+export interface HeldScan {
+  id: string;
+  size: number;
+}
+
+type Finish = Extract<Recipe, { kind: "finish" }>;
+
+function mapFinishes(recipe: Recipe, change: (finish: Finish, heldScan: HeldScan) => Finish): Recipe {
+  if (!("inputs" in recipe)) return recipe;
+  const own = { ...recipe, inputs: recipe.inputs.map((input) => mapFinishes(input, change)) };
+  return own.kind === "finish" && own.heldScan ? change(own, own.heldScan) : own;
+}
+
+const withKept = (finish: Finish, kept: unknown): Finish => ({
+  ...finish,
+  answered: { ...(finish.answered as Answered<unknown, unknown, unknown>), kept },
+});
+
+export class HeldScans {
+  readonly #held = new Cache<{ size: number; kept?: unknown }>(2 ** 25, ({ size }) => size);
+
+  holdsAny(recipe: Recipe): boolean {
+    if (recipe.kind === "finish" && recipe.heldScan) return this.#held.has(recipe.heldScan.id);
+    return "inputs" in recipe && recipe.inputs.some((input) => this.holdsAny(input));
+  }
+
+  /** On the pool's side: the recipe without what the worker holds. */
+  leaveOut(recipe: Recipe): Recipe {
+    return mapFinishes(recipe, (finish, { id, size }) => {
+      if (this.#held.get(id)) return withKept(finish, undefined);
+      this.#held.set(id, { size });
+      return finish;
+    });
+  }
+
+  /** On the worker's side: the recipe as it was. */
+  fillIn(recipe: Recipe): Recipe {
+    return mapFinishes(recipe, (finish, { id, size }) => {
+      const { kept } =
+        this.#held.get(id) ??
+        this.#held.set(id, { size, kept: (finish.answered as Answered<unknown, unknown, unknown>).kept });
+      return withKept(finish, kept);
+    });
+  }
+}

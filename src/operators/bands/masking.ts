@@ -1,0 +1,94 @@
+/* Operators that make pixels invalid, and valid again. */
+
+import { bandsIn, calculate, calculateBands, withinImage } from "../../definition/formula.ts";
+import { type Band, checkPairs, onlyBand } from "../../definition/layout.ts";
+import { defineOperator } from "../../definition/operator.ts";
+import { formula, number, orChain, withDefault } from "../../definition/params.ts";
+import { RasterbookError } from "../../errors.ts";
+import { fillGaps, intersectMasks, maskOf, restrict } from "../../kernels/masks.ts";
+import { allocate, commonType, convert, isFloat, type PixelType, rangeOf, typeHolding } from "../../kernels/samples.ts";
+
+export const mask = defineOperator({
+  name: "mask",
+  doc: "Keeps the pixels where an expression, or another chain, is not 0.",
+  params: [orChain(formula("keep", 'An expression such as "B04 < 2000", or a chain of one band.'))],
+  trait: "pixel",
+  keepsBands: true,
+  reads: (input, { keep }) => (typeof keep === "string" ? bandsIn(keep, input) : []),
+  describe(input, { keep }, [other]) {
+    if (typeof keep === "string") bandsIn(keep, input);
+    else onlyBand(other, "mask");
+    return input;
+  },
+  run([raster, other], { input, params: { keep } }) {
+    const { values, mask } = other
+      ? { values: other.bands[0], mask: other.mask }
+      : calculateBands(keep as string, input, raster, "float64");
+    const kept = calculate("abs(test) > 0", [values], "uint8", values.length) as Uint8Array;
+    return { ...raster, ...restrict(raster, intersectMasks(kept, mask)) };
+  },
+});
+
+/** The narrowest type that holds a band's values and one more. A float holds any, as nearly as it can. */
+function typeWith(type: PixelType, value: number): PixelType {
+  if (isFloat(type)) return Number.isFinite(Math.fround(value)) ? type : "float64";
+  const [min, max] = rangeOf(type);
+  return Number.isInteger(value)
+    ? typeHolding(Math.min(min, value), Math.max(max, value))
+    : commonType([type, "float32"]);
+}
+
+function filledWith(band: Band, filling: number | Band): Band {
+  const isNumber = typeof filling === "number";
+  const type = isNumber ? typeWith(band.type, filling) : commonType([band.type, filling.type]);
+  const { nodata = Number.NaN } = band;
+  const staysFree = isNumber ? Math.fround(filling) !== Math.fround(nodata) : filling.nodata === nodata;
+  // Another chain's labels may repeat these.
+  const kind = isFloat(type) ? undefined : isNumber ? band.kind : band.kind && filling.kind && "classes";
+  const colours = kind && band.colours;
+  return { ...band, type, kind, colours, nodata: staysFree ? band.nodata : undefined, formerNodata: undefined };
+}
+
+const unitsOf = ({ scale, offset }: Band): string | undefined =>
+  (scale ?? offset) === undefined ? undefined : `a scale of ${scale ?? 1} and an offset of ${offset ?? 0}`;
+
+export const unmask = defineOperator({
+  name: "unmask",
+  doc: "Gives the invalid pixels of each band a number, or the values of another chain.",
+  params: [withDefault(orChain(number("value", "A number, or a chain with one band or as many as this one.")), 0)],
+  trait: "pixel",
+  keepsBands: true,
+  // Another chain's bands pair with these by their places, so none may be dropped.
+  reads: (_, { value }) => (typeof value === "number" ? [] : undefined),
+  fills: (_, { value }) => typeof value === "number",
+  describe(input, { value }, [other]) {
+    checkPairs("unmask", input, other);
+    const bands = input.bands.map((band, i) => {
+      const filling = other?.bands[i % other.bands.length];
+      const [own, others] = [unitsOf(band), filling && unitsOf(filling)];
+      if (own && others && own !== others) {
+        throw new RasterbookError(
+          "BandError",
+          `unmask cannot mix ${input.name}, which has ${own}, with ${other.name}, which has ${others}. Call unscale() on both.`,
+        );
+      }
+      return filledWith(band, filling ?? (value as number));
+    });
+    return { ...input, bands, tint: undefined };
+  },
+  run(inputs, context) {
+    const [raster, other] = inputs;
+    const results = context.output.bands.map(({ type }, i) => {
+      const [given, mask] = [raster.bands[i], maskOf(raster, i)];
+      if (!mask) return { values: convert(given, type), mask };
+      const values = allocate(type, given.length);
+      values.set(given);
+      const k = other ? i % other.bands.length : 0;
+      const filling = other
+        ? { bands: [other.bands[k]], mask: maskOf(other, k) }
+        : { bands: [allocate(type, given.length).fill(context.params.value as number)], mask: null };
+      return { values, mask: fillGaps({ bands: [values], mask }, filling).mask };
+    });
+    return withinImage(results, inputs, context);
+  },
+});

@@ -1,0 +1,100 @@
+import { onlyBand } from "../../definition/layout.ts";
+import { type Answered, defineOperator, type Pass } from "../../definition/operator.ts";
+import { choice, number, withDefault } from "../../definition/params.ts";
+import { type Constraints, cut, type Parts } from "../../kernels/constrained/cut.ts";
+import {
+  copyIn,
+  copyOut,
+  type Forest,
+  growBlock,
+  type Hierarchy,
+  type RimGraph,
+} from "../../kernels/constrained/hierarchy.ts";
+import { joinBlocks, type RimReply } from "../../kernels/constrained/join.ts";
+import { gatherParts, labelByPlace } from "../../kernels/constrained/label.ts";
+import type { Exchange } from "../../kernels/exchange.ts";
+import { countStarts, labelPieces, type Numbering, numberByValue } from "../../kernels/objects/numbering.ts";
+import { listPieces, ofOpen, type Pieces, spread } from "../../kernels/objects/pieces.ts";
+import { type Mask, release } from "../../kernels/samples.ts";
+import { onMap } from "../../raster/grid.ts";
+import { pixelsOf, type Raster } from "../../raster/raster.ts";
+import { labelsOf } from "./labels.ts";
+
+/** A view keeps each block's hierarchy, to cut it anew for each α and ω. Anything else keeps the cut, which is smaller. */
+type Kept = { mask: Mask } & ({ hierarchy: Hierarchy } | { indices: Uint16Array });
+
+function cutBlock(
+  forest: Forest,
+  mask: Mask,
+  params: Constraints,
+): { held: Parts; kept: Kept & { indices: Uint16Array } } {
+  const { parts, partOf } = cut(forest, params, mask, Uint16Array);
+  return { held: parts, kept: { indices: partOf, mask } };
+}
+
+const connect: Pass<Constraints> = {
+  scan([raster]: Raster[], { params }) {
+    const { forest, rim } = growBlock(pixelsOf(raster), params.alpha ?? Infinity, params.connectivity === 8);
+    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOut(forest), mask: raster.mask } };
+    return { summary: rim, ...cutBlock(forest, raster.mask, params) };
+  },
+  join: (exchange: Exchange<RimGraph, RimReply>, { params }) => joinBlocks(exchange, params),
+};
+
+const count: Pass<Constraints> = {
+  scan({ held, reply }: Answered<Parts, RimReply>, { block }) {
+    const { pieceOf, pieces, labels } = gatherParts(held, reply);
+    return { held: { ...pieces, indices: pieceOf }, summary: { starts: countStarts(pieces, block), labels } };
+  },
+  join: numberByValue,
+};
+
+export const labelcc = defineOperator({
+  name: "labelcc",
+  doc: "Labels the segments in which steps stay within alpha and values within a range of omega.",
+  params: [
+    withDefault(number("alpha", "The largest step between neighbours on a path through a segment.", { min: 0 }), 255),
+    withDefault(number("omega", "The largest difference between any two values of a segment.", { min: 0 }), 255),
+    withDefault(choice("connectivity", "How many neighbours a pixel has.", [4, 8]), 4),
+  ],
+  trait: "global",
+  portable: true,
+  tunable: ["alpha", "omega"],
+  describe: (input) => labelsOf(input, "labelcc", true),
+  passes: (window) => (onMap(window) ? [connect] : [connect, count]),
+  finish({ held, reply, kept }: Answered<Parts & Pieces, RimReply & Numbering, Kept>, { params, block, window }) {
+    const own = "hierarchy" in kept ? cutBlock(copyIn(kept.hierarchy), kept.mask, params) : { held, kept };
+    const ofParts = onMap(window)
+      ? labelByPlace(own.held, reply, block, window)
+      : spread(held, labelPieces(held, reply, block), "uint32");
+    const labels = spread(own.kept, ofParts, "uint32");
+    release(ofParts.buffer);
+    if (own.kept !== kept) for (const { buffer } of [own.kept.indices, own.held.firsts]) release(buffer);
+    return { bands: [labels], mask: kept.mask?.slice() ?? null };
+  },
+});
+
+export const relabel = defineOperator({
+  name: "relabel",
+  doc: "Numbers the labels from 1, in order of first pixel.",
+  params: [],
+  trait: "global",
+  portable: true,
+  describe(input) {
+    onlyBand(input, "relabel");
+    return labelsOf(input, "relabel", input.connected);
+  },
+  passes: () => [
+    {
+      scan([raster]: Raster[], { input, block }) {
+        const { labels, ...pieces } = listPieces(pixelsOf(raster), input.connected === true);
+        return { held: pieces, summary: { starts: countStarts(pieces, block), labels: ofOpen(pieces, labels) } };
+      },
+      join: numberByValue,
+    },
+  ],
+  finish: ({ held, reply }: Answered<Pieces, Numbering>, { block }) => ({
+    bands: [spread(held, labelPieces(held, reply, block), "uint32")],
+    mask: held.mask,
+  }),
+});

@@ -1,0 +1,101 @@
+/* Makes a module of a bundle, in the thread that has been sent it. */
+
+import type { OperatorModule } from "../definition/module.ts";
+import type { AnyParams, Context, Operator, Values } from "../definition/operator.ts";
+import { messageOf, quote, RasterbookError } from "../errors.ts";
+import { pickMasks, validityOf } from "../kernels/masks.ts";
+import { convert } from "../kernels/samples.ts";
+import type { Raster } from "../raster/raster.ts";
+import { API, type Bundle, bundles } from "./bundles.ts";
+import { register } from "./registry.ts";
+
+/** Runs a bundle's code, and returns what its first file exports by default. `api` is `rasterbook/module`. */
+export function runBundle({ entry, files }: Bundle, api: object): OperatorModule {
+  const loaded = new Map<string, { exports: unknown }>([[API, { exports: { ...api, __esModule: true } }]]);
+  function load(address: string): unknown {
+    const known = loaded.get(address);
+    if (known) return known.exports;
+    const { code, imports } = files[address];
+    const module = { exports: {} };
+    loaded.set(address, module);
+    const require = (name: string): unknown => {
+      const target = imports[name] ?? { fault: "only a fixed name can be imported" };
+      if (typeof target === "string") return load(target);
+      throw new Error(`${quote(name)} cannot be imported: ${target.fault}`);
+    };
+    new Function(
+      "module",
+      "exports",
+      "require",
+      `${code}\n//# sourceURL=${address.startsWith("data:") ? "module" : address}`,
+    )(module, module.exports, require);
+    return module.exports;
+  }
+  try {
+    return (load(entry) as { default: OperatorModule }).default;
+  } catch (cause) {
+    throw new RasterbookError("ModuleError", `The module ${quote(entry)} failed to load: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+export function addModule(module: OperatorModule, bundle: Bundle): void {
+  register({ ...module, operators: module.operators?.map((operator) => guarded(operator, module.name)) }, bundle.mark);
+  bundles.set(module.name, bundle);
+}
+
+/**
+ * A fault in a module's kernel names the module, and is not passed on as pixels. A kernel that knows of one mask alone
+ * gets that of the bands that it reads.
+ */
+function guarded(operator: Operator, module: string): Operator {
+  function seen(inputs: Raster[], { input, params }: Context<AnyParams>): Raster[] {
+    if (operator.bandMasks) return inputs;
+    const read = operator.keepsBands ? undefined : operator.reads?.(input, params);
+    return inputs.map(({ masks, ...raster }, i) =>
+      i === 0 && read?.length ? { ...raster, mask: pickMasks({ ...raster, masks }, read).mask } : raster,
+    );
+  }
+  function checked({ grid, output }: Context<AnyParams>, run: () => Values): Values {
+    const size = grid.width * grid.height;
+    try {
+      const { bands, mask = null, masks, tint } = run();
+      const own = operator.bandMasks ? masks : undefined;
+      const count = output.bands.length;
+      if (bands.length !== count || [...bands, mask].some((values) => values && values.length !== size))
+        throw new Error(`it must return ${count} bands, and a mask or null, of ${size} pixels each`);
+      if (own && (own.length !== count || own.some((values) => values && values.length !== size)))
+        throw new Error(`its masks must be ${count}, each null or of ${size} pixels`);
+      const converted = bands.map((values, i) => convert(values, output.bands[i].type));
+      return { bands: converted, ...(own ? validityOf(own) : { mask }), tint };
+    } catch (cause) {
+      if (cause instanceof RasterbookError) throw cause;
+      throw new RasterbookError(
+        "ModuleError",
+        `The operator ${operator.name} of ${quote(module)} failed: ${messageOf(cause)}.`,
+        { cause },
+      );
+    }
+  }
+  if (operator.trait !== "global") {
+    const { run } = operator;
+    return {
+      ...operator,
+      run: run && ((inputs, context) => checked(context, () => run.call(operator, seen(inputs, context), context))),
+    } as Operator;
+  }
+  const { finish } = operator;
+  return {
+    ...operator,
+    passes: (window) =>
+      operator.passes(window).map((pass, i) => ({
+        join: (exchange, context) => pass.join(exchange, context),
+        scan: (input, context) => pass.scan(i === 0 ? seen(input as Raster[], context) : input, context),
+      })),
+    finish:
+      finish &&
+      ((answered, context, inputs) =>
+        checked(context, () => finish.call(operator, answered, context, seen(inputs, context)))),
+  };
+}

@@ -1,0 +1,66 @@
+/* Everything that a worker can be asked to do. */
+
+import type { AnyParams, BlockContext, Context } from "../../src/definition/operator.ts";
+import type { FileAddress } from "../../src/host/address.ts";
+import { openRaster } from "../../src/io/open.ts";
+import { exchangeOf } from "../../src/kernels/exchange.ts";
+import type { Recipe } from "../../src/messages/recipe.ts";
+import { globalKernel, origins } from "../../src/registry/registry.ts";
+import { Cache } from "../../src/runtime/cache.ts";
+import { follow, followAll, releaseSpent } from "../compute/follow.ts";
+import { measuringJobs } from "./measuring.ts";
+import { polygonJobs } from "./polygons.ts";
+import { type ExchangeFrame, type ExchangeService, remoteExchange } from "./remote-exchange.ts";
+import { writingJobs } from "./writing.ts";
+
+/** What joins keep for new values of their tunable parameters. */
+const remembered = new Cache<unknown>(2 ** 24);
+
+export const jobs = {
+  describe: async (file: FileAddress) => structuredClone((await openRaster(file)).info),
+
+  evaluate: follow,
+
+  async scan(
+    job: { op: string; pass: number; context: BlockContext<AnyParams>; recipes?: Recipe[]; answered?: unknown },
+    signal: AbortSignal,
+  ) {
+    const { op, context, recipes } = job;
+    const inputs = recipes && (await followAll(recipes, signal));
+    const scan = globalKernel(op)
+      .passes(context.window)
+      [job.pass].scan(inputs ?? job.answered, context);
+    if (inputs && !origins.has(op)) releaseSpent(inputs, recipes, scan);
+    return scan;
+  },
+
+  /** Given the summaries, it returns the replies. Otherwise both stay with the `service`. */
+  async join(
+    job: {
+      op: string;
+      pass: number;
+      summaries?: unknown[];
+      key?: string;
+      frame: ExchangeFrame;
+      context: Context<AnyParams>;
+    },
+    signal: AbortSignal,
+    service?: ExchangeService,
+  ) {
+    const [exchange, replies] = service
+      ? [remoteExchange(service, job.frame, signal), []]
+      : exchangeOf(job.summaries ?? [], job.frame);
+    const { key } = job;
+    if (key) exchange.remember = (make) => remembered.load(key, make) as never;
+    await globalKernel(job.op).passes(job.context.grid)[job.pass].join(exchange, job.context);
+    return replies;
+  },
+
+  ...measuringJobs,
+  ...polygonJobs,
+  ...writingJobs,
+};
+
+export type JobName = keyof typeof jobs;
+export type JobInput<Name extends JobName> = Parameters<(typeof jobs)[Name]>[0];
+export type JobOutput<Name extends JobName> = Awaited<ReturnType<(typeof jobs)[Name]>>;
