@@ -72,6 +72,7 @@ const BUILDS: Record<string, UserConfig["build"]> = {
   },
   python: script("python", "src/build/python.ts"),
   bench: script("bench", "bench/main.ts"),
+  pictures: script("pictures", "docs/pictures/make.ts"),
 };
 
 const checks = { pluginTimings: false };

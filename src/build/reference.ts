@@ -9,7 +9,8 @@ import { BUILT_IN } from "../operators/built-in.ts";
 
 function valuesOf(param: Param): string {
   const { domain, takesChain } = param;
-  const kind = domain.kind === "segmented" ? "chain" : placeholder(param).replace(/[<>]/g, "").replaceAll("|", ", ");
+  const named = domain.kind === "segmented" ? "chain" : placeholder(param).replace(/[<>]/g, "").replaceAll("|", ", ");
+  const kind = domain.kind === "choice" ? domain.choices.join(", ") : named;
   const [low, high] =
     domain.kind === "number"
       ? [domain.min > -Number.MAX_VALUE && ` from ${domain.min}`, domain.max < Number.MAX_VALUE && ` to ${domain.max}`]

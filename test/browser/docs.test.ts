@@ -1,6 +1,6 @@
 /* The docs' code runs. That in Python is run by test/python. */
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { useBrowser } from "../support/browser.ts";
@@ -19,8 +19,9 @@ const band = (seed) => Uint16Array.from(fields(120, 100, seed));
 const image = (...seeds) => ({ width: 120, bands: seeds.map(band), size: 200, corner: [362000, 4839000] });
 for (const name of ["B04", "red", "nir"]) writeTiff(at(`${name}.tif`), image(1));
 writeTiff(at("scene.tif"), image(1, 2, 3));
-for (const name of ["pan", "xs"]) {
-  writeTiff(at(`${name}.tif`), { ...RAW, bands: RAW.bands.slice(name === "pan" ? 1 : 0) });
+for (const name of ["B2", "B3", "B4"]) copyFileSync(`public/sample/landsat-8/${name}.tif`, at(`${name}.tif`));
+for (const name of ["pan", "xs", "raw"]) {
+  writeTiff(at(`${name}.tif`), { ...RAW, bands: RAW.bands.slice(name === "xs" ? 0 : 1) });
   writeFileSync(at(`${name}.RPB`), RPB);
 }
 mkdirSync(at("srtm"));
@@ -70,6 +71,10 @@ test.each(codeIn("sh").filter(([, blocks]) => /^rasterbook /m.test(blocks.join("
     execFileSync("sh", ["-ec", blocks.join("\n")], { cwd: at(), env, stdio: "pipe" });
   },
 );
+
+test("the reference keeps every sign among math's choices", () => {
+  expect(readFileSync("docs/reference.md", "utf8")).toContain(String.raw`\<, \<=, >, >=, ==, !=, &&, \|\|`);
+});
 
 test("the chain in the docs opens, and their links lead somewhere", () => {
   expect(inter.fromJSON(Object.fromEntries(codeIn("json"))["docs/chains.md"][0]).mode).toBe("window");
