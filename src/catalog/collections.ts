@@ -12,8 +12,8 @@ import { type Api, apiOf, searchPages, tokensFor } from "./api.ts";
 import type { Units } from "./coding.ts";
 import { readScene, type Scene } from "./scene.ts";
 import { asSentinel2, isSentinel2, S2_BANDS, S2_UNITS, withSentinel2Rules } from "./sentinel2.ts";
-import { CatalogSchema, PageSchema, parseStac } from "./stac.ts";
-import { type FoundItem, foundAt, readCollection } from "./static.ts";
+import { CatalogSchema, parseStac } from "./stac.ts";
+import { type FoundItem, foundAt, readCollection, readList } from "./static.ts";
 
 const EARTH_SEARCH = "https://earth-search.aws.element84.com/v1";
 /** Earth Search has the same DEM, but in a bucket that is not known to let pages read it. */
@@ -110,11 +110,8 @@ async function findItems(url: string, ids: string[]): Promise<FoundItem[] | Api>
   const json = await readJson(url);
   const type = (json as { type?: unknown } | null)?.type;
   if (type === "Feature" || type === "FeatureCollection") {
-    const features = type === "Feature" ? [json] : parseStac(PageSchema, "list of items", url, json).features;
-    const items = features.map((feature, i) => {
-      const found = foundAt(url, feature, i + 1);
-      return { ...found, tokens: tokensFor(url, found.item.collection ?? "") };
-    });
+    const listed = type === "Feature" ? [foundAt(url, json, 1)] : await readList(url, json);
+    const items = listed.map((found) => ({ ...found, tokens: tokensFor(url, found.item.collection ?? "") }));
     return items.filter(({ item }) => ids.length === 0 || !item.collection || ids.includes(item.collection));
   }
   const root = parseStac(CatalogSchema, "catalogue", url, json);

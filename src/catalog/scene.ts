@@ -21,6 +21,10 @@ export interface SceneBand extends AssetAddress, Claims {
   aliases: string[];
   /** Whether it is part of a picture, and holds colours instead of measurements. */
   picture: boolean;
+  /** Of its physical values, as the item states it. */
+  unit?: string;
+  /** What the user should know, unless the file states an offset. */
+  doubt?: string;
   /** From 0, within the file. */
   index: number;
   /** Set if the offset is in doubt: the band whose values settle it. */
@@ -41,6 +45,8 @@ export interface Scene extends Place {
   bands: SceneBand[];
   /** Set if the item cannot be read. Nothing else is then known of it. */
   fault?: RasterbookError;
+  /** What the user should know, if it is used. */
+  doubt?: string;
 }
 
 export const namesOfBand = ({ name, aliases }: SceneBand): string[] => [name, ...aliases];
@@ -48,7 +54,10 @@ export const namesOfBand = ({ name, aliases }: SceneBand): string[] => [name, ..
 export function readScene(found: FoundItem): Scene {
   try {
     if (found.fault) throw found.fault;
-    return sceneOf(parseStac(ItemSchema, "item", found.url.split("?")[0], found.item), found);
+    return {
+      ...sceneOf(parseStac(ItemSchema, "item", found.url.split("?")[0], found.item), found),
+      doubt: found.doubt,
+    };
   } catch (fault) {
     if (!(fault instanceof RasterbookError)) throw fault;
     const file = found.url.split("?")[0];
@@ -124,6 +133,7 @@ function readBands(asset: string, fields: StacAsset, item: StacItem, found: Foun
       common,
       aliases: [...aliases, asset],
       index,
+      unit: field("unit"),
       stated: {
         type: type && Object.hasOwn(ARRAY_OF, type) ? (type as PixelType) : undefined,
         nodata: typeof nodata === "string" ? Number(nodata.replace(/inf$/, "Infinity")) : nodata,

@@ -33,6 +33,9 @@ export const S2_BANDS: Band[] = [
 
 /** Processing baseline 04.00 began to add 1,000 to the stored values. */
 const OFFSET = -0.1;
+const FIRST_WITH_OFFSET = Date.UTC(2022, 0, 25);
+const NO_BASELINE =
+  "Neither a processing baseline nor an offset is stated, so the 1,000 that Sentinel-2 has added since 25 January 2022 is not taken off.";
 const FLAG = "earthsearch:boa_offset_applied";
 
 /** The platform alone does not tell: products that are made from Sentinel-2's name it too. */
@@ -68,12 +71,14 @@ function isReflectance(band: SceneBand): boolean {
   return knownAs(band)?.type === "uint16";
 }
 
-function reflectanceIn({ id, properties }: Scene, { stated }: SceneBand): Claims {
+function reflectanceIn({ id, properties, time = 0 }: Scene, { stated }: SceneBand): Claims & { doubt?: string } {
   const baseline =
     properties["s2:processing_baseline"] ??
     properties["processing:version"] ??
     Number(/_N(\d{4})_/.exec(id)?.[1]) / 100;
+  const isUnknown = !(Number(baseline) > 0) && stated.offset === undefined && properties[FLAG] !== true;
   return {
+    doubt: isUnknown && /S2[A-D]_/.test(id) && time >= FIRST_WITH_OFFSET ? NO_BASELINE : undefined,
     stated: {
       ...stated,
       // A scale of 1 or more on whole numbers does not lead to reflectance.

@@ -39,6 +39,7 @@ const BandFields = {
   common_name: maybe(v.string()),
   "eo:common_name": maybe(v.string()),
   data_type: maybe(v.string()),
+  unit: maybe(v.string()),
   scale: factor,
   offset: factor,
   ...ValueFields,

@@ -4,7 +4,7 @@ import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import type { HttpError } from "../host/network.ts";
 import { readJson } from "../io/bytes/read.ts";
 import { inTurns } from "../runtime/turns.ts";
-import { CatalogSchema, OutlineSchema, parseStac, type StacCatalog } from "./stac.ts";
+import { CatalogSchema, OutlineSchema, PageSchema, parseStac, type StacCatalog } from "./stac.ts";
 
 export interface FoundItem {
   item: v.InferOutput<typeof OutlineSchema>;
@@ -12,6 +12,8 @@ export interface FoundItem {
   number?: number;
   /** Set if its file cannot be read. */
   fault?: RasterbookError;
+  /** What the user should know of it. */
+  doubt?: string;
   /** What its relative addresses start from. */
   url: string;
   /** The address that gives tokens for its files. */
@@ -32,6 +34,22 @@ async function readItem(url: string): Promise<FoundItem> {
     if (!(fault instanceof RasterbookError) || (fault as HttpError).pause !== undefined) throw fault;
     return { url, item: {}, fault };
   }
+}
+
+const MOST_LISTED = 2000;
+
+/** The items of a list. One on the web is followed to its further pages, while that is sure to end soon. */
+export async function readList(url: string, json: unknown, before: FoundItem[] = []): Promise<FoundItem[]> {
+  const { features, links, numberMatched = 0 } = parseStac(PageSchema, "list of items", url, json);
+  const items = [...before, ...features.map((feature, i) => foundAt(url, feature, before.length + i + 1))];
+  const next = links.find(({ rel }) => rel === "next");
+  if (!next || features.length === 0 || (numberMatched > 0 && numberMatched <= items.length)) return items;
+  const address = resolveLink(next.href, url);
+  if (items.some((item) => item.url === address)) return items;
+  if (/^https?:/i.test(url) && next.method !== "POST" && Math.max(items.length, numberMatched) <= MOST_LISTED)
+    return readList(address, await readJson(address), items);
+  const doubt = "The list of items goes on in further pages, which are not read. Give its catalogue, and filter that.";
+  return items.map((item) => ({ ...item, doubt }));
 }
 
 const AT_ONCE = 12;

@@ -9,7 +9,7 @@ import { allocate, type Mask, type PixelType, type Samples } from "../kernels/sa
 import { applyAffine, type Grid } from "../raster/grid.ts";
 import type { Raster } from "../raster/raster.ts";
 import { coverage } from "../raster/warp.ts";
-import { type Band, indexOfBand, type Layout, listBands, nodataOf } from "./layout.ts";
+import { type Band, indexOfBand, type Layout, listBands } from "./layout.ts";
 import type { Context, Values } from "./operator.ts";
 
 /** The index of the band that a variable means: `b4` or `im1b4` by number, and any other by name. -1 if there is none. */
@@ -60,7 +60,7 @@ export interface Term {
   gap?: Gap;
 }
 
-export const gapIn = (band: Band): Gap => ({ nodata: nodataOf(band), single: band.type === "float32" });
+export const gapIn = (band: Band): Gap => ({ nodata: band.gapValue, single: band.type === "float32" });
 
 export const termOf = (raster: Raster, layout: Layout, band: number): Term => ({
   values: raster.bands[band],

@@ -12,8 +12,8 @@ export interface Band {
   number?: number;
   /** A value that no valid pixel has, for files to mark the invalid ones with. */
   nodata?: number;
-  /** What `nodata` was before valid pixels could come to hold it. Comparing with it still finds the invalid ones. */
-  formerNodata?: number;
+  /** What the source holds in every invalid pixel. Comparing the band with it finds them. */
+  gapValue?: number;
   /** Labels each name one segment; a class may be anywhere. Other bands hold measurements. */
   kind?: "labels" | "classes";
   role?: "red" | "green" | "blue" | "alpha";
@@ -75,11 +75,8 @@ export const plainNames = (band: Band): Partial<Band> => ({
   role: band.role === "alpha" ? undefined : band.role,
 });
 
-/** For values that may fall on what was the nodata value. */
-export const withoutNodata = (band: Band): Band => ({ ...band, nodata: undefined, formerNodata: nodataOf(band) });
-
-/** What an invalid pixel stands for, if anything. */
-export const nodataOf = ({ nodata, formerNodata }: Band): number | undefined => nodata ?? formerNodata;
+/** A value that the band's invalid pixels have, or could be given. */
+export const nodataOf = ({ nodata, gapValue }: Band): number | undefined => nodata ?? gapValue;
 
 export const numberOf = (band: Band, index: number): number => band.number ?? index + 1;
 

@@ -22,29 +22,58 @@ function countValues(values: Samples): Map<number, number> {
   return counts;
 }
 
+/** Whether each of an overview's pixels has a value that the image has under it, or next to that. Nothing if it has many. */
+async function isPicked(
+  image: Level,
+  overview: Level,
+  rect: Rect,
+  band: number,
+  nodata?: number,
+): Promise<boolean | undefined> {
+  const [across, down] = [image.width / overview.width, image.height / overview.height];
+  const under = ({ x, y, width, height }: Rect): Rect => {
+    const [left, top] = [Math.floor(x * across) - 1, Math.floor(y * down) - 1];
+    const [right, bottom] = [Math.ceil((x + width) * across) + 1, Math.ceil((y + height) * down) + 1];
+    return intersect({ x: left, y: top, width: right - left, height: bottom - top }, { ...image, x: 0, y: 0 }) as Rect;
+  };
+  const window = under(rect);
+  const values = await image.read(window, band);
+  if (!fewValues(values)) return undefined;
+  return (await overview.read(rect, band)).every((value, q) => {
+    const { x, y, width, height } = under({
+      x: rect.x + (q % rect.width),
+      y: rect.y + Math.floor(q / rect.width),
+      width: 1,
+      height: 1,
+    });
+    for (let row = y; row < y + height; row++) {
+      const start = (row - window.y) * window.width + x - window.x;
+      if (values.subarray(start, start + width).includes(value)) return true;
+    }
+    return value === nodata;
+  });
+}
+
 /**
- * Whether a band has few values where its first overview has others. It looks under the rarest values of the coarsest
+ * Whether a band has few values, which its first overview blends. It looks under the rarest values of the coarsest
  * overview, as those are the likeliest blends, and reads no more unless that overview looks like one of classes.
  */
 export async function blendsClasses(levels: Level[], band: number, nodata: number | undefined): Promise<boolean> {
   const [image, finest, coarsest] = [levels[0], levels[1], levels[levels.length - 1]];
   const sampled = windowOn(coarsest, [0.5, 0.5], LARGEST_SAMPLE);
   const sample = await coarsest.read(sampled, band);
-  const counts = [...countValues(sample)].filter(([value]) => value !== nodata).sort((a, b) => a[1] - b[1]);
+  const counts = [...countValues(sample)].filter(([value]) => value !== nodata && !Number.isNaN(value));
   const total = counts.reduce((sum, [, count]) => sum + count, 0);
   if (!counts.some(([, count]) => count >= COMMON * total)) return false;
-  // Half of the image's window, so that no pixel of the overview comes from beyond it.
-  const side = Math.ceil(((TILE_SIZE / 2) * finest.width) / image.width);
-  for (const [rare] of counts.slice(0, PROBES)) {
+  const side = Math.ceil((TILE_SIZE * finest.width) / image.width);
+  for (const [rare] of counts.sort((a, b) => a[1] - b[1]).slice(0, PROBES)) {
     const at = sample.indexOf(rare);
     const place = [
       (sampled.x + (at % sampled.width) + 0.5) / coarsest.width,
       (sampled.y + Math.floor(at / sampled.width) + 0.5) / coarsest.height,
     ];
-    const classes = fewValues(await image.read(windowOn(image, place, TILE_SIZE), band));
-    if (!classes) return false;
-    const shrunk = await finest.read(windowOn(finest, place, side), band);
-    if (shrunk.some((value) => value !== nodata && !classes.has(value))) return true;
+    const picked = await isPicked(image, finest, windowOn(finest, place, side), band, nodata);
+    if (!picked) return picked === false;
   }
   return false;
 }

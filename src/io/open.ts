@@ -4,7 +4,7 @@ import type { Bounds } from "../crs/bounds.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { FileAddress, View } from "../host/address.ts";
 import { validityOf } from "../kernels/masks.ts";
-import { isFloat, type Mask, type Pixels, type Samples } from "../kernels/samples.ts";
+import type { Mask, Pixels, Samples } from "../kernels/samples.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { type Affine, cornerTransform } from "../raster/grid.ts";
 import { boundsOf } from "../raster/mapping.ts";
@@ -70,7 +70,7 @@ async function positionOf(claims: Claim[], full: Size, { grid, resol = 0 }: View
 }
 
 async function assemble(
-  { levels: stored, claims, nodata, ...description }: Stored,
+  { levels: stored, claims, nodata, clearColour, ...description }: Stored,
   { name, view = {} }: FileAddress,
 ): Promise<RasterFile> {
   const [{ image: full, mask: fullMask }] = stored;
@@ -115,7 +115,7 @@ async function assemble(
 
   async function read(level: number, rect: Rect, wanted: number[], options: ReadOptions = {}): Promise<Pixels> {
     const image = images[level];
-    const suspect = options.unblended && level > 0 && stored.length > 1 && !view.resol && !isFloat(info.type);
+    const suspect = options.unblended && level > 0 && stored.length > 1 && !view.resol;
     const readBand = async (band: number): Promise<Samples> =>
       (suspect ? await unblended(level, band) : image).read(rect, band);
     const { x, y, width, height } = rect;

@@ -68,7 +68,7 @@ export function trimmedRange(sorted: Float64Array, share: number): Range {
   return candidates.find(([min, max]) => min < max) ?? [sorted[0] - reach, sorted[0] + reach];
 }
 
-/** A tile of whole numbers that holds no more values than this may well hold classes. */
+/** A tile that holds no more values than this may well hold classes. */
 const MOST_CLASSES = 64;
 
 /** The distinct values, if they are few enough to be classes. */

@@ -44,6 +44,14 @@ function scaleAt(crs: Crs, x: number, y: number): number {
   return Math.hypot(u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]) || Number.NaN;
 }
 
+/** Its mean over a row of a CRS in which it depends on y alone, by Gauss's rule of two points. A row may pass a pole. */
+function scaleOver(crs: Crs, y: number, height: number): number {
+  const pole = crs.geographic ? 90 / crs.unit : Infinity;
+  const [from, to] = [y, y + height].map((edge) => Math.max(-pole, Math.min(pole, edge)));
+  const [middle, reach] = [(from + to) / 2, (to - from) / Math.sqrt(12)];
+  return ((scaleAt(crs, 0, middle - reach) + scaleAt(crs, 0, middle + reach)) * (to - from)) / (2 * height);
+}
+
 /** The last rows of corners that were asked for, of each window. The blocks of a strip share theirs. */
 const measured = new WeakMap<Grid, Map<number, Map<number, number>>>();
 
@@ -58,7 +66,10 @@ export function groundAreas(window: Grid, block: Rect): Weights {
   const first = Math.floor((window.x + block.x) / side);
   const cells = Math.ceil((window.x + block.x + block.width) / side) - first;
   const areaOf = (column: number, row: number): number =>
-    crs ? onMap * scaleAt(crs, ...applyAffine(t, column + 0.5, row + 0.5)) : onMap;
+    !crs
+      ? onMap
+      : onMap *
+        (byRow ? scaleOver(crs, t[3] + row * t[5], t[5]) : scaleAt(crs, ...applyAffine(t, column + 0.5, row + 0.5)));
 
   const rows = measured.get(window) ?? new Map<number, Map<number, number>>();
   measured.set(window, rows);

@@ -1,11 +1,11 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { command } from "../support/command.ts";
 import { inter, useFiles } from "../support/library.ts";
 import { RPB, rowAt } from "../support/sensor.ts";
 import { readTiff, writeTiff } from "../support/tiff.ts";
 
-const { at, written } = useFiles();
+const { at, load, written } = useFiles();
 
 function bare(name, aux, band = new Uint8Array(1600).fill(1)) {
   writeFileSync(at(`${name}.tif.aux.xml`), `<PAMDataset>${aux}</PAMDataset>`);
@@ -91,4 +91,20 @@ test("a CRS that is given as a PROJ string can be written to a GeoTIFF", async (
       ])
     )[0].count,
   ).toBe(1600);
+});
+
+test("the cells of a coarse grid of the globe add up to the ellipsoid's area, even if they pass the poles", async () => {
+  const globe = load({
+    width: 72,
+    bands: [new Uint8Array(72 * 37).fill(1)],
+    epsg: 4326,
+    corner: [-180, 92.5],
+    size: 5,
+  });
+  const { name } = await globe.vectorize({ attributes: ["SHAPE_GroundArea"] }).write(at("globe.csv"));
+  // NIMA TR8350.2 gives the radius of the sphere of equal area.
+  expect(Number(readFileSync(name, "utf8").trim().split(",").at(-1)) / (4 * Math.PI * 6_371_007.181 ** 2)).toBeCloseTo(
+    1,
+    6,
+  );
 });

@@ -359,3 +359,40 @@ test("a sorted search ends with the id, so that a server's pages lose no scene t
   await inter.ImageCollection("c").sort("cloudcover").count();
   expect(searches[0].sortby.map(({ field }) => field)).toEqual(["properties.eo:cloud_cover", "id"]);
 });
+
+describe("what cannot be known is said", () => {
+  const warningsOf = async (chain) => (await chain.stats())[0].warnings;
+
+  test("a list on the web is followed to its next page, and a saved one says that it has more", async () => {
+    const rest = list([item("b", { red: band([100]) })]);
+    const first = {
+      type: "FeatureCollection",
+      features: [item("a", { red: band([300]) })],
+      links: [{ rel: "next", href: rest }],
+    };
+    writeFileSync(at("first.json"), JSON.stringify(first));
+    const [{ mean, warnings }] = await inter
+      .ImageCollection(`${(await serveLogged(at())).url}first.json`)
+      .mean()
+      .stats();
+    expect([mean, warnings]).toEqual([200, undefined]);
+    expect(await warningsOf(inter.ImageCollection(at("first.json")).mean())).toEqual([
+      expect.stringContaining("further pages"),
+    ]);
+  });
+
+  test("heights in two units", async () => {
+    const inUnit = (unit) => item(unit, { h: band([100], { stac: { "raster:bands": [{ unit }] } }) });
+    expect(await warningsOf(local(inUnit("m"), inUnit("ft")).mean())).toEqual([
+      expect.stringMatching(/^ft: h is in "ft", unlike the "m"/),
+    ]);
+    expect(await warningsOf(local(inUnit("m"), inUnit("metre")).mean())).toBeUndefined();
+  });
+
+  test("a recent Sentinel-2 scene that states no baseline", async () => {
+    const of = (datetime) =>
+      local(item("S2A_31TCJ", { B04: band([1500]) }, { datetime }, { collection: "sentinel-2-l2a" })).process();
+    expect(await warningsOf(of("2023-01-01T00:00:00Z"))).toEqual([expect.stringContaining("is not taken off")]);
+    expect(await warningsOf(of("2021-01-01T00:00:00Z"))).toBeUndefined();
+  });
+});

@@ -126,6 +126,10 @@ describe("expressions", () => {
     expect(await valuesOf(pair().expression(text))).toEqual([expected]);
   });
 
+  test("what was masked is never taken for nodata", async () => {
+    expect(await valuesOf(row(0, [0, 5, 9]).mask("b1 < 9").expression("b1 > 0 ? b1 : 0"))).toEqual([[null, 5, null]]);
+  });
+
   test("BandMath fills one image's gaps from another, and math finds them too", async () => {
     const il = [row(-9, [-9, 1]), row(-9, [2, -9])];
     await inter.app("BandMath", { il, exp: "im1b1 == -9 ? im2b1 : im1b1", out: at("filled.tif") });
@@ -193,6 +197,12 @@ test("a file's nodata can be set and cleared, and that is saved with the chain",
   expect(await counts(inter.loadLocalRaster(new File([readFileSync(path)], "a.tif"), { nodata: null }))).toEqual([3]);
   expect(() => inter.loadLocalRaster(path, { nodata: "0" })).toThrow("nodata must be a number or null");
   expect(() => inter.loadLocalRaster(`${path}?&nodata=nil`)).toThrow("nodata must be a number, or none");
+});
+
+test("a copy of a file that has a mask, and is given a nodata value, keeps both kinds of gap", async () => {
+  const path = writeTiff(at("masked.tif"), { width: 3, bands: [Uint8Array.of(0, 5, 9)] });
+  writeTiff(`${path}.msk`, { width: 3, bands: [Uint8Array.of(255, 255, 0)] });
+  expect(await valuesOf(inter.loadLocalRaster(path, { nodata: 0 }))).toEqual([[null, 5, null]]);
 });
 
 test("an .aux.xml gives each band a nodata value of its own", async () => {
@@ -314,6 +324,15 @@ describe("classes are never blended", () => {
     for (const level of [1, 2])
       expect(new Set((await (await tiff.getImage(level)).readRasters())[0])).toEqual(new Set([10, 80]));
     await tiff.close();
+  });
+
+  test.each([Uint8Array, Float32Array])("even if the blend of two is a third, in %o", async (Type) => {
+    const classes = new Type(1024 ** 2).map((_, p) => (p < 4096 ? 2 : p % 2 ? 1 : 3));
+    const { name } = await load({ width: 1024, bands: [classes] }).write(at("codes.tif"), { overviews: "average" });
+    const [{ counts }] = await inter
+      .loadLocalRaster(name)
+      .histogram(undefined, { zoom: 11, bins: 3, range: [0.5, 3.5] });
+    expect(counts[1]).toBeLessThan(0.02 * (counts[0] + counts[2]));
   });
 
   test("from averaged overviews that are read", async () => {

@@ -1,5 +1,5 @@
 /* Files of each kind that GDAL can write, made from a real scene. */
-import { copyFileSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { host } from "../../src/host/node/host.ts";
 import { openRaster } from "../../src/io/open.ts";
@@ -23,7 +23,9 @@ function translate(source, flags, extension = "tif") {
   const path = at(`${++count}.${extension}`);
   const words = flags
     .split(" ")
-    .flatMap((word) => (/^(?!AREA_OR_POINT)\w+=/.test(word) ? ["-co", word] : word ? [word.replaceAll("~", " ")] : []));
+    .flatMap((word) =>
+      /^(?!AREA_OR_POINT|NODATA_VALUES)\w+=/.test(word) ? ["-co", word] : word ? [word.replaceAll("~", " ")] : [],
+    );
   run(
     "gdal_translate",
     "-q",
@@ -247,5 +249,30 @@ describe("position", () => {
     const { corners, copyCorners } = oracle("compare", placed, at("copy.tif"));
     for (const found of [await cornersOf(`${folder}/Été 1.PNG`), copyCorners])
       expect(Math.max(...found.map((corner, i) => metresApart(corner, corners[i])))).toBeLessThan(1);
+  });
+});
+
+test.each([
+  ["one colour that is nodata", () => translate(RGB, "-a_nodata none -mo NODATA_VALUES=0~0~0"), 0],
+  ["a mask after a JPEG", () => translate(RGBA, "-of JPEG -b 1 -b 2 -b 3 -mask 4 -a_nodata none", "jpg"), 4],
+])("%s is honoured", async (_, make, lossy) => {
+  const path = make();
+  await expectAgreement(path, at("copy.tif"), { lossy });
+  expect((await inter.loadLocalRaster(path).stats())[0].count).toBeLessThan(301 * 203);
+});
+
+test.each(["vrt", "png"])("a .%s whose first coordinate is the latitude lies where GDAL puts it", async (ending) => {
+  const path = translate(RGB, "-a_srs EPSG:4326 -a_ullr 40 10 41 9", ending);
+  const text = ending === "vrt" ? path : `${path}.aux.xml`;
+  writeFileSync(text, readFileSync(text, "utf8").replace('Mapping="2,1"', 'Mapping="1,2"'));
+  expect((await cornersOf(path))[0]).toEqual([10, 40]);
+  expect(oracle("compare", path, path).corners[0]).toEqual([10, 40]);
+});
+
+test("a PNG keeps its bands' scale and offset", async () => {
+  const { name } = await inter.loadLocalRaster(translate(GREY, "-a_scale 0.5 -a_offset -3")).write(at("scaled.png"));
+  expect(JSON.parse(run("gdalinfo", "-json", "--config", "GDAL_PAM_ENABLED", "YES", name)).bands[0]).toMatchObject({
+    scale: 0.5,
+    offset: -3,
   });
 });

@@ -17,8 +17,11 @@ export async function expectAgreement(path, copy, { lossy = 0, metres = 0.05 } =
   const gdal = oracle("compare", path, copy);
   expect(gdal).toMatchObject({ copySize: gdal.size, masked: 0, sameTransform: true });
   // A copy keeps what lies under invalid pixels, so our own mask is checked apart, by its count.
-  const [{ count }] = await inter.loadLocalRaster(path).stats();
-  expect(count, "valid pixels").toBe(gdal.valid);
+  const stats = await inter.loadLocalRaster(path).stats();
+  expect(
+    stats.map(({ count }) => count),
+    "valid pixels",
+  ).toEqual(gdal.valid);
   expect(gdal.worst).toBeLessThanOrEqual(lossy);
   for (const corners of [await cornersOf(path), gdal.copyCorners]) {
     expect(corners === null, "has no position").toBe(gdal.corners === null);

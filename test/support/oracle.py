@@ -29,7 +29,7 @@ def compare(source, copy):
         "size": [a.RasterXSize, a.RasterYSize, a.RasterCount],
         "worst": 0,
         "masked": 0,
-        "valid": 0,
+        "valid": [0] * a.RasterCount,
         "corners": corners(a),
     }
     result["copySize"] = [b.RasterXSize, b.RasterYSize, b.RasterCount]
@@ -37,7 +37,6 @@ def compare(source, copy):
     result["sameTransform"] = bool(np.allclose(a.GetGeoTransform(), b.GetGeoTransform(), rtol=1e-12, atol=1e-9))
     for top in range(0, a.RasterYSize if result["size"] == result["copySize"] else 0, 512):
         window = (0, top, a.RasterXSize, min(512, a.RasterYSize - top))
-        valid = []
         for number in range(1, a.RasterCount + 1):
             bands = [image.GetRasterBand(number) for image in (a, b)]
             one, other = (band.ReadAsArray(*window).astype(np.float64) for band in bands)
@@ -46,10 +45,7 @@ def compare(source, copy):
             result["worst"] = max(result["worst"], float(gaps.max(initial=0)))
             masks = [(band.GetMaskBand().ReadAsArray(*window) > 0) & ~np.isnan(one) for band in bands]
             result["masked"] += int((masks[0] != masks[1]).sum())
-            valid.append(masks[0])
-        first = a.GetRasterBand(1)
-        picture = first.DataType == gdal.GDT_Byte and first.GetColorInterpretation() == gdal.GCI_RedBand
-        result["valid"] += int((np.any(valid[:3], axis=0) if picture else np.all(valid, axis=0)).sum())
+            result["valid"][number - 1] += int(masks[0].sum())
     return result
 
 

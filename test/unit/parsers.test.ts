@@ -117,7 +117,7 @@ test("a world file reads back as it was written, however its lines and decimals 
     fc.constantFrom(".", ","),
     (transform, end, point) => {
       fc.pre(transform[1] * transform[5] !== transform[2] * transform[4]);
-      const [[, text]] = sidecarsFor("a.png", { crs: { epsg: 4326 }, transform, x: 0, y: 0 });
+      const [[, text]] = sidecarsFor("a.png", { crs: { epsg: 4326 }, transform, x: 0, y: 0 }, []);
       expect(parseWorldFile(text.replaceAll("\n", end).replaceAll(".", point)).map((value) => value + 0)).toEqual(
         transform,
       );

@@ -1,6 +1,7 @@
 import { expose } from "comlink";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Pool } from "../../src/engine/pool/pool.ts";
+import { reportOf } from "../../src/messages/report.ts";
 
 /** A pool of one worker that holds each job until it is told to finish it. */
 function manualPool() {
@@ -28,9 +29,9 @@ test("a superseded job that is waiting never starts, and a running one is told t
   old.abort();
   for (const outcome of await Promise.allSettled(stale)) expect(outcome.reason.name).toBe("AbortError");
   await vi.waitFor(() => expect(cancelled).toEqual([...held.values()].map((job) => job.id)), 10_000);
-  held.get("a").finish({ output: "too late" });
+  held.get("a").finish({ value: { output: "too late", report: reportOf(new AbortController().signal) } });
   await started("a", "b", "c", "e");
-  held.get("e").finish({ output: "newest" });
+  held.get("e").finish({ value: { output: "newest", report: reportOf(new AbortController().signal) } });
   expect(await fresh).toBe("newest");
 });
 
@@ -40,7 +41,7 @@ test("a worker's death fails its jobs, and another takes those that wait", async
   await started("a", "b", "c");
   deaths[0]("it ran out of memory");
   await started("a", "b", "c", "d");
-  held.get("d").finish({ output: "done" });
+  held.get("d").finish({ value: { output: "done", report: reportOf(new AbortController().signal) } });
   expect(await Promise.all(jobs)).toEqual([...Array(3).fill("A worker stopped: it ran out of memory."), "done"]);
 });
 

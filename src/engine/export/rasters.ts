@@ -1,7 +1,8 @@
 /* Writes a chain's pixels, and the small files that go with them. */
+
 import { host } from "#host";
 import type { Chain, Step } from "../../chain/chain.ts";
-import { numberOf } from "../../definition/layout.ts";
+import { type Band, numberOf } from "../../definition/layout.ts";
 import { quote } from "../../errors.ts";
 import { pickBands } from "../../host/extended-name.ts";
 import { sidecarNames } from "../../host/sidecar-names.ts";
@@ -14,6 +15,7 @@ import { preparePicture } from "../view/picture.ts";
 import { writeGeoTiff } from "./geotiff.ts";
 import { writeJpegFile, writePngFile } from "./pictures.ts";
 import type { Job, Order, Writer } from "./target.ts";
+import { storedBands } from "./target.ts";
 
 export const WRITERS = new Map<string, Writer>([
   ["tif", writeGeoTiff],
@@ -51,7 +53,7 @@ export async function rasterJob(order: Order): Promise<Job> {
       });
       await replaceSidecars(
         name,
-        [...positionFiles(order, grid), ...modelFiles(order, place)],
+        [...positionFiles(order, grid, storedBands(shown).bands), ...modelFiles(order, place)],
         writer !== writeGeoTiff,
       );
       return { bytes };
@@ -75,8 +77,8 @@ async function stepsFor({ chain, keys: { box, bands }, onOwnGrid, warn }: Order,
 
 type Sidecar = [name: string, text: string];
 
-function positionFiles({ name, format, options: { worldFile }, warn }: Order, grid: Grid): Sidecar[] {
-  const all = sidecarsFor(name, grid);
+function positionFiles({ name, format, options: { worldFile }, warn }: Order, grid: Grid, bands: Band[]): Sidecar[] {
+  const all = sidecarsFor(name, grid, bands);
   const isWorldFile = ([other]: Sidecar): boolean => !other.endsWith(".aux.xml");
   if (worldFile && !all.some(isWorldFile)) warn(`${quote(name)} gets no world file: it lies on no map's grid.`);
   if (format.startsWith("tif")) return worldFile ? all.filter(isWorldFile) : [];

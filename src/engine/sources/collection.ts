@@ -8,8 +8,9 @@ import { leftOutWarning, type Remark, remarkOn } from "../../catalog/remarks.ts"
 import type { Scene, SceneBand } from "../../catalog/scene.ts";
 import { selectForMosaic } from "../../catalog/select.ts";
 import type { Checks, CollectionSource } from "../../chain/chain.ts";
-import { type Band, withoutNodata } from "../../definition/layout.ts";
-import { plural, RasterbookError } from "../../errors.ts";
+import { metresIn } from "../../crs/units.ts";
+import type { Band } from "../../definition/layout.ts";
+import { plural, quote, RasterbookError } from "../../errors.ts";
 import type { FileInfo } from "../../io/image/raster-file.ts";
 import type { Composite } from "../../kernels/composite.ts";
 import type { Resampling } from "../../kernels/resample.ts";
@@ -59,7 +60,11 @@ export async function openCollection(source: CollectionSource): Promise<OpenSour
       });
       const read = indices.map((index, place) =>
         resampled(
-          { ...withCoding(table.bands[index], targets[place]), unit: unitOf(used[0].parts[place]) },
+          {
+            ...withCoding(table.bands[index], targets[place]),
+            unit: unitOf(used[0].parts[place]),
+            gapValue: source.maskClouds ? undefined : targets[place].nodata,
+          },
           resampling,
         ),
       );
@@ -138,8 +143,13 @@ async function examineAll(
   const outcomes = await inTurns(scenes, 2 * pool.capacity, examine);
   return {
     used: outcomes.filter((one) => "parts" in one),
-    remarks: outcomes.flatMap((one) => ("parts" in one ? one.remarks : one)),
+    remarks: outcomes.flatMap((one) => ("parts" in one ? [...one.remarks, ...doubtsOfItem(one)] : one)),
   };
+}
+
+function doubtsOfItem({ scene, parts, bounds, reach = bounds }: Examined): Remark[] {
+  const texts = [scene.doubt, ...parts.map(({ band, info }) => !info?.bands[band.index].offset && band.doubt)];
+  return texts.flatMap((text) => (text ? remarkOn(scene, "doubtful", text, reach) : []));
 }
 
 function errorOfNone(
@@ -189,10 +199,10 @@ function codingOfPart({ band, info, sample }: Part): Coding {
   return codingOf(band, file && { ...file.bands[band.index], type: file.type });
 }
 
-/** Known only if the file, or one that stands for it, has been opened. */
+/** The item's, or else that of the file or of one that stands for it, if that has been opened. */
 function unitOf({ band, info, sample }: Part): string | undefined {
   const file = info ?? sample;
-  return file?.bands[band.index]?.unit ?? file?.grid.crs?.heightUnit;
+  return band.unit ?? file?.bands[band.index]?.unit ?? file?.grid.crs?.heightUnit;
 }
 
 /** A band whose offset is in doubt may turn out to have none. */
@@ -222,9 +232,17 @@ function doubtsOfMixing(used: Examined[], bands: Band[]): Remark[] {
   return bands.flatMap(({ name, kind }, place) => {
     const isScaled = used.map(({ parts }) => codingOfPart(parts[place]).scale !== 1);
     const anyScaled = !kind && isScaled.includes(true);
+    const units = used.map(({ parts }) => unitOf(parts[place]));
+    const first = units.find(Boolean);
+    const sameAsFirst = (unit: string): boolean =>
+      (metresIn(unit) ?? unit.toLowerCase()) === (metresIn(first) ?? first?.toLowerCase());
     return used.flatMap((one, i) => {
       const { stated, common, name: own } = one.parts[place].band;
       const texts = [];
+      if (units[i] && !sameAsFirst(units[i]))
+        texts.push(
+          `${name} is in ${quote(units[i])}, unlike the ${quote(first)} of other scenes, and is not converted.`,
+        );
       if (anyScaled && !isScaled[i] && !stated.scale)
         texts.push(`No scale is stated for ${name}, unlike in other scenes, so its values are taken as physical ones.`);
       if (!common && /^(\w+_)?b(and)?\d+$/i.test(own) && sensorOf(one) && sensorOf(one) !== firstSensor)
@@ -284,7 +302,7 @@ export function compositeBands(bands: Band[], method: Composite | undefined): Ba
     const { name, aliases, number, type } = band;
     if (method === "count") return { name, aliases, number, type: "uint16", nodata: 0, scheme: "viridis" };
     return method === "median" || method === "mean"
-      ? { ...withoutNodata(band), type: commonType(["float32", type]), kind: undefined }
+      ? { ...band, nodata: undefined, type: commonType(["float32", type]), kind: undefined }
       : band;
   });
 }

@@ -124,6 +124,7 @@ function bandsOf({ type, colours, range, bands, grid }: FileInfo, stored: number
   const roles = isColour && stored.length === 3 ? (["red", "green", "blue"] as const) : [];
   return stored.map((index, i) => ({
     ...bands[index],
+    gapValue: bands[index].nodata,
     role: asStored ? bands[index].role : roles[i],
     type,
     unit: bands[index].unit ?? grid.crs?.heightUnit,

@@ -2,7 +2,7 @@
 import type { Remark } from "../../catalog/remarks.ts";
 import type { Chain } from "../../chain/chain.ts";
 import type { Bounds } from "../../crs/bounds.ts";
-import { type Band, type Layout, withoutNodata } from "../../definition/layout.ts";
+import type { Band, Layout } from "../../definition/layout.ts";
 import type { Resampling } from "../../kernels/resample.ts";
 import { bytesOf, isFloat, type PixelType } from "../../kernels/samples.ts";
 import type { Asset, Mosaic, SceneAssets } from "../../messages/mosaic.ts";
@@ -53,7 +53,7 @@ export const mayBeClasses = (band: Band, resampling: Resampling): boolean =>
 export function resampled(band: Band, resampling: Resampling): Band {
   if (resamplingOf(band, resampling) === "nearest") return band;
   const type: PixelType = isFloat(band.type) ? band.type : bytesOf(band.type) > 2 ? "float64" : "float32";
-  return { ...withoutNodata(band), type };
+  return { ...band, nodata: undefined, type };
 }
 
 /** Bands that come from one file in the same way are read and warped together. */

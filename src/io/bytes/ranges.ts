@@ -119,10 +119,12 @@ async function bodyOf(reply: Reply, file: WebVersion, { offset, length }: Piece)
     throw new HttpError(name, "it changed on the server while it was being read. Try again");
   }
   if (reply.status !== 206) return wholes.set(keyOf(file), reply.body).slice(offset, offset + length);
-  const [first = offset, , size] = reply.headers.get("content-range")?.match(/\d+/g)?.map(Number) ?? [];
+  const [first = offset, last, size] = reply.headers.get("content-range")?.match(/\d+/g)?.map(Number) ?? [];
   if (first !== offset) throw new HttpError(name, "the server sent another range than was asked for");
   // Some servers send no more than so much at once.
   const got = reply.body.size;
+  if (got < Math.min(last + 1, size || Infinity) - first)
+    throw new HttpError(name, "the server sent fewer bytes than it said");
   if (!(got > 0 && got < length && offset + got < size)) return reply.body;
   return new Blob([reply.body, await fetchRange(file, { offset: offset + got, length: length - got })]);
 }

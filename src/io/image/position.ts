@@ -116,3 +116,20 @@ function imageCrs(points: ControlPoint[], base: Crs, toGround: Mapping, sensor?:
     control: { points, base, ...(sensor && { sensor }) },
   };
 }
+
+/**
+ * GDAL notes which of a CRS's axes the first coordinate runs along. That is nearly always the easting. If it is
+ * the northing, the claim's coordinates change places.
+ */
+export function eastFirst(claim: Claim, crs: string | undefined, mapping: string | undefined): Claim {
+  const axes = crs?.match(/\bAXIS\[[^\]]*/g) ?? (/^EPSG:4326$/i.test(crs ?? "") ? ["latitude", "longitude"] : []);
+  // A projected CRS in WKT1 may first give the axes of its geographic one.
+  const own = /^\s*PROJCS/.test(crs ?? "") ? (crs?.split("PROJECTION")[1]?.match(/\bAXIS\[[^\]]*/g) ?? []) : axes;
+  if (!/latitude|northing/i.test(own[Number.parseInt(mapping ?? "", 10) - 1] ?? "")) return claim;
+  const { transform: t, points } = claim;
+  return {
+    ...claim,
+    transform: t && [t[3], t[4], t[5], t[0], t[1], t[2]],
+    points: points?.map(([column, row, north, east]) => [column, row, east, north]),
+  };
+}

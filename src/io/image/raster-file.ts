@@ -31,6 +31,8 @@ interface Description {
 export interface Stored extends Description {
   /** Of the bands that state none of their own. */
   nodata: number | null;
+  /** A pixel is invalid if it has these values in all bands. That outranks nodata, as a mask outranks it. */
+  clearColour?: number[];
   /**
    * The image, then its overviews from the finest to the coarsest. A mask is 0 where a pixel is invalid. It has one
    * band for all, or one for each.

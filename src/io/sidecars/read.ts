@@ -9,11 +9,11 @@ import type { Affine } from "../../raster/grid.ts";
 import { decodeText, inPages, openBytes } from "../bytes/read.ts";
 import { unescapeXml } from "../formats/tiff/metadata.ts";
 import { openTiff } from "../formats/tiff/read.ts";
-import { type Claim, isComplete } from "../image/position.ts";
+import { type Claim, eastFirst, isComplete } from "../image/position.ts";
 import type { Stored } from "../image/raster-file.ts";
 import { parseRpc } from "../image/rpc.ts";
 import { parseNumber, plainText } from "../image/text.ts";
-import { parseNodata } from "../image/validity.ts";
+import { maskOfColour, parseColourKey, parseNodata } from "../image/validity.ts";
 
 const LARGEST_TEXT = 2 ** 24;
 /** On the web, where a folder cannot be listed, overviews are only looked for beside an image wider or higher than this. */
@@ -84,6 +84,7 @@ function arcGisPoints(xml: string): ControlPoint[] {
 /** GDAL's persistent auxiliary metadata. */
 export function parseAuxXml(xml: string): {
   claim: Claim;
+  clearColour?: number[];
   bands: Map<number, { name?: string; nodata: number | null; scale?: number; offset?: number; unit?: string }>;
 } {
   if (!xml.includes("<PAMDataset")) throw new Error("it is not GDAL's auxiliary metadata");
@@ -124,13 +125,18 @@ export function parseAuxXml(xml: string): {
     ] as const;
   });
   return {
-    claim: {
-      transform: transform as Affine | undefined,
-      points: !transform && points.length > 0 ? points : undefined,
-      ofArcGis: ofArcGis.length > 0,
-      crs: crs ? (near) => parseCrs(crs, near) : undefined,
-      model: parseRpc(/<Metadata domain="RPC">.*?<\/Metadata>/s.exec(dataset)?.[0] ?? ""),
-    },
+    claim: eastFirst(
+      {
+        transform: transform as Affine | undefined,
+        points: !transform && points.length > 0 ? points : undefined,
+        ofArcGis: ofArcGis.length > 0,
+        crs: crs ? (near) => parseCrs(crs, near) : undefined,
+        model: parseRpc(/<Metadata domain="RPC">.*?<\/Metadata>/s.exec(dataset)?.[0] ?? ""),
+      },
+      crs || undefined,
+      attribute(dataset, "dataAxisToSRSAxisMapping"),
+    ),
+    clearColour: parseColourKey(/<MDI key="NODATA_VALUES">([^<]*)/.exec(dataset)?.[1]),
     bands: new Map(bands),
   };
 }
@@ -193,10 +199,12 @@ export async function withSidecars(stored: Stored, address: FileAddress): Promis
     wanted(listed && !ownMask, "mask", readLevels),
   ]);
   const fitting = overviews.filter((level) => level.image.type === image.type && level.image.width < image.width);
+  const colour = address.view?.nodata === undefined ? (aux?.clearColour ?? stored.clearColour) : undefined;
+  const byColour = colour?.length === stored.bands.length && !ownMask && masks.length === 0;
   const levels = [...stored.levels, ...fitting].map((level) => ({
     image: level.image,
     mask:
-      level.mask ??
+      (byColour ? maskOfColour(level.image, colour) : level.mask) ??
       masks.find((other) => other.image.width === level.image.width && other.image.height === level.image.height)
         ?.image,
   }));

@@ -1,28 +1,42 @@
-/* The small files that give a PNG or a JPEG its position. */
+/* The small files that give a PNG or a JPEG its position, and its values their meaning. */
 
+import { isImageCrs } from "../../crs/crs.ts";
 import { sidecarNames } from "../../host/sidecar-names.ts";
 import { applyAffine, type Grid, invertAffine, rpcOf } from "../../raster/grid.ts";
 import { escapeXml } from "../formats/tiff/metadata.ts";
+import type { FileBand } from "../image/raster-file.ts";
 import { rpcItems } from "../image/rpc.ts";
 
-/** Their names and texts. A world file has no CRS, so GDAL's `.aux.xml` carries that, or control points, or a sensor model. */
-export function sidecarsFor(name: string, grid: Grid): [name: string, text: string][] {
+/** What GDAL's `.aux.xml` says of a position: a CRS, or control points, or a sensor model. */
+function positionXml(grid: Grid): string[] {
   const { crs, transform: t, x, y } = grid;
-  const aux = (content: string): [string, string] => [`${name}.aux.xml`, `<PAMDataset>\n${content}\n</PAMDataset>\n`];
   const rpc = rpcOf(grid);
   const items = rpc && rpcItems(rpc).map(([key, values]) => `<MDI key="${key}">${values.join(" ")}</MDI>`);
-  if (items) return [aux(`<Metadata domain="RPC">\n${items.join("\n")}\n</Metadata>`)];
+  if (items) return ['<Metadata domain="RPC">', ...items, "</Metadata>"];
   const { epsg, wkt } = crs?.control?.base ?? crs ?? {};
   const system = escapeXml(epsg ? `EPSG:${epsg}` : (wkt ?? ""));
-  if (crs?.control) {
-    const points = crs.control.points.map(([column, row, east, north]) => {
-      const [u, v] = invertAffine(t, column, row);
-      return `<GCP Pixel="${u - x}" Line="${v - y}" X="${east}" Y="${north}"/>`;
-    });
-    return [aux(`<GCPList Projection="${system}">\n${points.join("\n")}\n</GCPList>`)];
-  }
+  if (!crs?.control) return crs ? [`<SRS>${system}</SRS>`] : [];
+  const points = crs.control.points.map(([column, row, east, north]) => {
+    const [u, v] = invertAffine(t, column, row);
+    return `<GCP Pixel="${u - x}" Line="${v - y}" X="${east}" Y="${north}"/>`;
+  });
+  return [`<GCPList Projection="${system}">`, ...points, "</GCPList>"];
+}
+
+function bandXml({ scale, offset, unit }: FileBand, index: number): string[] {
+  const facts = Object.entries({ Scale: scale, Offset: offset, UnitType: unit }).flatMap(([tag, value]) =>
+    value === undefined ? [] : `<${tag}>${escapeXml(String(value))}</${tag}>`,
+  );
+  return facts.length > 0 ? [`<PAMRasterBand band="${index + 1}">${facts.join("")}</PAMRasterBand>`] : [];
+}
+
+/** Their names and texts: a world file, and an `.aux.xml` for all that it cannot say. */
+export function sidecarsFor(name: string, grid: Grid, bands: FileBand[]): [name: string, text: string][] {
+  const { crs, transform: t, x, y } = grid;
   const numbers = [t[1], t[4], t[2], t[5], ...applyAffine(t, x + 0.5, y + 0.5)];
-  if (!crs && numbers.join() === "1,0,0,1,0.5,0.5") return [];
-  const world: [string, string] = [sidecarNames(name)[0][1], `${numbers.join("\n")}\n`];
-  return crs ? [world, aux(`<SRS>${system}</SRS>`)] : [world];
+  const hasWorld = crs ? !isImageCrs(crs) : numbers.join() !== "1,0,0,1,0.5,0.5";
+  const facts = [...positionXml(grid), ...bands.flatMap(bandXml)];
+  const files: [string, string][] = hasWorld ? [[sidecarNames(name)[0][1], `${numbers.join("\n")}\n`]] : [];
+  if (facts.length > 0) files.push([`${name}.aux.xml`, `<PAMDataset>\n${facts.join("\n")}\n</PAMDataset>\n`]);
+  return files;
 }

@@ -17,6 +17,7 @@ import {
   indexOfBand,
   type Layout,
   listBands,
+  namesOf,
 } from "../../definition/layout.ts";
 import { defineOperator } from "../../definition/operator.ts";
 import { band, choice, formula, number, optional, orChain } from "../../definition/params.ts";
@@ -92,6 +93,10 @@ function mathText({ operation, operand }: { operation: string; operand: unknown 
   return /^m/.test(operation) ? `${operation}(b1, ${second})` : `b1 ${operation} ${second}`;
 }
 
+/** The lesser or greater of two values keeps their meaning, if they share one. */
+const unitsKept = ({ scale, offset, unit }: Band, other: Band | undefined): Partial<Band> =>
+  !other || (other.scale === scale && other.offset === offset) ? { scale, offset, unit } : {};
+
 export const math = defineOperator({
   name: "math",
   doc: "Combines each band with a number, or with another chain. A comparison gives 1 or 0.",
@@ -106,11 +111,12 @@ export const math = defineOperator({
   describe(input, { operation }, [other]) {
     checkPairs("math", input, other);
     const type = floatFor([...input.bands, ...(other?.bands ?? [])]);
+    const isBound = operation === "min" || operation === "max";
     const result: Band = TESTS.some((test) => test === operation) ? TRUTH : { type };
     return derive(
       input,
       "math",
-      input.bands.map(({ name, aliases, number, role }) => ({ name, aliases, number, role, ...result })),
+      input.bands.map((band, i) => ({ ...namesOf(band), ...result, ...(isBound && unitsKept(band, other?.bands[i])) })),
     );
   },
   fills: (input, params) =>

@@ -1,6 +1,6 @@
 /* Operators that change the type or the range of values. */
 
-import { type Band, derive, floatFor, type Layout, plainNames, withoutNodata } from "../../definition/layout.ts";
+import { type Band, derive, floatFor, type Layout, plainNames } from "../../definition/layout.ts";
 import { type Answered, defineOperator } from "../../definition/operator.ts";
 import { choice, number, withDefault } from "../../definition/params.ts";
 import { RasterbookError } from "../../errors.ts";
@@ -25,7 +25,7 @@ function castBand(band: Band, type: PixelType): Band {
   const { nodata = Number.NaN } = band;
   // Where values are clamped or cut, one of them may fall on the nodata value.
   const safe = commonType([band.type, type]) === type || (band.kind === "labels" && nodata >= min && nodata <= max);
-  return { ...(safe ? band : withoutNodata(band)), type, colours: isFloat(type) ? undefined : band.colours };
+  return { ...band, type, nodata: safe ? band.nodata : undefined, colours: isFloat(type) ? undefined : band.colours };
 }
 
 export const cast = defineOperator({

@@ -18,7 +18,7 @@ export const mask = defineOperator({
   describe(input, { keep }, [other]) {
     if (typeof keep === "string") bandsIn(keep, input);
     else onlyBand(other, "mask");
-    return input;
+    return { ...input, bands: input.bands.map((band) => ({ ...band, gapValue: undefined })) };
   },
   run([raster, other], { input, params: { keep } }) {
     const { values, mask } = other
@@ -46,7 +46,7 @@ function filledWith(band: Band, filling: number | Band): Band {
   // Another chain's labels may repeat these.
   const kind = isFloat(type) ? undefined : isNumber ? band.kind : band.kind && filling.kind && "classes";
   const colours = kind && band.colours;
-  return { ...band, type, kind, colours, nodata: staysFree ? band.nodata : undefined, formerNodata: undefined };
+  return { ...band, type, kind, colours, nodata: staysFree ? band.nodata : undefined, gapValue: undefined };
 }
 
 const unitsOf = ({ scale, offset }: Band): string | undefined =>

@@ -21,9 +21,15 @@ function slopeMatrix({ crs, transform: t, y }: Grid, row: number): SlopeMatrix {
 }
 
 /** The metres in one step of a band's values. */
-function metresOf({ unit, scale = 1 }: Band): number {
-  const metres = metresIn(unit);
-  return metres ? metres * scale : 1;
+function metresOf({ unit, scale = 1, range }: Band): number {
+  const metres =
+    metresIn(unit) ??
+    unit
+      ?.split(/\P{L}+/u)
+      .map(metresIn)
+      .find(Boolean);
+  // A band that has a fixed range and no unit is a picture, which is shaded as it is stored.
+  return metres || !range ? (metres ?? 1) * scale : 1;
 }
 
 export const hillshade = defineOperator({

@@ -100,14 +100,11 @@ export async function openPng(read: ReadBytes): Promise<Stored> {
     !colours && clear.length === 2 * channels
       ? Array.from({ length: channels }, (_, k) => (clear[2 * k] << 8) | clear[2 * k + 1])
       : [];
-  const maskKeyed = async (): Promise<Samples[]> => {
-    const bands = await decode();
-    return [new Uint8Array(width * height).map((_, p) => +bands.some((band, k) => band[p] !== keyed[k]))];
-  };
   // As in GDAL, a palette's one clear entry is its nodata value.
   const onlyClear = colours && clear.includes(0) && clear.indexOf(0) === clear.lastIndexOf(0) ? clear.indexOf(0) : null;
   return {
-    levels: [{ image, mask: keyed.length === 3 ? oneBlock(image, "uint8", 1, maskKeyed) : undefined }],
+    levels: [{ image }],
+    clearColour: keyed.length === 3 ? keyed : undefined,
     claims: [],
     nodata: keyed.length === 1 ? keyed[0] : onlyClear,
     bands: pictureBands(channels),

@@ -30,7 +30,7 @@ export interface TileFormat {
   blank: number;
   /** What marks them: that value, the last band, or a mask. With "either", the writer is told at the end. */
   invalid: "nodata" | "alpha" | "mask" | "either";
-  /** Set for a plain copy of a file, where invalid pixels keep what the file holds under them. */
+  /** Set for a plain copy of a file, where masked pixels keep what the file holds under them. */
   verbatim: boolean;
   /** Whether to store differences between neighbours, which helps measurements and hurts labels. */
   differences: boolean;
@@ -86,7 +86,10 @@ export function layOutTile(values: Samples[], { mask, masks }: Validity, width: 
     return { samples: values[0], mask: ALL_VALID, hasGaps: false };
   const tile = { samples: allocate(type, size * bandCount), mask: new Uint8Array(size) };
   const height = (values[0].length * values.length) / bandCount / width;
-  const firstBlanked = !verbatim ? 0 : invalid === "alpha" ? bandCount - 1 : bandCount;
+  const firstBlanked = !verbatim || invalid === "nodata" ? 0 : invalid === "alpha" ? bandCount - 1 : bandCount;
+  // In a copy, NaN and a float32's extreme stay as they are: they are gaps by themselves.
+  const stays = (value: number): boolean =>
+    verbatim && (Number.isNaN(value) || (Math.abs(value) > 3.4e38 && Math.abs(value / blank - 1) < 1e-5));
   for (let y = 0; y < height; y++) {
     const [from, to] = [y * width, y * format.tile.width];
     if (values.length === 1)
@@ -98,7 +101,8 @@ export function layOutTile(values: Samples[], { mask, masks }: Validity, width: 
     else tile.mask.fill(1, to, to + width);
     for (let k = firstBlanked; k < bandCount; k++) {
       const own = maskOf({ mask, masks }, k);
-      for (let x = 0; own && x < width; x++) if (own[from + x] === 0) tile.samples[(to + x) * bandCount + k] = blank;
+      for (let x = 0, at = to * bandCount + k; own && x < width; x++, at += bandCount)
+        if (own[from + x] === 0 && !stays(tile.samples[at])) tile.samples[at] = blank;
     }
   }
   return { ...tile, hasGaps: simplifyMask(mask) !== null, uneven: masks !== undefined };

@@ -1,7 +1,7 @@
 import { packColour, type Range } from "../../../kernels/paint.ts";
 import type { ReadBytes } from "../../bytes/read.ts";
 import type { FileBand, Stored } from "../../image/raster-file.ts";
-import { parseNodata } from "../../image/validity.ts";
+import { parseColourKey, parseNodata } from "../../image/validity.ts";
 import { type Directory, numbers, readDirectories, text } from "./directories.ts";
 import { TiffImage } from "./image.ts";
 import { KIND_ITEM, parseMetadata } from "./metadata.ts";
@@ -49,6 +49,9 @@ export async function openTiff(read: ReadBytes, head: ReadBytes, page = 0): Prom
     levels: [main, ...overviews].map((image) => ({ image, mask: maskOf(main) && maskOf(image) })),
     claims: [claimOf(first)],
     nodata,
+    clearColour: parseColourKey(
+      parseMetadata(text(first, TAG.gdalMetadata) ?? "").find(({ name }) => name === "NODATA_VALUES")?.value,
+    ),
     bands: describeBands(first, main.bandCount),
     colours: readColours(first),
     range: fixedRange(main),

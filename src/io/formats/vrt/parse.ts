@@ -1,4 +1,5 @@
 /* GDAL's virtual raster, as data. Whatever could change a pixel is either understood or refused by name. */
+
 import { parseXml, XmlElement } from "@rgrove/parse-xml";
 import type { ControlPoint } from "../../../crs/control-points.ts";
 import { parseCrs } from "../../../crs/epsg.ts";
@@ -10,6 +11,7 @@ import type { Affine } from "../../../raster/grid.ts";
 import type { Size } from "../../../raster/warp.ts";
 import { decodeText } from "../../bytes/read.ts";
 import type { Claim } from "../../image/position.ts";
+import { eastFirst } from "../../image/position.ts";
 import type { FileBand } from "../../image/raster-file.ts";
 import { parseRpc } from "../../image/rpc.ts";
 import { parseNumber, plainText } from "../../image/text.ts";
@@ -225,12 +227,13 @@ function claimOf(root: XmlElement): Claim {
   const points = childrenOf(list, "GCP").map((point) => finiteIn(point, ["Pixel", "Line", "X", "Y"]) as ControlPoint);
   const crs = textIn(list, "Projection") ?? textIn(root, "SRS");
   const items = [...metadataOf(root, "RPC")].map(([key, value]) => `<MDI key="${key}">${value}</MDI>`);
-  return {
+  const claim: Claim = {
     transform: transform as Affine | undefined,
     points: points.length > 0 ? points : undefined,
     crs: crs ? (near) => parseCrs(crs, near) : undefined,
     model: items.length > 0 ? parseRpc(`<Metadata domain="RPC">${items.join("\n")}</Metadata>`) : undefined,
   };
+  return eastFirst(claim, crs, textIn(list ?? childrenOf(root, "SRS")[0], "dataAxisToSRSAxisMapping"));
 }
 
 export function parseVrt(bytes: Uint8Array): Vrt {
