@@ -24,25 +24,37 @@ const LAYERS = `
   .trim()
   .split(/\s+/);
 
-const IMPORT = /(?:\bfrom|\bimport)\s*\(?\s*"([.#][^"?]+)/g;
+const COMMENT = /^ *\/\/.*|\/\*\s.*?\*\/|\/\*\*.*?\*\//gm;
+const IMPORT = /(?:^(?:import|export)\s(type\s)?[^;"'`=]*?|\bimport\s*\(\s*)["'`]([.#][^"'`?]+|rasterbook)/gm;
 const { imports: byPlatform } = JSON.parse(readFileSync("package.json", "utf8"));
 
 /** @type {(file: string) => string} */
 const layerOf = (file) => (LAYERS.includes(file) ? file : posix.dirname(file));
 
-/** @type {(file: string) => string[]} */
-const importsOf = (file) =>
-  Array.from(readFileSync(file, "utf8").matchAll(IMPORT), ([, name]) =>
-    name.startsWith("#") ? Object.values(byPlatform[name]).map(posix.normalize) : posix.join(file, "..", name),
-  ).flat();
+/** @type {(file: string, name: string) => string[]} */
+function filesNamed(file, name) {
+  if (name.startsWith("#")) return Object.values(byPlatform[name] ?? {}).map(posix.normalize);
+  return [name === "rasterbook" ? "src/index.ts" : posix.join(file, "..", name)];
+}
+
+/** @type {(file: string, other: string, onlyTypes: boolean) => string | undefined} */
+function faultOf(file, other, onlyTypes) {
+  if (LAYERS.indexOf(layerOf(other)) > LAYERS.indexOf(layerOf(file)))
+    return `${layerOf(other)} lies above ${layerOf(file)}. Move what both need down, or pass it in.`;
+  if (!onlyTypes && file.startsWith("src/") && layerOf(other).startsWith("workers/"))
+    return "that runs in the workers. Import only its types, and ask the pool for a job.";
+}
 
 /** @type {(file: string) => string[]} */
 function faultsIn(file) {
-  const own = LAYERS.indexOf(layerOf(file));
-  if (own < 0) return [`${file}: its folder is not among the layers in src/build/layers.js.`];
-  return importsOf(file)
-    .filter((other) => LAYERS.indexOf(layerOf(other)) > own)
-    .map((other) => `${file} imports ${other}, but ${layerOf(other)} lies above ${layerOf(file)}.`);
+  if (!LAYERS.includes(layerOf(file))) return [`${file}: its folder is not among the layers in src/build/layers.js.`];
+  const code = readFileSync(file, "utf8").replace(COMMENT, "");
+  return [...code.matchAll(IMPORT)].flatMap(({ 1: onlyTypes, 2: name, index }) =>
+    filesNamed(file, name).flatMap((other) => {
+      const fault = faultOf(file, other, Boolean(onlyTypes));
+      return fault ? `${file}:${code.slice(0, index).split("\n").length} imports ${other}, but ${fault}` : [];
+    }),
+  );
 }
 
 const faults = ["src", "workers"]

@@ -3,7 +3,7 @@ import * as v from "valibot";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import type { HttpError } from "../host/network.ts";
 import { readJson } from "../io/bytes/read.ts";
-import { inTurns } from "../runtime/turns.ts";
+import { inTurns } from "../runtime/concurrency.ts";
 import { CatalogSchema, OutlineSchema, PageSchema, parseStac, type StacCatalog } from "./stac.ts";
 
 export interface FoundItem {

@@ -11,7 +11,7 @@ import { boundsOf } from "../raster/mapping.ts";
 import { pasteMask } from "../raster/raster.ts";
 import type { Size } from "../raster/warp.ts";
 import { Cache } from "../runtime/cache.ts";
-import { blendsClasses } from "./blending.ts";
+import { blendsClasses } from "./class-overviews.ts";
 import { readStored } from "./formats/by-content.ts";
 import { type Blocks, type Level, levelsOf } from "./image/blocks.ts";
 import { type Claim, settlePosition } from "./image/position.ts";

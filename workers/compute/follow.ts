@@ -6,7 +6,7 @@ import type { Recipe } from "../../src/messages/recipe.ts";
 import { assemble, type Raster } from "../../src/raster/raster.ts";
 import { globalKernel, operatorNamed, origins } from "../../src/registry/registry.ts";
 import { buffersIn } from "../../src/runtime/cache.ts";
-import { inTurns } from "../../src/runtime/turns.ts";
+import { inTurns } from "../../src/runtime/concurrency.ts";
 import { readMosaic } from "./mosaic.ts";
 
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {

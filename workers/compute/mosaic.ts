@@ -11,7 +11,7 @@ import { addRemarks, reportOf } from "../../src/messages/report.ts";
 import type { Grid } from "../../src/raster/grid.ts";
 import type { Raster } from "../../src/raster/raster.ts";
 import { Warper } from "../../src/raster/warp.ts";
-import { inTurns } from "../../src/runtime/turns.ts";
+import { inTurns } from "../../src/runtime/concurrency.ts";
 import { type Listener, warpAsset } from "./assets.ts";
 
 const SCENES_AT_ONCE = 4;

@@ -19,7 +19,7 @@ import type { Recipe } from "../../src/messages/recipe.ts";
 import type { Raster } from "../../src/raster/raster.ts";
 import type { Size } from "../../src/raster/warp.ts";
 import { follow, followAll, releaseSpent } from "../compute/follow.ts";
-import { countClashes, filledWith, findingsIn, forFile, type Watch } from "./findings.ts";
+import { countClashes, filledWith, findingsIn, forFile, type Watch } from "./gaps.ts";
 
 export interface Look {
   palette: Palette;

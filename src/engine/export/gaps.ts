@@ -1,6 +1,6 @@
 /* How a file marks its invalid pixels, where that depends on the values that it turns out to hold. */
 
-import type { Findings } from "../../../workers/jobs/findings.ts";
+import type { Findings } from "../../../workers/jobs/gaps.ts";
 import { nodataOf } from "../../definition/layout.ts";
 import { plural } from "../../errors.ts";
 import { isFloat, type PixelType, rangeOf, typeHolding } from "../../kernels/samples.ts";

@@ -1,6 +1,6 @@
 /* Writes PNG and JPEG. */
 
-import type { Findings } from "../../../workers/jobs/findings.ts";
+import type { Findings } from "../../../workers/jobs/gaps.ts";
 import { plural, RasterbookError } from "../../errors.ts";
 import type { EncodedStrip } from "../../io/formats/png/encode.ts";
 import { type PngPlan, writePng } from "../../io/formats/png/write.ts";

@@ -5,7 +5,7 @@ import { RasterbookError } from "../../errors.ts";
 import type { SceneAssets } from "../../messages/mosaic.ts";
 import { boxGrid, enclose, type Grid, intersect, withHalo, withRect } from "../../raster/grid.ts";
 import { boundsOf, rectRound } from "../../raster/mapping.ts";
-import { inTurns } from "../../runtime/turns.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import { pool } from "../pool/current.ts";
 import { type Stage, sourceOf } from "./plan.ts";
 

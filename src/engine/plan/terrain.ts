@@ -21,8 +21,8 @@ import {
   withRect,
 } from "../../raster/grid.ts";
 import { boundsOf, rectRound } from "../../raster/mapping.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import { settings } from "../../runtime/settings.ts";
-import { inTurns } from "../../runtime/turns.ts";
 import { expectImage, pool } from "../pool/current.ts";
 import type { Elevation } from "../sources/source.ts";
 import { ownGridOver } from "./own-grid.ts";

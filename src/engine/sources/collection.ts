@@ -16,7 +16,7 @@ import type { Composite } from "../../kernels/composite.ts";
 import type { Resampling } from "../../kernels/resample.ts";
 import { commonType, type PixelType } from "../../kernels/samples.ts";
 import type { Asset, SceneAssets } from "../../messages/mosaic.ts";
-import { inTurns } from "../../runtime/turns.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import { pool } from "../pool/current.ts";
 import { addressOf, deservesOpening, type Examined, opened, type Part, unopened } from "./scene-files.ts";
 import { mayBeClasses, mergeAssets, type OpenSource, resampled, resamplingOf, sourceLayout } from "./source.ts";

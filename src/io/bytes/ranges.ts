@@ -7,8 +7,8 @@ import type { FileAddress } from "../../host/address.ts";
 import type { Piece } from "../../host/host.ts";
 import { HttpError } from "../../host/network.ts";
 import { Cache, untilCleared } from "../../runtime/cache.ts";
-import { keepRanges, keepVersion, keptRanges, keptVersion, type Version } from "./kept.ts";
 import type { Reply } from "./request.ts";
+import { keepRanges, keepVersion, keptRanges, keptVersion, type Version } from "./stored-ranges.ts";
 import { signedRequest } from "./tokens.ts";
 
 export interface WebFile extends Pick<FileAddress, "name" | "tokens"> {

@@ -3,9 +3,9 @@
 import type { FileAddress } from "../../host/address.ts";
 import type { Piece } from "../../host/host.ts";
 import { outcomeOf, received } from "../../runtime/outcome.ts";
-import { findSource } from "./drawn-on.ts";
 import { currentVersion, expectRanges, readRanges, type WebFile, type WebVersion } from "./ranges.ts";
 import type { ReadBytes } from "./read.ts";
+import { findSource } from "./vrt-sources.ts";
 
 export const relayApi = {
   version: (file: WebFile) => outcomeOf(currentVersion(file, true)),

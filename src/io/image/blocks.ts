@@ -5,8 +5,8 @@ import { cellsOver, intersect, TILE_SIZE } from "../../raster/grid.ts";
 import { paste } from "../../raster/raster.ts";
 import type { Size } from "../../raster/warp.ts";
 import { Cache } from "../../runtime/cache.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import { BLOCK_CACHE, settings } from "../../runtime/settings.ts";
-import { inTurns } from "../../runtime/turns.ts";
 
 /** One level of an image, or of its mask. */
 export interface Level extends Size {

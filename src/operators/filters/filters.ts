@@ -26,7 +26,7 @@ export const gradient = defineOperator({
   doc: "The magnitude of the gradient.",
   params: [
     withDefault(
-      choice("method", "Central differences per unit of the map, or Sobel's sums per pixel.", ["central", "sobel"]),
+      choice("method", "Central differences per unit of the grid, or Sobel's sums per pixel.", ["central", "sobel"]),
       "central",
     ),
   ],

@@ -1,7 +1,7 @@
 /* Takes a source's pixels at another size or offset, as GDAL's RasterIO does. */
 import { isFloat, type PixelType, rangeOf, type Samples } from "../../../kernels/samples.ts";
 import type { Rect } from "../../../kernels/tiling.ts";
-import { inTurns } from "../../../runtime/turns.ts";
+import { inTurns } from "../../../runtime/concurrency.ts";
 import type { Plane } from "./sources.ts";
 
 /** Along one side: `count` pixels, each `step` of the source's long, the first starting at its `start`. */

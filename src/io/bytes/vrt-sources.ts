@@ -4,7 +4,7 @@
  */
 import { host } from "#host";
 import type { FileAddress } from "../../host/address.ts";
-import { inTurns } from "../../runtime/turns.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import { currentVersion } from "./ranges.ts";
 
 /** By the key of the outermost VRT: how often its files have changed, and each by its location. */

@@ -7,6 +7,7 @@ import type { Level } from "./image/blocks.ts";
 
 const LARGEST_SAMPLE = 1024;
 const PROBES = 3;
+const MOST_SHRUNK = 32;
 /** In an overview of classes, some value has at least this share of the pixels. One of measurements mostly has none. */
 const COMMON = 0.02;
 
@@ -55,25 +56,29 @@ async function isPicked(
 }
 
 /**
- * Whether a band has few values, which its first overview blends. It looks under the rarest values of the coarsest
+ * Whether a band has few values, which its overviews blend. It looks under the rarest values of the coarsest
  * overview, as those are the likeliest blends, and reads no more unless that overview looks like one of classes.
  */
 export async function blendsClasses(levels: Level[], band: number, nodata: number | undefined): Promise<boolean> {
-  const [image, finest, coarsest] = [levels[0], levels[1], levels[levels.length - 1]];
+  const [image, coarsest] = [levels[0], levels[levels.length - 1]];
+  // The first may have no pixel that straddles two classes, if the classes were made on a coarser grid.
+  const tried = levels.slice(1).filter(({ width }, i) => i === 0 || MOST_SHRUNK * width >= image.width);
   const sampled = windowOn(coarsest, [0.5, 0.5], LARGEST_SAMPLE);
   const sample = await coarsest.read(sampled, band);
   const counts = [...countValues(sample)].filter(([value]) => value !== nodata && !Number.isNaN(value));
   const total = counts.reduce((sum, [, count]) => sum + count, 0);
   if (!counts.some(([, count]) => count >= COMMON * total)) return false;
-  const side = Math.ceil((TILE_SIZE * finest.width) / image.width);
   for (const [rare] of counts.sort((a, b) => a[1] - b[1]).slice(0, PROBES)) {
     const at = sample.indexOf(rare);
     const place = [
       (sampled.x + (at % sampled.width) + 0.5) / coarsest.width,
       (sampled.y + Math.floor(at / sampled.width) + 0.5) / coarsest.height,
     ];
-    const picked = await isPicked(image, finest, windowOn(finest, place, side), band, nodata);
-    if (!picked) return picked === false;
+    for (const level of tried) {
+      const window = windowOn(level, place, Math.ceil((TILE_SIZE * level.width) / image.width));
+      const picked = await isPicked(image, level, window, band, nodata);
+      if (!picked) return picked === false;
+    }
   }
   return false;
 }
