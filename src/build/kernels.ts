@@ -6,6 +6,8 @@ import { join } from "node:path";
 const SOURCE = "src/kernels/wasm";
 const CACHE = "node_modules/.cache/kernels";
 const OPTIONS = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+// With NAMED_KERNELS set, a profile shows the functions' names.
+if (process.env.NAMED_KERNELS) OPTIONS.push("--debug");
 
 /**
  * An engine swaps in a function's optimised code only between calls. So a long loop that runs once calls a function

@@ -46,7 +46,8 @@ test.each(codeIn("js"))("the JavaScript of %s runs", async (_, blocks) => {
     const [, file] = /^\/\/ (\S+\.js)\n/.exec(code) ?? [];
     if (file) writeFileSync(at(file), code);
     else if (code.includes("inter.Map(")) {
-      const page = await openLibrary({ viewport: { width: 320, height: 240 } });
+      // A raw image's sidecars are looked for by every name that they may have.
+      const page = await openLibrary({ viewport: { width: 320, height: 240 }, expected: /404.*\/data\/raw\.(?!tif$)/ });
       await page.evaluate(`(async () => {
         inter.configure({ catalog: "data/catalog.json" });
         const leafletMap = window.map.leaflet;

@@ -168,4 +168,4 @@ def test_a_map_is_served_the_sources_of_a_named_vrt(save, fields):
 def test_it_runs_with_many_workers_under_a_limit_on_address_space(save, fields):
     code = f"from rasterbook import inter; inter.loadLocalRaster({str(save('a.tif', fields))!r}).labelcc(9, 9).stats()"
     limited = 'ulimit -v 8000000; RASTERBOOK_NUM_THREADS=16 exec "$@"'
-    subprocess.run(["sh", "-c", limited, "sh", sys.executable, "-c", code], check=True)
+    subprocess.run(["/bin/sh", "-c", limited, "sh", sys.executable, "-c", code], check=True)
