@@ -17,7 +17,7 @@ class StretchesApart {
   declare binaryen: { setPassArgument(pass: string, value: string): void };
 
   afterCompile(module: { runPasses(passes: string[]): void }): void {
-    this.binaryen.setPassArgument("no-inline", "*Stretch");
+    this.binaryen.setPassArgument("no-inline", "*Stretch*");
     module.runPasses(["no-inline"]);
   }
 }

@@ -6,7 +6,7 @@ import { ARRAY_OF, type Mask, PIXEL_TYPES, type PixelType, type Samples, typeOf 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
 type Kernels = Record<
   | ("allocate" | "freeAll")
-  | ("forestOfBlock" | "forestOfGraph" | "cut")
+  | ("forestOfBlock" | "forestOfGraph" | "cutBlock" | "cutGraph" | "placeLabel" | "labelByPlace" | "labelInOrder")
   | ("connect" | "listPieces" | "keepPieces" | "countPixels" | "sumValues" | "listPairs")
   | ("tallyPieces" | "mergeRows" | "newTracer" | "traceRow" | "countEnded" | "takeEnded")
   | ("newBuilder" | "addPieces" | "addEdges" | "finishGraph")

@@ -6,33 +6,20 @@
  * graph just as a block does, so the groups can be joined, or grouped again, in the same way.
  */
 import type { Exchange } from "../exchange.ts";
-import { singletons } from "../objects/sets.ts";
+import { renumber } from "../objects/sets.ts";
 import { groupsOf, type Rect, type Tiling, windowIndex } from "../tiling.ts";
-import { type Constraints, cut, limitsOf, type Parts } from "./cut.ts";
+import { type Constraints, cutGraph, type Fates, type RimReply } from "./cut.ts";
 import { copyIn, copyOut, growGraph, type Hierarchy, type RimGraph } from "./hierarchy.ts";
 import { rimLength } from "./rim.ts";
-import { outerRim, stitch } from "./stitch.ts";
-
-/** The fate of each pixel on one block's rim. */
-export interface RimReply {
-  /** The weight at which the pixel's component fails. */
-  limits: Float64Array;
-  /** The index in the window of the first pixel of its segment. */
-  firsts: Uint32Array;
-}
+import { stitch } from "./stitch.ts";
 
 interface Joined {
   hierarchy: Hierarchy;
   rim: RimGraph;
   /** Per node of the hierarchy: its first pixel in the group. */
   pixels: Uint32Array;
-  /** Per graph: the numbers of its nodes in the hierarchy. */
-  nodes: Int32Array[];
-}
-
-/** The parts of a group's graphs, and the fate of each. */
-interface Cut extends RimReply, Omit<Parts<Int32Array>, "firsts"> {
-  partsOf: Int32Array[];
+  /** The nodes on each block's rim, one block after another. */
+  rims: Int32Array;
 }
 
 const GROUP_SIDE = 4;
@@ -47,12 +34,12 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
     const joined = await remember(async () =>
       join(await exchange.summaries(all), tiling, { ...constraints, alpha: Infinity }, false),
     );
-    return exchange.answer(all, repliesOf(cutJoined(joined, constraints)));
+    return exchange.answer(all, repliesOf(cutJoined(joined, constraints), tiling));
   }
   if (all.length <= GROUP_SIDE ** 2 || rims * BYTES_PER_RIM_PIXEL <= exchange.room)
     return exchange.answer(
       all,
-      repliesOf(cutJoined(join(await exchange.summaries(all), tiling, constraints, false), constraints)),
+      repliesOf(cutJoined(join(await exchange.summaries(all), tiling, constraints, false), constraints), tiling),
     );
 
   const { outer, groups } = groupsOf(tiling, GROUP_SIDE);
@@ -70,8 +57,8 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
     summaries: (indices) => Promise.all(indices.map((g) => exchange.take<RimGraph>(key("graph", g)))),
     async answer(indices, replies) {
       for (const [k, g] of indices.entries()) {
-        const settled = settle(await exchange.take<Cut>(key("cut", g)), replies[k], outer.blocks[g], tiling.width);
-        await exchange.answer(groups[g].indices, repliesOf(settled));
+        const settled = settle(await exchange.take<Fates>(key("cut", g)), replies[k], outer.blocks[g], tiling.width);
+        await exchange.answer(groups[g].indices, repliesOf(settled, groups[g].inner));
       }
     },
   };
@@ -80,24 +67,22 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
 
 /** An `open` group has more beyond its rim. Pixels are counted within the group. */
 function join(graphs: RimGraph[], tiling: Tiling, { alpha, connectivity }: Constraints, open: boolean): Joined {
-  const offsets = [0];
-  for (const graph of graphs) offsets.push(offsets[offsets.length - 1] + graph.firsts.length);
-  const pixels = new Uint32Array(offsets[graphs.length]);
-  graphs.forEach(({ firsts }, i) => {
-    for (let k = 0; k < firsts.length; k++)
-      pixels[offsets[i] + k] = windowIndex(tiling.blocks[i], tiling.width, firsts[k]);
-  });
+  const { whole, pixels, rims, outerRim } = stitch(graphs, tiling, alpha, connectivity === 8);
   // A rim only hears of first pixels if the nodes are in their order.
-  const numbers = open ? sortAndRank(pixels) : singletons(pixels.length);
-  const nodes = graphs.map((_, i) => numbers.subarray(offsets[i], offsets[i + 1]));
-  const whole = stitch(graphs, nodes, tiling, alpha, connectivity === 8);
-  const { forest, rim } = growGraph(whole, open ? outerRim(nodes, tiling) : new Int32Array());
-  return {
-    hierarchy: copyOut(forest),
-    rim: { ...rim, firsts: rim.firsts.map((node) => pixels[node]) },
-    pixels,
-    nodes: nodes.map((own, i) => own.subarray(0, rimLength(tiling.blocks[i]))),
-  };
+  const ranks = open && sortAndRank(pixels);
+  if (ranks) {
+    whole.ranges = moveRows(whole.ranges, ranks, 2 * whole.bands);
+    for (const nodes of [whole.ends, rims, outerRim]) renumber(nodes, ranks);
+  }
+  const { forest, rim } = growGraph(whole, open ? outerRim : new Int32Array());
+  return { hierarchy: copyOut(forest), rim: { ...rim, firsts: rim.firsts.map((node) => pixels[node]) }, pixels, rims };
+}
+
+function moveRows(rows: Float64Array, places: Int32Array, width: number): Float64Array {
+  const moved = new Float64Array(rows.length);
+  for (let i = 0; i < places.length; i++)
+    for (let k = 0; k < width; k++) moved[places[i] * width + k] = rows[i * width + k];
+  return moved;
 }
 
 /** Sorts some distinct values, and returns the place that each has gone to. */
@@ -117,37 +102,30 @@ function sortAndRank(values: Uint32Array): Int32Array {
   return ranks;
 }
 
-function cutJoined({ hierarchy, pixels, nodes }: Joined, constraints: Constraints): Cut {
-  const { parts, partOf } = cut(copyIn(hierarchy), constraints, null, Int32Array);
-  const firsts = new Uint32Array(parts.firsts.length).fill(0xffffffff);
-  for (let node = 0; node < pixels.length; node++) firsts[partOf[node]] = Math.min(firsts[partOf[node]], pixels[node]);
-  const partsOf = nodes.map((own) => {
-    const list = new Int32Array(own.length);
-    for (let k = 0; k < own.length; k++) list[k] = partOf[own[k]];
-    return list;
-  });
-  return { ...parts, firsts, limits: limitsOf(hierarchy, partOf, firsts.length), partsOf };
-}
+const cutJoined = ({ hierarchy, pixels, rims }: Joined, constraints: Constraints): Fates =>
+  cutGraph(copyIn(hierarchy), constraints, pixels, rims);
 
-/** Decides the parts that hang from a group's rim, and counts pixels within the window. */
-function settle(own: Cut, reply: RimReply, group: Rect, windowWidth: number): Cut {
-  const { firsts, limits, pending, anchors, weights } = own;
-  for (let part = 0; part < firsts.length; part++) firsts[part] = windowIndex(group, windowWidth, firsts[part]);
-  for (let i = 0; i < pending.length; i++) {
-    if (weights[i] >= reply.limits[anchors[i]]) continue;
-    firsts[pending[i]] = reply.firsts[anchors[i]];
-    limits[pending[i]] = reply.limits[anchors[i]];
+/** Decides the fates that hang from a group's rim, and counts pixels within the window. */
+function settle(
+  { firsts, limits, anchors, weights }: Fates,
+  reply: RimReply,
+  group: Rect,
+  windowWidth: number,
+): RimReply {
+  for (let k = 0; k < firsts.length; k++) {
+    const anchor = anchors[k];
+    const joins = anchor >= 0 && weights[k] < reply.limits[anchor];
+    firsts[k] = joins ? reply.firsts[anchor] : windowIndex(group, windowWidth, firsts[k]);
+    if (joins) limits[k] = reply.limits[anchor];
   }
-  return own;
+  return { limits, firsts };
 }
 
-function repliesOf({ partsOf, limits, firsts }: Cut): RimReply[] {
-  return partsOf.map((parts) => {
-    const reply = { limits: new Float64Array(parts.length), firsts: new Uint32Array(parts.length) };
-    for (let node = 0; node < parts.length; node++) {
-      reply.limits[node] = limits[parts[node]];
-      reply.firsts[node] = firsts[parts[node]];
-    }
-    return reply;
+function repliesOf({ limits, firsts }: RimReply, { blocks }: Tiling): RimReply[] {
+  let end = 0;
+  return blocks.map((block) => {
+    const start = end;
+    end += rimLength(block);
+    return { limits: limits.slice(start, end), firsts: firsts.slice(start, end) };
   });
 }

@@ -1,62 +1,98 @@
-/* The last step of constrained connectivity: give each part of a block the label of its segment. */
+/* The last step of constrained connectivity: give each pixel of a block the label of its segment. */
 
 import { LabelTable } from "../label-table.ts";
-import { CLOSED, OPEN, type Pieces } from "../objects/pieces.ts";
-import { columnBits, mix, placeLabel, rowBits } from "../objects/places.ts";
+import type { Numbering, StartCounts } from "../objects/numbering.ts";
+import { withinPeriod } from "../objects/places.ts";
+import type { Mask } from "../samples.ts";
 import type { Rect } from "../tiling.ts";
-import type { Parts } from "./cut.ts";
-import type { RimReply } from "./join.ts";
+import { Workspace } from "../workspace.ts";
+import type { Parts, RimReply } from "./cut.ts";
 
-/** Labels each part by where its segment's first pixel lies in the world. `window` is in world pixels. */
-export function labelByPlace(parts: Parts, reply: RimReply, block: Rect, window: Rect): Uint32Array {
-  const { firsts } = parts;
-  const { width } = block;
-  const labels = new Uint32Array(firsts.length);
-  const columns = Int32Array.from({ length: width }, (_, x) => columnBits(window, block.x + x));
-  for (let y = 0, part = 0; part < firsts.length; y++) {
-    const row = rowBits(window, block.y + y);
-    for (const start = y * width; part < firsts.length && firsts[part] < start + width; part++)
-      labels[part] = mix(row | columns[firsts[part] - start]);
+/** Which of the undecided parts join their anchors. */
+function joinedOf({ anchors, weights }: Parts, { limits }: RimReply): Uint16Array {
+  const joined = new Uint16Array(anchors.length);
+  let count = 0;
+  for (let i = 0; i < anchors.length; i++) {
+    joined[count] = i;
+    count += +(weights[i] < limits[anchors[i]]);
   }
-  forEachJoined(parts, reply, (part, anchor) => {
-    const y = Math.floor(reply.firsts[anchor] / window.width);
-    labels[part] = placeLabel(window, reply.firsts[anchor] - y * window.width, y);
-  });
-  return labels;
+  return joined.subarray(0, count);
 }
 
-/** What a block holds of each segment. One that meets the rim is open, and is known by its first pixel in the window. */
+/** Labels each segment by where its first pixel lies in the world. `window` is in world pixels. */
+export function labelByPlace(
+  { parts, sources }: { parts: Parts; sources: Uint16Array },
+  reply: RimReply,
+  { x, y, width, height }: Rect,
+  window: Rect,
+): Uint32Array {
+  const [left, top] = [withinPeriod(window.x), withinPeriod(window.y)];
+  const joined = joinedOf(parts, reply);
+  const places = new Uint32Array(2 * joined.length);
+  for (let k = 0; k < joined.length; k++) {
+    const first = reply.firsts[parts.anchors[joined[k]]];
+    const row = Math.floor(first / window.width);
+    places[2 * k] = left + first - row * window.width;
+    places[2 * k + 1] = top + row;
+    joined[k] = parts.pending[joined[k]];
+  }
+  const workspace = Workspace.open();
+  const block = [workspace.put(sources), width, height, left + x, top + y];
+  const labels = workspace.kernels.labelByPlace(...block, workspace.put(joined), workspace.put(places), joined.length);
+  return workspace.take(Uint32Array, labels, sources.length);
+}
+
+/** The parts whose segments meet the rim: their first pixels, and which of the block's open pieces each belongs to. */
+export interface OpenParts {
+  firsts: Uint16Array;
+  pieces: Uint16Array;
+}
+
+/** What a block holds of a segment that meets the rim is an open piece, whose label is its first pixel in the window. */
 export function gatherParts(
   parts: Parts,
   reply: RimReply,
-): { pieceOf: Uint16Array; pieces: Pick<Pieces, "firsts" | "states">; labels: Float64Array } {
-  const { length } = parts.firsts;
+  { width }: Rect,
+): { open: OpenParts; starts: StartCounts; labels: Float64Array } {
+  const joined = joinedOf(parts, reply);
   const table = new LabelTable(reply.firsts.length);
-  const segmentOf = new Int32Array(length).fill(-1);
-  forEachJoined(parts, reply, (part, anchor) => {
-    segmentOf[part] = table.indexOf(reply.firsts[anchor]);
-  });
-  const [pieceOf, firsts, states] = [new Uint16Array(length), new Uint16Array(length), new Uint8Array(length)];
-  const openPieces = new Int32Array(table.count).fill(-1);
-  let count = 0;
-  for (let part = 0; part < length; part++) {
-    const segment = segmentOf[part];
-    if (segment >= 0 && openPieces[segment] >= 0) {
-      pieceOf[part] = openPieces[segment];
-      continue;
+  const rowCounts = parts.rowCounts.slice();
+  const [pieces, firsts, ranks] = [joined, reply.firsts, reply.firsts].map(({ length }) => new Uint16Array(length));
+  for (let k = 0; k < joined.length; k++) {
+    const i = joined[k];
+    const y = (parts.pending[i] / width) | 0;
+    const piece = table.count;
+    joined[k] = parts.pending[i];
+    pieces[k] = table.indexOf(reply.firsts[parts.anchors[i]]);
+    if (pieces[k] === piece) {
+      firsts[piece] = joined[k];
+      ranks[piece] = parts.ranks[i] - (parts.rowCounts[y] - rowCounts[y]);
     }
-    if (segment >= 0) openPieces[segment] = count;
-    firsts[count] = parts.firsts[part];
-    states[count] = segment >= 0 ? OPEN : CLOSED;
-    pieceOf[part] = count++;
+    rowCounts[y]--;
   }
-  const pieces = { firsts: firsts.slice(0, count), states: states.slice(0, count) };
-  return { pieceOf, pieces, labels: table.values.slice(0, table.count) };
+  return {
+    open: { firsts: joined, pieces },
+    starts: { rowCounts, firsts: firsts.slice(0, table.count), ranks: ranks.slice(0, table.count) },
+    labels: table.values.slice(0, table.count),
+  };
 }
 
-function forEachJoined(parts: Parts, reply: RimReply, visit: (part: number, anchor: number) => void): void {
-  const { pending, anchors, weights } = parts;
-  for (let i = 0; i < pending.length; i++) {
-    if (weights[i] < reply.limits[anchors[i]]) visit(pending[i], anchors[i]);
-  }
+/** Labels the segments from 1, in order of first pixel. */
+export function labelInOrder(
+  { sources, mask }: { sources: Uint16Array; mask: Mask },
+  { firsts, pieces }: OpenParts,
+  numbering: Numbering,
+  { width, height }: Rect,
+): Uint32Array {
+  const size = width * height;
+  const workspace = Workspace.open();
+  const joined = workspace.allocate(Int32Array, firsts.length + 1).fill(size, firsts.length);
+  joined.set(firsts);
+  const joinedAt = joined.byteOffset;
+  const given = workspace.allocate(Uint32Array, pieces.length);
+  for (let k = 0; k < pieces.length; k++) given[k] = numbering.labels[pieces[k]];
+  const givenAt = given.byteOffset;
+  const block = [workspace.put(sources), workspace.putMask(mask, size), width, height];
+  const labels = workspace.kernels.labelInOrder(...block, workspace.put(numbering.rowStarts), joinedAt, givenAt);
+  return workspace.take(Uint32Array, labels, size);
 }

@@ -1,42 +1,60 @@
 /* Makes one graph of the rim graphs of some blocks, and of the edges across their seams. */
-import type { Tiling } from "../tiling.ts";
+import { type Rect, type Tiling, windowIndex } from "../tiling.ts";
 import type { Graph, RimGraph } from "./hierarchy.ts";
-import { forEachOnRim, rimNode } from "./rim.ts";
+import { forEachOnRim, rimLength, rimNode } from "./rim.ts";
 
-/** `nodes` has each graph's own nodes' numbers in the result. Steps past `reach` are left out. */
-export function stitch(
-  graphs: RimGraph[],
-  nodes: Int32Array[],
-  tiling: Tiling,
-  reach: number,
-  diagonals: boolean,
-): Graph {
+interface Stitched {
+  /** The graphs' nodes lie one graph after another. */
+  whole: Graph;
+  /** Per node: its first pixel in the tiling. */
+  pixels: Uint32Array;
+  /** The nodes round each block, and those round all of them together. */
+  rims: Int32Array;
+  outerRim: Int32Array;
+}
+
+/** Steps past `reach` are left out. */
+export function stitch(graphs: RimGraph[], tiling: Tiling, reach: number, diagonals: boolean): Stitched {
   const { blocks, columns } = tiling;
   const { bands } = graphs[0];
-  const stride = 2 * bands;
   const seams = blocks.reduce((sum, block) => sum + block.width + block.height, 0) * (diagonals ? 3 : 1);
   const most = graphs.reduce((sum, graph) => sum + graph.weights.length, seams);
-  const ranges = new Float64Array(nodes.reduce((sum, own) => sum + own.length * stride, 0));
+  const pixels = new Uint32Array(graphs.reduce((sum, { firsts }) => sum + firsts.length, 0));
+  const rims = new Int32Array(blocks.reduce((sum, block) => sum + rimLength(block), 0));
+  const ranges = new Float64Array(2 * bands * pixels.length);
   const whole = { bands, ranges, ends: new Int32Array(2 * most), weights: new Float64Array(most) };
 
-  let count = 0;
-  for (const [i, graph] of graphs.entries()) count = addGraph(whole, count, graph, nodes[i]);
+  let [offset, rimOffset, count] = [0, 0, 0];
+  const nodes = graphs.map((graph, i) => {
+    const rim = rims.subarray(rimOffset, rimOffset + rimLength(blocks[i]));
+    countFrom(rim, offset);
+    placeAll(pixels.subarray(offset), graph.firsts, blocks[i], tiling.width);
+    addTo(whole.ends.subarray(2 * count), graph.ends, offset);
+    ranges.set(graph.ranges, 2 * bands * offset);
+    whole.weights.set(graph.weights, count);
+    [offset, rimOffset, count] = [offset + graph.firsts.length, rimOffset + rim.length, count + graph.weights.length];
+    return rim;
+  });
   const addSeam = (near: Int32Array, far: Int32Array): void => {
     for (const shift of diagonals ? [-1, 0, 1] : [0]) count = addSteps(whole, count, near, far, shift, reach);
   };
   for (let i = columns; i < blocks.length; i += columns)
     addSeam(rowOf(nodes, tiling, i - columns, true), rowOf(nodes, tiling, i, false));
   for (let i = 1; i < columns; i++) addSeam(columnOf(nodes, tiling, i - 1, true), columnOf(nodes, tiling, i, false));
-  return { ...whole, ends: whole.ends.subarray(0, 2 * count), weights: whole.weights.subarray(0, count) };
+  const edges = { ends: whole.ends.subarray(0, 2 * count), weights: whole.weights.subarray(0, count) };
+  return { whole: { ...whole, ...edges }, pixels, rims, outerRim: outerRimOf(nodes, tiling) };
 }
 
-function addGraph(whole: Graph, count: number, { bands, ranges, ends, weights }: Graph, nodes: Int32Array): number {
-  const stride = 2 * bands;
-  for (let node = 0; node < nodes.length; node++)
-    for (let k = 0; k < stride; k++) whole.ranges[nodes[node] * stride + k] = ranges[node * stride + k];
-  for (let i = 0; i < ends.length; i++) whole.ends[2 * count + i] = nodes[ends[i]];
-  whole.weights.set(weights, count);
-  return count + weights.length;
+function countFrom(target: Int32Array, first: number): void {
+  for (let k = 0; k < target.length; k++) target[k] = first + k;
+}
+
+function addTo(target: Int32Array, nodes: Int32Array, offset: number): void {
+  for (let k = 0; k < nodes.length; k++) target[k] = nodes[k] + offset;
+}
+
+function placeAll(target: Uint32Array, pixels: Uint32Array, block: Rect, windowWidth: number): void {
+  for (let k = 0; k < pixels.length; k++) target[k] = windowIndex(block, windowWidth, pixels[k]);
 }
 
 /** Joins each of a line of pixels to the one across the seam, or to a neighbour of that. */
@@ -83,8 +101,7 @@ function columnOf(nodes: Int32Array[], tiling: Tiling, first: number, last: bool
   return line;
 }
 
-/** The nodes round all of the blocks together. */
-export function outerRim(nodes: Int32Array[], tiling: Tiling): Int32Array {
+function outerRimOf(nodes: Int32Array[], tiling: Tiling): Int32Array {
   const { columns, width, height } = tiling;
   const [top, bottom] = [rowOf(nodes, tiling, 0, false), rowOf(nodes, tiling, nodes.length - columns, true)];
   const [left, right] = [columnOf(nodes, tiling, 0, false), columnOf(nodes, tiling, columns - 1, true)];

@@ -11,7 +11,7 @@ import { groupsOf } from "../tiling.ts";
 import { Graph, type Page } from "./graph.ts";
 import type { Regions } from "./regions.ts";
 import { ALONE, Repeats } from "./repeats.ts";
-import { rootOf } from "./sets.ts";
+import { renumber, rootOf } from "./sets.ts";
 import { SharedRegions } from "./shared-regions.ts";
 
 /** A graph takes about this many times the memory of the summaries that it is made of. */
@@ -36,11 +36,6 @@ export async function mergeRegions(
     if (graph.isSparse) packings.push(graph.pack());
   }
   await exchange.answer(all, labelsAtEnd(regionsOf, [...packings, graph.pack()], graph.labels));
-}
-
-function renumber(regions: Int32Array, numbers: Int32Array): Int32Array {
-  for (let i = 0; i < regions.length; i++) regions[i] = numbers[regions[i]];
-  return regions;
 }
 
 function labelsOf(regions: Int32Array, ends: Int32Array, labels: Float64Array): Float64Array {

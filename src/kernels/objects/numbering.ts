@@ -2,8 +2,9 @@
 
 import type { Exchange } from "../exchange.ts";
 import { type Rect, rowsOf } from "../tiling.ts";
+import { Workspace } from "../workspace.ts";
 import { CLOSED, OPEN, type Pieces } from "./pieces.ts";
-import { placeLabel } from "./places.ts";
+import { withinPeriod } from "./places.ts";
 import { ALONE, findRepeats } from "./repeats.ts";
 
 export type Starts = Pick<Pieces, "firsts" | "states">;
@@ -92,7 +93,10 @@ export async function numberByValue(
 }
 
 const labelAt = (world: Rect, block: Rect, pixel: number): number =>
-  placeLabel(world, block.x + (pixel % block.width), block.y + ((pixel / block.width) | 0));
+  Workspace.kernels.placeLabel(
+    withinPeriod(world.x) + block.x + (pixel % block.width),
+    withinPeriod(world.y) + block.y + ((pixel / block.width) | 0),
+  ) >>> 0;
 
 /** The label of each piece, or 0. */
 export function labelPieces({ firsts, states }: Starts, numbering: Numbering, block: Rect, world?: Rect): Uint32Array {

@@ -18,3 +18,9 @@ export function unite(parents: Int32Array, one: number, other: number): void {
   if (a < b) parents[b] = a;
   else parents[a] = b;
 }
+
+/** Replaces each member by its new number. */
+export function renumber(members: Int32Array, numbers: Int32Array): Int32Array {
+  for (let i = 0; i < members.length; i++) members[i] = numbers[members[i]];
+  return members;
+}

@@ -13,6 +13,7 @@
  * anchor. Cost: O(E log N) at worst, and close to linear in practice.
  */
 import { Edges } from "./edges";
+import { Ranges } from "./ranges";
 import { Span } from "./span";
 
 /** The fields up to `rimEdges` are the result. hierarchy.ts reads them in this order. */
@@ -30,12 +31,13 @@ export class Forest<T extends number> {
   rimWeights: Span<T>;
   rimEdges: i32 = 0;
 
-  /** Per node and band: the minimum, then the maximum. The caller fills in each node's own. */
-  ranges: Span<T>;
-  stride: i32;
+  /** Per band. The caller fills in each node's own. */
+  ranges: Span<Ranges<T>>;
+  private bands: i32;
   private parents: Span<i32>;
-  /** The roots that the current weight has merged, in order. */
+  /** The roots that the current weight has merged, in order, and the root that each ended under. */
   private merged: Span<i32>;
+  private roots: Span<i32>;
   /** Per anchor: the first node of its component. The entry at 0 stands for all that are closed. */
   private firsts: Span<i32>;
   /** Per anchor: the edge by which it last grew, or -1. */
@@ -43,24 +45,29 @@ export class Forest<T extends number> {
 
   constructor(size: i32, bands: i32, anchors: i32) {
     const most = anchors > 0 ? size : 0;
-    this.stride = 2 * bands;
-    this.links = Span.of<i32>(size, anchors);
+    this.bands = bands;
+    this.links = Span.of<i32>(size + 3, anchors);
     this.weights = Span.of<T>(size, anchors).clear(size);
-    this.spreads = Span.of<T>(size, anchors);
+    this.spreads = Span.of<T>(size, anchors).clear(size);
     this.rimFirsts = Span.of<i32>(most);
     this.rimRanges = Span.of<T>(2 * bands * most);
     this.rimEnds = Span.of<i32>(2 * most);
     this.rimWeights = Span.of<T>(most);
-    this.ranges = Span.of<T>(2 * bands * size, 2 * bands * anchors);
-    this.parents = Span.of<i32>(size, anchors);
+    this.ranges = Span.of<Ranges<T>>(bands);
+    this.parents = Span.of<i32>(size + 3, anchors);
     this.merged = Span.of<i32>(size + 1);
+    this.roots = Span.of<i32>(size);
     this.firsts = Span.of<i32>(1, anchors).clear(1);
     this.growths = Span.of<i32>(0, anchors);
+    for (let band = 0; band < bands; band++)
+      this.ranges[band] = changetype<Ranges<T>>(Span.of<T>(2 * size, 2 * anchors));
     const links = this.links;
     const parents = this.parents;
-    for (let node = -anchors; node < size; node++) {
-      links[node] = node;
-      parents[node] = node;
+    let nodes = i32x4.add(i32x4.splat(-anchors), i32x4(0, 1, 2, 3));
+    for (let node = -anchors; node < size; node += 4) {
+      links.setVector(node, nodes);
+      parents.setVector(node, nodes);
+      nodes = i32x4.add(nodes, i32x4.splat(4));
     }
   }
 
@@ -71,30 +78,39 @@ export class Forest<T extends number> {
     this.parents[node] = anchor;
     this.firsts[anchor] = node;
     this.growths[anchor] = -1;
-    this.copyRange(this.ranges, anchor, node);
-    this.copyRange(this.rimRanges, this.rimSize, node);
+    for (let band = 0; band < this.bands; band++) {
+      const ranges = this.ranges[band];
+      ranges.set(anchor, ranges.least(node), ranges.greatest(node));
+    }
+    this.noteRanges(this.rimSize, node);
     this.rimFirsts[this.rimSize++] = node;
   }
 
   merge<E extends number>(sorted: Edges<E, T>): void {
+    for (let i = 0; i < sorted.count; ) i = this.mergeStretch(sorted, i);
+  }
+
+  /** Takes the edges of one weight, and returns where they end. */
+  private mergeStretch<E extends number>(sorted: Edges<E, T>, from: i32): i32 {
     const half = u64(4 * sizeof<E>());
     const ends = sorted.ends;
-    const weights = sorted.weights;
     const parents = this.parents;
     const merged = this.merged;
-    for (let i = 0, end = sorted.count; i < end; ) {
-      const weight = weights[i];
-      let count = 0;
-      // No branch depends on whether an edge merges anything.
-      do {
-        const one = this.rootOf(parents, i32(u64(ends[i]) & ((1 << half) - 1)));
-        const other = this.rootOf(parents, i32(u64(ends[i]) >> half));
-        parents[max(one, other)] = min(one, other);
-        merged[count] = max(one, other);
-        count += i32(one !== other);
-      } while (++i < end && weights[i] === weight);
-      this.settle(count, weight);
+    const end = sorted.endOfWeight(from);
+    let count = 0;
+    // No branch depends on whether an edge merges anything.
+    for (let i = from; i < end; i++) {
+      const pair = u64(ends[i]);
+      const one = this.rootOf(parents, i32(pair & ((1 << half) - 1)));
+      const other = this.rootOf(parents, i32(pair >> half));
+      parents[max(one, other)] = min(one, other);
+      merged[count] = max(one, other);
+      count += i32(one !== other);
     }
+    if (count === 0) return end;
+    this.linkStretch(count, sorted.weights[from]);
+    for (let band = 0; band < this.bands; band++) this.widenStretch(this.ranges[band], count, sorted.weights[from]);
+    return end;
   }
 
   /** Most nodes lie within three steps of their root, so the loop is seldom entered. */
@@ -109,16 +125,13 @@ export class Forest<T extends number> {
     return root;
   }
 
-  @inline
-  private settle(count: i32, weight: T): void {
+  /** The loops are kept short, so that their variables stay in registers. */
+  private linkStretch(count: i32, weight: T): void {
     const parents = this.parents;
     const merged = this.merged;
-    const firsts = this.firsts;
+    const roots = this.roots;
     const links = this.links;
     const weights = this.weights;
-    const spreads = this.spreads;
-    const ranges = this.ranges;
-    const stride = this.stride;
     // From the last to the first, each one's parent is already a root, or straight under one.
     for (let k = count - 1; k >= 0; k--) {
       const node = merged[k];
@@ -126,29 +139,30 @@ export class Forest<T extends number> {
       parents[node] = root;
       links[node] = root;
       weights[node] = weight;
-      const wider = this.widen(ranges.from(root * stride), ranges.from(node * stride), stride);
-      if (i32(root < 0) & (wider | i32(node < firsts[min(root, 0)]))) this.tellRim(root, node, weight);
+      roots[k] = root;
     }
-    for (let k = 0; k < count; k++) {
-      const range = ranges.from(parents[merged[k]] * stride);
-      let spread = <T>(range[1] - range[0]);
-      for (let j = 2; j < stride; j += 2) spread = max(spread, <T>(range[j + 1] - range[j]));
-      spreads[merged[k]] = spread;
+    const firsts = this.firsts;
+    for (let k = count - 1; k >= 0; k--) {
+      const root = roots[k];
+      if ((root & (merged[k] - firsts[root & (root >> 31)])) < 0) this.tellRim(root, merged[k], weight);
     }
   }
 
-  /** Returns 1 if that changes anything. */
-  @inline
-  private widen(range: Span<T>, by: Span<T>, stride: i32): i32 {
-    let wider = 0;
-    let j = 0;
-    do {
-      wider |= i32(by[j] < range[j]) | i32(by[j + 1] > range[j + 1]);
-      range[j] = min(range[j], by[j]);
-      range[j + 1] = max(range[j + 1], by[j + 1]);
-      j += 2;
-    } while (j < stride);
-    return wider;
+  private widenStretch(ranges: Ranges<T>, count: i32, weight: T): void {
+    const merged = this.merged;
+    const roots = this.roots;
+    for (let k = 0; k < count; k++) {
+      const node = merged[k];
+      const root = roots[k];
+      // An anchor's own range reaches the outside with that anchor.
+      if (ranges.widen(root, node) & ((root & ~node) >>> 31)) this.tellRim(root, node, weight);
+    }
+    const spreads = this.spreads;
+    for (let k = 0; k < count; k++) {
+      const node = merged[k];
+      const root = roots[k];
+      spreads[node] = max(spreads[node], <T>(ranges.greatest(root) - ranges.least(root)));
+    }
   }
 
   /** All that a component gains at one weight makes one node of the rim's graph. */
@@ -165,7 +179,7 @@ export class Forest<T extends number> {
     }
     const gain = this.rimEnds[2 * this.growths[anchor] + 1];
     this.rimFirsts[gain] = min(this.rimFirsts[gain], node);
-    this.copyRange(this.rimRanges, gain, anchor);
+    this.noteRanges(gain, anchor);
   }
 
   private addRimEdge(one: i32, other: i32, weight: T): void {
@@ -174,7 +188,11 @@ export class Forest<T extends number> {
     this.rimWeights[this.rimEdges++] = weight;
   }
 
-  private copyRange(target: Span<T>, to: i32, node: i32): void {
-    for (let j = 0; j < this.stride; j++) target[to * this.stride + j] = this.ranges[node * this.stride + j];
+  private noteRanges(rimNode: i32, node: i32): void {
+    const noted = this.rimRanges.from(2 * this.bands * rimNode);
+    for (let band = 0; band < this.bands; band++) {
+      noted[2 * band] = this.ranges[band].least(node);
+      noted[2 * band + 1] = this.ranges[band].greatest(node);
+    }
   }
 }

@@ -3,7 +3,7 @@
  * memory; see ../workspace.ts.
  */
 import { Filter, filterDown, filterLines } from "./convolve";
-import { Cut } from "./cut";
+import { narrow } from "./cut";
 import { Edges, sortEdges } from "./edges";
 import { Forest } from "./forest";
 import { bilinear, Picks } from "./resample";
@@ -12,12 +12,15 @@ import { Block, listEdges } from "./steps";
 
 export { addEdges, addPieces, finishGraph, newBuilder } from "./builder";
 export { connect } from "./connect";
+export { cutBlock } from "./cut";
 export { codeLabels, codeLiterals } from "./deflate";
 export { differences } from "./differences";
+export { cutGraph } from "./fates";
 export { takeEvery, takeListed } from "./gather";
 export { gradient } from "./gradient";
 export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";
 export { halveTile } from "./halve";
+export { labelByPlace, labelInOrder, placeLabel } from "./label";
 export { keepPieces, listPieces, tallyPieces } from "./pieces";
 export { countPixels, listPairs, sumValues } from "./regions";
 export { mergeRows } from "./tally";
@@ -45,28 +48,13 @@ function grow<E extends number, T extends number>(
 function ofBlock<T extends number>(block: Block<T>, alpha: T, diagonals: bool, rim: usize, anchors: i32): usize {
   const size = block.width * block.height;
   const forest = new Forest<T>(size, block.bands, anchors);
-  const stride = forest.stride;
-  for (let band = 0; band < block.bands; band++) {
-    const values = block.values.from(band * size);
-    const ranges = forest.ranges.from(2 * band);
-    for (let p = 0; p < size; p++) {
-      ranges[p * stride] = values[p];
-      ranges[p * stride + 1] = values[p];
-    }
-  }
+  for (let band = 0; band < block.bands; band++) forest.ranges[band].fill(block.values.from(band * size), size);
   // The range of an invalid pixel on the rim is empty.
   for (let k = 0; k < anchors; k++) {
     const p = spanAt<i32>(rim)[k];
-    if (block.mask[p] !== 0) continue;
-    forest.ranges[p * stride] = <T>1;
-    forest.ranges[p * stride + 1] = <T>0;
+    if (block.mask[p] === 0) forest.ranges[0].set(p, <T>1, <T>0);
   }
   return grow(forest, listEdges(block, alpha, diagonals), rim, anchors);
-}
-
-/** A bound on differences of 16 bits. */
-function narrow(bound: f64): u16 {
-  return u16(min<f64>(bound, u16.MAX_VALUE));
 }
 
 /** The values and the mask take 2 or 8 `bytes` each. */
@@ -110,45 +98,12 @@ export function forestOfGraph(
   anchors: i32,
 ): usize {
   const forest = new Forest<f64>(size, bands, anchors);
-  memory.copy(forest.ranges.address(0), ranges, usize(size * forest.stride) * sizeof<f64>());
+  for (let band = 0; band < bands; band++) {
+    const given = spanAt<f64>(ranges).from(2 * band);
+    const own = forest.ranges[band];
+    for (let node = 0; node < size; node++) own.set(node, given[2 * bands * node], given[2 * bands * node + 1]);
+  }
   return grow(forest, new Edges<u64, f64>(spanAt<u64>(ends), spanAt<f64>(weights), count), rim, anchors);
-}
-
-function cutAs<I extends number, T extends number>(
-  links: usize,
-  weights: usize,
-  spreads: usize,
-  mask: usize,
-  size: i32,
-  alpha: T,
-  omega: T,
-): usize {
-  return new Cut<I, T>(size).make(
-    spanAt<i32>(links),
-    spanAt<T>(weights),
-    spanAt<T>(spreads),
-    spanAt<u8>(mask),
-    size,
-    alpha,
-    omega,
-  );
-}
-
-/** Indices take 2 or 4 bytes. Weights take 8, or in a block perhaps 2. */
-export function cut(
-  indexBytes: i32,
-  bytes: i32,
-  links: usize,
-  weights: usize,
-  spreads: usize,
-  mask: usize,
-  size: i32,
-  alpha: f64,
-  omega: f64,
-): usize {
-  if (indexBytes === 4) return cutAs<i32, f64>(links, weights, spreads, mask, size, alpha, omega);
-  if (bytes === 8) return cutAs<u16, f64>(links, weights, spreads, mask, size, alpha, omega);
-  return cutAs<u16, u16>(links, weights, spreads, mask, size, narrow(alpha), narrow(omega));
 }
 
 /** It spoils the values, and returns where the result lies. `gaps` says whether the mask holds a 0. */

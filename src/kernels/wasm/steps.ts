@@ -33,7 +33,7 @@ class Direction<T extends number> {
     alpha: T,
   ) {
     const size = block.width * block.height;
-    const room = size + block.width + 16;
+    const room = size + block.width + 64;
     const steps = Span.of<T>(room).clear(room);
     const open = Span.of<T>(room);
     this.steps = steps;
@@ -64,22 +64,27 @@ class Direction<T extends number> {
     this.spare.setVector(p, v128.or(this.spare.vector(p), when));
   }
 
-  /** Whether an edge counts is hard to predict, so each is written, and then kept by arithmetic. */
+  /** A bit for each edge of one vector. */
+  @inline
+  private keptAt(p: i32): i32 {
+    const kept = v128.andnot(this.open.vector(p), this.spare.vector(p));
+    return isFloat<T>() ? i64x2.bitmask(kept) : i16x8.bitmask(kept);
+  }
+
+  /** Whether an edge counts is hard to predict, so that is first noted in bits, for many at a time. */
   addTo(edges: Edges<u32, T>, size: i32): void {
     const ends = edges.ends;
     const weights = edges.weights;
     const steps = this.steps;
-    const open = this.open;
+    const offset = u32(this.offset) << 16;
     let count = edges.count;
-    let pair = u32(this.offset) << 16;
-    for (let p = 0; p < size; p += steps.lanes) {
-      let kept = v128.bitmask<u8>(v128.andnot(open.vector(p), this.spare.vector(p)));
-      for (let q = p; q < p + steps.lanes; q++) {
-        ends[count] = pair;
-        weights[count] = steps[q];
-        count += kept & 1;
-        kept >>= i32(sizeof<T>());
-        pair += 0x10001;
+    for (let from = 0; from < size; from += 64) {
+      let kept: u64 = 0;
+      for (let k = 0; k < 64; k += steps.lanes) kept |= u64(this.keptAt(from + k)) << k;
+      for (; kept !== 0; kept &= kept - 1) {
+        const p = from + i32(ctz(kept));
+        ends[count] = offset + p * 0x10001;
+        weights[count++] = steps[p];
       }
     }
     edges.count = count;

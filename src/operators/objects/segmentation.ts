@@ -1,17 +1,10 @@
 import { onlyBand } from "../../definition/layout.ts";
-import { type Answered, defineOperator, type Pass } from "../../definition/operator.ts";
+import { type Answered, type BlockContext, defineOperator, type Pass } from "../../definition/operator.ts";
 import { choice, number, withDefault } from "../../definition/params.ts";
-import { type Constraints, cut, type Parts } from "../../kernels/constrained/cut.ts";
-import {
-  copyIn,
-  copyOut,
-  type Forest,
-  growBlock,
-  type Hierarchy,
-  type RimGraph,
-} from "../../kernels/constrained/hierarchy.ts";
-import { joinBlocks, type RimReply } from "../../kernels/constrained/join.ts";
-import { gatherParts, labelByPlace } from "../../kernels/constrained/label.ts";
+import { type Constraints, cutBlock, type Parts, type RimReply } from "../../kernels/constrained/cut.ts";
+import { copyIn, copyOut, growBlock, type Hierarchy, type RimGraph } from "../../kernels/constrained/hierarchy.ts";
+import { joinBlocks } from "../../kernels/constrained/join.ts";
+import { gatherParts, labelByPlace, labelInOrder, type OpenParts } from "../../kernels/constrained/label.ts";
 import type { Exchange } from "../../kernels/exchange.ts";
 import { countStarts, labelPieces, type Numbering, numberByValue } from "../../kernels/objects/numbering.ts";
 import { listPieces, ofOpen, type Pieces, spread } from "../../kernels/objects/pieces.ts";
@@ -21,33 +14,40 @@ import { pixelsOf, type Raster } from "../../raster/raster.ts";
 import { labelsOf } from "./labels.ts";
 
 /** A view keeps each block's hierarchy, to cut it anew for each α and ω. Anything else keeps the cut, which is smaller. */
-type Kept = { mask: Mask } & ({ hierarchy: Hierarchy } | { indices: Uint16Array });
-
-function cutBlock(
-  forest: Forest,
-  mask: Mask,
-  params: Constraints,
-): { held: Parts; kept: Kept & { indices: Uint16Array } } {
-  const { parts, partOf } = cut(forest, params, mask, Uint16Array);
-  return { held: parts, kept: { indices: partOf, mask } };
-}
+type Kept = { mask: Mask } & ({ hierarchy: Hierarchy } | { sources: Uint16Array });
 
 const connect: Pass<Constraints> = {
-  scan([raster]: Raster[], { params }) {
+  scan([raster]: Raster[], { params, block }) {
+    const { mask } = raster;
     const { forest, rim } = growBlock(pixelsOf(raster), params.alpha ?? Infinity, params.connectivity === 8);
-    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOut(forest), mask: raster.mask } };
-    return { summary: rim, ...cutBlock(forest, raster.mask, params) };
+    if (params.alpha === undefined) return { summary: rim, kept: { hierarchy: copyOut(forest), mask } };
+    const { parts, sources } = cutBlock(forest, params, mask, block);
+    return { summary: rim, held: parts, kept: { sources, mask } };
   },
   join: (exchange: Exchange<RimGraph, RimReply>, { params }) => joinBlocks(exchange, params),
 };
 
 const count: Pass<Constraints> = {
   scan({ held, reply }: Answered<Parts, RimReply>, { block }) {
-    const { pieceOf, pieces, labels } = gatherParts(held, reply);
-    return { held: { ...pieces, indices: pieceOf }, summary: { starts: countStarts(pieces, block), labels } };
+    const { open, ...summary } = gatherParts(held, reply, block);
+    return { held: open, summary };
   },
   join: numberByValue,
 };
+
+function labelBlock(
+  { held, reply, kept }: Answered<Parts & OpenParts, RimReply & Numbering, Kept>,
+  { params, block, window }: BlockContext<Constraints>,
+): Uint32Array {
+  if ("sources" in kept)
+    return onMap(window)
+      ? labelByPlace({ parts: held, sources: kept.sources }, reply, block, window)
+      : labelInOrder(kept, held, reply, block);
+  const cut = cutBlock(copyIn(kept.hierarchy), params, kept.mask, block);
+  const labels = labelByPlace(cut, reply, block, window);
+  release(cut.sources.buffer);
+  return labels;
+}
 
 export const labelcc = defineOperator({
   name: "labelcc",
@@ -62,16 +62,10 @@ export const labelcc = defineOperator({
   tunable: ["alpha", "omega"],
   describe: (input) => labelsOf(input, "labelcc", true),
   passes: (window) => (onMap(window) ? [connect] : [connect, count]),
-  finish({ held, reply, kept }: Answered<Parts & Pieces, RimReply & Numbering, Kept>, { params, block, window }) {
-    const own = "hierarchy" in kept ? cutBlock(copyIn(kept.hierarchy), kept.mask, params) : { held, kept };
-    const ofParts = onMap(window)
-      ? labelByPlace(own.held, reply, block, window)
-      : spread(held, labelPieces(held, reply, block), "uint32");
-    const labels = spread(own.kept, ofParts, "uint32");
-    release(ofParts.buffer);
-    if (own.kept !== kept) for (const { buffer } of [own.kept.indices, own.held.firsts]) release(buffer);
-    return { bands: [labels], mask: kept.mask?.slice() ?? null };
-  },
+  finish: (answered: Parameters<typeof labelBlock>[0], context) => ({
+    bands: [labelBlock(answered, context)],
+    mask: answered.kept.mask?.slice() ?? null,
+  }),
 });
 
 export const relabel = defineOperator({
