@@ -2,9 +2,19 @@
 import { copyFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { type Command, raceCommands, rasterbook, run } from "./processes.ts";
-import { mustAgree, reportSpeed } from "./report.ts";
+import { type Command, type Cost, rasterbook, roundsOf, run } from "./processes.ts";
+import { mustAgree, report, reportSerial, reportSpeed } from "./report.ts";
 import { aignan, data, folder, largeBand, mirrored, python } from "./scenes.ts";
+import { mediansOf } from "./timing.ts";
+
+/** Each round has the peer's cost and then ours. `always` is a target that every round must meet. */
+function reportRounds(work: string, peer: string, rounds: Cost[][], always?: number): void {
+  const [theirs, ours] = mediansOf(rounds);
+  reportSpeed(work, peer, theirs.seconds, ours.seconds, 1);
+  const worst = Math.min(...rounds.map(([slow, fast]) => slow.seconds / fast.seconds));
+  if (always) report("The same", `the worst of ${rounds.length} runs`, worst, "×", { least: always });
+  reportSerial(ours);
+}
 
 export function warping(): void {
   const image = largeBand(10_980);
@@ -17,11 +27,11 @@ export function warping(): void {
   const grid = ["-t_srs", "EPSG:3857", "-ts", ...size, "-te", ...corners.lowerLeft, ...corners.upperRight];
   const options = ["TILED=YES", "COMPRESS=DEFLATE", "PREDICTOR=2", "NUM_THREADS=2"].flatMap((one) => ["-co", one]);
   const gdal = ["gdalwarp", "-q", "-overwrite", "-multi", "-wo", "NUM_THREADS=2", ...grid, ...options, image];
-  const [theirs, ours] = raceCommands([[...gdal, "gdal.tif"], own], 3, folder);
+  const rounds = roundsOf([[...gdal, "gdal.tif"], own], 5, folder);
   // By default GDAL is an eighth of a pixel out, and so often takes a neighbour.
   run([...gdal, "-et", 0.001, "gdal.tif"], folder);
   mustAgree(Number(python("unequal", "gdal.tif", "own.tif", 0)) < 0.01, "warping");
-  reportSpeed("Warping 10,980² pixels to Web Mercator, deflated", "gdalwarp", theirs.seconds, ours.seconds, 1);
+  reportRounds("Warping 10,980² pixels to Web Mercator, deflated", "gdalwarp", rounds, 1.3);
 }
 
 /** Both write the same kind of file, with no overviews: once uncompressed, as is OTB's habit, and once deflated. */
@@ -36,9 +46,9 @@ function raceOtb(work: string, [name, ...keys]: Command, tolerance: number, shar
   };
   for (const [kind, options] of Object.entries(kinds)) {
     const threads = kind === "deflated" ? "&gdal:co:NUM_THREADS=2" : "";
-    const [theirs, ours] = raceCommands([both(options + threads)[0], both(options)[1]], 5, folder);
+    const rounds = roundsOf([both(options + threads)[0], both(options)[1]], 5, folder);
     mustAgree(Number(python("unequal", "otb.tif", "own.tif", tolerance)) <= share, work);
-    reportSpeed(`${work}, ${kind}`, "OTB", theirs.seconds, ours.seconds, 1);
+    reportRounds(`${work}, ${kind}`, "OTB", rounds, name === "EdgeExtraction" && !threads ? 1.3 : undefined);
   }
 }
 

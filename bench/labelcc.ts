@@ -12,7 +12,7 @@ import { paste, type Raster } from "../src/raster/raster.ts";
 import { baselineLabelcc } from "./baseline.ts";
 import { labelInBlocks } from "./blocks.ts";
 import { run } from "./processes.ts";
-import { mustAgree, reportSpeed } from "./report.ts";
+import { mustAgree, reportSerial, reportSpeed } from "./report.ts";
 import { aignan, folder, toulouse } from "./scenes.ts";
 import { race } from "./timing.ts";
 
@@ -36,7 +36,11 @@ export async function labelInWorkers(path: string, grid: Grid): Promise<Uint32Ar
 
 export async function labelcc(): Promise<void> {
   core.configure({ workers: 2 });
-  for (const [name, path] of Object.entries({ Toulouse: toulouse("B04"), Aignan: aignan("B04") })) {
+  const scenes = [
+    ["Toulouse", toulouse("B04"), 7.5],
+    ["Aignan", aignan("B04"), 6],
+  ] as const;
+  for (const [name, path, least] of scenes) {
     const image = await readBand(path);
     const values = Uint16Array.from(image.bands[0]);
     const contenders = [
@@ -54,8 +58,9 @@ export async function labelcc(): Promise<void> {
         "labelcc",
       );
     const [baseline, alone, shared] = await race(contenders, 15);
-    reportSpeed(`labelcc(256, 1024) on ${name}, one thread`, "baseline", baseline, alone, 3);
-    reportSpeed("The same", "Higra", higra, alone);
-    reportSpeed("The same on two workers", "baseline", baseline, shared, 4.5);
+    reportSpeed(`labelcc(256, 1024) on ${name}, one thread`, "baseline", baseline.seconds, alone.seconds, least);
+    reportSpeed("The same", "Higra", higra, alone.seconds);
+    reportSpeed("The same on two workers", "one thread", alone.seconds, shared.seconds, 1.6);
+    reportSerial(shared);
   }
 }

@@ -3,8 +3,8 @@ import { cpus } from "node:os";
 import { filters, warping } from "./commands.ts";
 import { labelcc } from "./labelcc.ts";
 import { largeExport } from "./large-export.ts";
-import { objects } from "./objects.ts";
-import { mainThread, preview } from "./preview.ts";
+import { largeMerging, objects } from "./objects.ts";
+import { firstDraw, mainThread, preview } from "./preview.ts";
 import { streaming } from "./streaming.ts";
 import { viewers } from "./viewers.ts";
 import { worstCases } from "./worst-cases.ts";
@@ -13,12 +13,14 @@ const PARTS = new Map<string, () => unknown>(
   Object.entries({
     labelcc,
     worstCases,
+    firstDraw,
     preview,
     viewers,
     mainThread,
     warping,
     filters,
     objects,
+    largeMerging,
     streaming,
     largeExport,
   }),

@@ -1,6 +1,6 @@
 /* The segmentation commands, against Orfeo ToolBox's. */
 import { raceCommands, rasterbook, run } from "./processes.ts";
-import { mustAgree, report, seconds } from "./report.ts";
+import { mustAgree, report, reportSerial, seconds } from "./report.ts";
 import { aignan, folder, mirrored, python } from "./scenes.ts";
 
 export function objects(): void {
@@ -23,8 +23,9 @@ export function objects(): void {
     `OTB ${seconds(theirs.seconds)}, ours ${seconds(ours.seconds)}`,
     theirs.seconds / ours.seconds,
     "×",
-    { least: 10 },
+    { least: 15 },
   );
+  reportSerial(ours);
   report(
     "Its memory",
     `OTB ${theirs.megabytes.toFixed(0)} MB, ours ${ours.megabytes.toFixed(0)} MB`,
@@ -47,4 +48,32 @@ export function objects(): void {
   report("Segmenting Aignan to a Shapefile", `OTB ${seconds(slow)}, ours ${seconds(fast)}`, slow / fast, "×", {
     least: 2,
   });
+}
+
+/** Merging an image whose graph is far larger than the memory that it is given. */
+export function largeMerging(): void {
+  const commands = [1500, 4700].map((side) => {
+    const image = mirrored(`aignan-${side}.tif`, ["B02", "B03", "B04", "B08"].map(aignan), side, "TILED=YES");
+    const segments = `segments-${side}.tif`;
+    const segment = ["-in", image, "-expr", "distance<80", "-minsize", 1, "-out", segments];
+    run(rasterbook("ConnectedComponentSegmentation", ...segment), folder);
+    return rasterbook(
+      "SmallRegionsMerging",
+      "-in",
+      image,
+      "-inseg",
+      segments,
+      "-minsize",
+      50,
+      "-ram",
+      256,
+      "-out",
+      "own.tif",
+    );
+  });
+  const [small, large] = raceCommands(commands, 1, folder);
+  report("Merging 4700² pixels with -ram 256", "peak", large.megabytes, " MB", { most: 600 });
+  const times = `${seconds(small.seconds)}, then ${seconds(large.seconds)}`;
+  report("Against 1500² pixels", times, large.seconds / small.seconds, "×", { most: 12 });
+  reportSerial(large);
 }

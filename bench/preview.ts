@@ -2,10 +2,11 @@
 import { copyFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Page } from "playwright-core";
-import { addMap, TOULOUSE, timeIn, withBrowser } from "./browser.ts";
-import { mustAgree, report, seconds } from "./report.ts";
+import { addMap, spentIn, TOULOUSE, withBrowser } from "./browser.ts";
+import { RELEASE, releasedSite } from "./released.ts";
+import { mustAgree, report, reportSerial, reportSpeed, seconds } from "./report.ts";
 import { folder, toulouse } from "./scenes.ts";
-import { medians } from "./timing.ts";
+import { medians, type Spent } from "./timing.ts";
 
 const segmentation = (name: string, alpha = 256, omega = 1024): string =>
   `inter.loadLocalRaster("${name}").labelcc(${alpha}, ${omega}).modulo(256).colorScheme("random")`;
@@ -17,42 +18,121 @@ async function showSliders(page: Page): Promise<void> {
   await page.evaluate("map.idle()");
 }
 
-const slide = (page: Page, name: string, value: number): Promise<number> =>
-  timeIn(
-    page,
-    `Object.assign(document.querySelector("${slider(name)}"), { value: ${value} }).dispatchEvent(new Event("input"));
-    await map.idle()`,
-  );
+const setSlider = (name: string, value: number | string): string =>
+  `Object.assign(document.querySelector("${slider(name)}"), { value: ${value} }).dispatchEvent(new Event("input"))`;
 
 const picture = (page: Page): Promise<string> => page.evaluate('document.querySelector(".rb-picture").toDataURL()');
+
+/** A round has its own copy of the file, so that it finds nothing of an earlier one in a cache. */
+async function drawAnew(page: Page, round: number): Promise<Spent> {
+  const name = `B04 ${round}.tif`;
+  copyFileSync(toulouse("B04"), join(folder, name));
+  // Another resampling leaves the file's blocks cached, and none of the view's tiles.
+  await page.evaluate(`map.clear(); map.leaflet.setView([${TOULOUSE.center}], ${TOULOUSE.zoom}, { animate: false });
+    map.addLayer(inter.loadLocalRaster("${name}").resample("bilinear").scale(0, 4000), { forceWindowBased: true });
+    map.idle().then(() => map.clear()).then(() => map.idle())`);
+  return spentIn(page, `map.addLayer(${segmentation(name)}); await map.idle()`);
+}
+
+export async function firstDraw(): Promise<void> {
+  const openMap = async (open: () => Promise<Page>): Promise<Page> => addMap(await open(), { baseMap: false });
+  const [released, own] = await withBrowser(
+    (openReleased) =>
+      withBrowser(async (open) => {
+        const pages = [await openMap(openReleased), await openMap(open)];
+        const spent = await medians(11, async (round) => [
+          await drawAnew(pages[0], round),
+          await drawAnew(pages[1], round),
+        ]);
+        mustAgree((await picture(pages[0])) === (await picture(pages[1])), "the two releases");
+        return spent;
+      }),
+    releasedSite(),
+  );
+  reportSpeed(
+    "The first draw of a full-HD view, with the file's blocks cached",
+    RELEASE,
+    released.seconds,
+    own.seconds,
+    1.6,
+  );
+  reportSerial(own);
+}
+
+/** The least that any change takes: to show pixels that are ready, and wait two frames. */
+async function floorIn(page: Page): Promise<Spent> {
+  await page.evaluate(`window.context = document.querySelector(".rb-picture").getContext("2d");
+    window.ready = context.getImageData(0, 0, context.canvas.width, context.canvas.height); map.idle()`);
+  return spentIn(page, "context.putImageData(ready, 0, 0); await map.idle()");
+}
+
+/** For one change: how many messages go to the workers and come back, and how many bytes of arrays are copied there. */
+const trafficOf = (page: Page, change: string): Promise<{ messages: number; bytes: number }> =>
+  page.evaluate(`(async () => {
+    const [traffic, { postMessage }] = [{ messages: 0, bytes: 0 }, Worker.prototype];
+    const buffersIn = (value) =>
+      ArrayBuffer.isView(value) ? [value.buffer] : value instanceof Object ? Object.values(value).flatMap(buffersIn) : [];
+    Worker.prototype.postMessage = function (message, moved = []) {
+      traffic.messages += 2;
+      for (const buffer of new Set(buffersIn(message))) if (!moved.includes(buffer)) traffic.bytes += buffer.byteLength;
+      postMessage.call(this, message, moved);
+    };
+    ${change};
+    await map.idle();
+    Worker.prototype.postMessage = postMessage;
+    return traffic;
+  })()`);
+
+/** Gives α a new value in each frame for 3 s. A frame has a new picture if one of its rows has changed. */
+const dragAlpha = (page: Page): Promise<{ frames: number; pictures: number }> =>
+  page.evaluate(`(async () => {
+    let [frames, pictures, last] = [0, -1];
+    for (const end = performance.now() + 3000; performance.now() < end; frames++) {
+      ${setSlider("alpha", "100 + frames")};
+      await new Promise(requestAnimationFrame);
+      const row = document.querySelector(".rb-picture").getContext("2d").getImageData(0, 540, 1920, 1).data;
+      const sum = new Int32Array(row.buffer).reduce((hash, colour) => (31 * hash + colour) | 0);
+      if (sum !== last) pictures++;
+      last = sum;
+    }
+    await map.idle();
+    return { frames, pictures };
+  })()`);
 
 export function preview(): Promise<void> {
   return withBrowser(async (open) => {
     const page = await addMap(await open(), { baseMap: false });
-    // A round has its own copy of the file, so that it finds nothing of an earlier one in a cache.
-    const [first, alpha, omega, pan] = await medians(11, async (round) => {
-      const name = `B04 ${round}.tif`;
-      copyFileSync(toulouse("B04"), join(folder, name));
-      // Another resampling leaves the file's blocks cached, and none of the view's tiles.
-      await page.evaluate(`map.clear(); map.leaflet.setView([${TOULOUSE.center}], ${TOULOUSE.zoom}, { animate: false });
-        map.addLayer(inter.loadLocalRaster("${name}").resample("bilinear").scale(0, 4000), { forceWindowBased: true });
-        map.idle().then(() => map.clear()).then(() => map.idle())`);
-      const draw = await timeIn(page, `map.addLayer(${segmentation(name)}); await map.idle()`);
+    const after = (change: string): Promise<Spent> => spentIn(page, `${change}; await map.idle()`);
+    const [floor, alpha, omega, pan] = await medians(11, async (round) => {
+      await drawAnew(page, round);
       await showSliders(page);
-      const slides = [await slide(page, "alpha", 200), await slide(page, "omega", 1500)];
-      return [draw, ...slides, await timeIn(page, "map.leaflet.panBy([128, 0], { animate: false }); await map.idle()")];
+      return [
+        await floorIn(page),
+        await after(setSlider("alpha", 200)),
+        await after(setSlider("omega", 1500)),
+        await after("map.leaflet.panBy([128, 0], { animate: false })"),
+      ];
     });
     const fresh = await addMap(await open(), { baseMap: false });
     await fresh.evaluate(`map.leaflet.panBy([128, 0], { animate: false });
       map.addLayer(${segmentation("B04 0.tif", 200, 1500)}); map.idle()`);
     mustAgree((await picture(page)) === (await picture(fresh)), "sliding and drawing anew");
+    await fresh.close();
     const rows = [
-      ["A new α on a full-HD view", alpha, 1 / 3],
-      ["A new ω", omega, 1 / 3],
-      ["A pan of 128 pixels", pan, 1 / 2],
+      ["A new α on a full-HD view", alpha, 2],
+      ["A new ω", omega, 2],
+      ["A pan of 128 pixels", pan, 3],
     ] as const;
-    for (const [work, time, most] of rows)
-      report(work, `${seconds(time)}, the first draw ${seconds(first)}`, time / first, "", { most });
+    for (const [work, spent, most] of rows) {
+      const figures = `${seconds(spent.seconds)}, the floor ${seconds(floor.seconds)}`;
+      report(work, figures, spent.seconds / floor.seconds, "×", { most });
+      reportSerial(spent);
+    }
+    const { frames, pictures } = await dragAlpha(page);
+    const figures = `${pictures} new pictures in ${frames} frames, so for each 60`;
+    report("Dragging α for 3 s", figures, (60 * pictures) / frames, "", { least: 25 });
+    const { messages, bytes } = await trafficOf(page, setSlider("alpha", 90));
+    report("One of those pictures", `${messages} messages, which copy`, bytes / 1e6, " MB");
   });
 }
 

@@ -1,12 +1,11 @@
 /* Whole commands, each in a process of its own. */
 import { spawnSync } from "node:child_process";
 import { resolve } from "node:path";
-import { median } from "./timing.ts";
+import { mediansOf, type Spent } from "./timing.ts";
 
 export type Command = (string | number)[];
 
-export interface Cost {
-  seconds: number;
+export interface Cost extends Spent {
   /** The peak of resident memory. */
   megabytes: number;
 }
@@ -19,21 +18,26 @@ export function run(command: Command, cwd: string): Cost & { output: string } {
   // No contender waits for the disk to take what the one before has written.
   spawnSync("sync");
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync("/usr/bin/time", ["-f", "%M", ...command.map(String)], {
+  const { status, stdout, stderr } = spawnSync("/usr/bin/time", ["-f", "%M %U %S", ...command.map(String)], {
     cwd,
     env,
     encoding: "utf8",
   });
   if (status !== 0) throw new Error(`${command.join(" ")}\n${stdout}${stderr}`);
-  const kibibytes = Number(stderr.trim().split("\n").at(-1));
-  return { seconds: (performance.now() - start) / 1000, megabytes: (kibibytes * 1024) / 1e6, output: stdout };
+  const seconds = (performance.now() - start) / 1000;
+  const [kibibytes, user, system] = String(stderr.trim().split("\n").at(-1)).split(" ").map(Number);
+  return { seconds, cpu: user + system, megabytes: (kibibytes * 1024) / 1e6, output: stdout };
 }
 
-/** The median cost of each. They take turns, so that noise falls on all alike. */
-export function raceCommands(commands: Command[], rounds: number, cwd: string): Cost[] {
-  const all = Array.from({ length: rounds }, () => commands.map((command) => run(command, cwd)));
-  return commands.map((_, i) => ({
-    seconds: median(all.map((round) => round[i].seconds)),
-    megabytes: median(all.map((round) => round[i].megabytes)),
-  }));
-}
+/** What each costs in each round. They take turns, so that noise falls on all alike. */
+export const roundsOf = (commands: Command[], rounds: number, cwd: string): Cost[][] =>
+  Array.from({ length: rounds }, () =>
+    commands.map((command) => {
+      const { seconds, cpu, megabytes } = run(command, cwd);
+      return { seconds, cpu, megabytes };
+    }),
+  );
+
+/** The median cost of each. */
+export const raceCommands = (commands: Command[], rounds: number, cwd: string): Cost[] =>
+  mediansOf(roundsOf(commands, rounds, cwd));

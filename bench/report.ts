@@ -1,4 +1,5 @@
 /* Prints each row of the benchmark beside its target. */
+import type { Spent } from "./timing.ts";
 
 export const seconds = (value: number): string =>
   value < 1 ? `${(1000 * value).toFixed(0)} ms` : `${value.toFixed(2)} s`;
@@ -19,6 +20,14 @@ export function report(work: string, figures: string, value: number, unit: strin
 export function reportSpeed(work: string, peer: string, theirs: number, ours: number, least?: number): void {
   const target = least === undefined ? undefined : { least };
   report(work, `${peer} ${seconds(theirs)}, ours ${seconds(ours)}`, theirs / ours, "×", target);
+}
+
+/** By Amdahl's law, from a run on two cores: whatever time the second core was idle counts as serial. */
+export function reportSerial(spent: Spent): void {
+  const cpu = Math.min(Math.max(spent.cpu, spent.seconds), 2 * spent.seconds);
+  const serial = 2 * spent.seconds - cpu;
+  const onEight = serial + (cpu - serial) / 8;
+  console.log(`  ${Math.round((100 * serial) / cpu)}% is serial, so 8 cores would take ${seconds(onEight)} at best`);
 }
 
 export function mustAgree(agrees: boolean, what: string): void {

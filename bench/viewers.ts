@@ -112,7 +112,7 @@ export function viewers(): Promise<void> {
         const page = await open();
         await load(page, files);
         Object.assign(traffic, { requests: 0, bytes: 0 });
-        all.push(await timeIn(page, show), traffic.requests, traffic.bytes);
+        all.push({ time: await timeIn(page, show), ...traffic });
         if (round === 0) pictures.push(await thumbnail(page));
         await page.close();
       }
@@ -123,10 +123,10 @@ export function viewers(): Promise<void> {
         other.every((mean, i) => Math.abs(mean - pictures[0][i]) < 8),
         "the viewers",
       );
-    const [time, requests, bytes, olTime, olRequests, olBytes, georasterTime] = figures;
+    const [{ time, requests, bytes }, { time: olTime, requests: olRequests, bytes: olBytes }, georaster] = figures;
     const webgl = await (await open()).evaluate(RENDERER);
     reportSpeed(`A cold full-HD view of an RGB COG. WebGL is ${webgl}`, "OpenLayers", olTime, time, 1);
-    reportSpeed("The same", "georaster", georasterTime, time, 3);
+    reportSpeed("The same", "georaster", georaster.time, time, 3);
     report("Its bytes", `OpenLayers ${olBytes}, ours ${bytes}`, bytes / olBytes, "", { most: 1 });
     report("Its requests", `OpenLayers ${olRequests}, ours ${requests}`, requests / olRequests, "", { most: 1 });
   });

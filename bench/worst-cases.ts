@@ -69,7 +69,7 @@ export async function worstCases(): Promise<void> {
       `labelcc on ${name}`,
     );
   }
-  const [usual, ...times] = await race(contenders, 5);
+  const [usual, ...times] = (await race(contenders, 5)).map((spent) => spent.seconds);
   for (const [i, time] of times.entries())
     report(`labelcc on ${cases[i + 1][0]}`, `${seconds(time)}, the real scene ${seconds(usual)}`, time / usual, "×", {
       most: 3,

@@ -1,4 +1,5 @@
 import type { Mask, Samples } from "./samples.ts";
+import { unwritten } from "./spares.ts";
 
 export type Range = [min: number, max: number];
 
@@ -22,7 +23,7 @@ export const packColour = (red: number, green: number, blue: number, alpha = 255
 /** Interleaved RGBA. Invalid pixels are all zeros. */
 export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, palette: Palette): Uint8ClampedArray {
   const size = bands[0].length;
-  const rgba = new Uint8ClampedArray(4 * size);
+  const rgba = new Uint8ClampedArray(unwritten(4 * size));
   const packed = new Uint32Array(rgba.buffer);
   if (palette.kind === "rgb") {
     packed.fill(packColour(0, 0, 0));
@@ -96,13 +97,26 @@ export function colourBetween(values: number[], colours: Uint32Array, value: num
 function cycle(packed: Uint32Array, values: Samples, colours: Uint32Array): void {
   const count = colours.length;
   if (count === 256 && !(values instanceof Float32Array || values instanceof Float64Array)) {
-    for (let p = 0; p < values.length; p++) packed[p] = colours[values[p] & 255];
+    lookUp(packed, values instanceof Uint8Array ? values : new Uint8Array(values), colours);
     return;
   }
   for (let p = 0; p < values.length; p++) {
     const value = Math.floor(values[p]);
     packed[p] = colours[(value - Math.floor(value / count) * count) | 0];
   }
+}
+
+function lookUp(packed: Uint32Array, bytes: Uint8Array, colours: Uint32Array): void {
+  const { length } = bytes;
+  let p = 0;
+  // The engine checks each array once for each turn of a loop.
+  for (; p + 3 < length; p += 4) {
+    packed[p] = colours[bytes[p]];
+    packed[p + 1] = colours[bytes[p + 1]];
+    packed[p + 2] = colours[bytes[p + 2]];
+    packed[p + 3] = colours[bytes[p + 3]];
+  }
+  for (; p < length; p++) packed[p] = colours[bytes[p]];
 }
 
 function darken(rgba: Uint8ClampedArray, shade: Samples): void {

@@ -1,3 +1,5 @@
+import { zeroed } from "./spares.ts";
+
 /** The eight pixel types, and the typed arrays that hold them. */
 export const ARRAY_OF = {
   uint8: Uint8Array,
@@ -49,7 +51,8 @@ export const PIXEL_TYPES = Object.keys(ARRAY_OF) as PixelType[];
 export const isFloat = (type: PixelType): boolean => type.startsWith("float");
 export const bytesOf = (type: PixelType): number => ARRAY_OF[type].BYTES_PER_ELEMENT;
 export const rangeOf = (type: PixelType): [number, number] => EXACT_RANGE[type];
-export const allocate = (type: PixelType, length: number): Samples => new ARRAY_OF[type](length);
+export const allocate = (type: PixelType, length: number): Samples =>
+  new ARRAY_OF[type](zeroed(length * bytesOf(type)));
 
 export function typeOf(samples: Samples): PixelType {
   return PIXEL_TYPES.find((type) => samples instanceof ARRAY_OF[type]) as PixelType;
@@ -74,21 +77,4 @@ export function convert(samples: Samples, type: PixelType): Samples {
   const converted = allocate(type, samples.length);
   converted.set(samples);
   return converted;
-}
-
-let nowhere: MessagePort | undefined;
-
-/**
- * Frees memory now, and leaves its arrays empty. The next array then gets pages that are mapped and cached, and is
- * filled several times as fast. Node 20 has no `transfer`, but drops what is sent to a closed port.
- */
-export function release(buffer: ArrayBufferLike): void {
-  const { transfer } = buffer as { transfer?(length: number): unknown };
-  if (buffer.byteLength === 0) return;
-  if (transfer) return void transfer.call(buffer, 0);
-  if (!nowhere) {
-    nowhere = new MessageChannel().port1;
-    nowhere.close();
-  }
-  nowhere.postMessage(null, [buffer]);
 }

@@ -2,6 +2,7 @@
 import binary from "virtual:kernels";
 import { checkAddressSpace } from "../errors.ts";
 import { ARRAY_OF, type Mask, PIXEL_TYPES, type PixelType, type Samples, typeOf } from "./samples.ts";
+import { unwritten } from "./spares.ts";
 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
 type Kernels = Record<
@@ -112,7 +113,9 @@ export class Workspace {
 
   /** Copies an array out. */
   take<T extends Samples>(type: ArrayType<T>, address: number, length: number): T {
-    return this.view(type, address, length).slice() as T;
+    const copy = new type(unwritten(length * type.BYTES_PER_ELEMENT), 0, length);
+    copy.set(this.view(type, address, length));
+    return copy;
   }
 
   /** The same for what `putSamples` put in. */

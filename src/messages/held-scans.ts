@@ -1,6 +1,6 @@
 /*
- * What a block keeps for a new parameter is large, and goes to a worker with every redraw. So a worker holds on to it,
- * and is then sent only its number. The pool and the worker make the same calls, in the same order, on caches of one
+ * What a block keeps for a new parameter is large, and is needed with every redraw. So a worker holds on to a
+ * copy, and is then sent only its number. The pool and the worker make the same calls, in the same order, on caches of one
  * size. The pool thus knows what the worker holds, and never has to ask.
  */
 
@@ -11,6 +11,11 @@ import type { Recipe } from "./recipe.ts";
 export interface HeldScan {
   id: string;
   size: number;
+}
+
+export interface Place {
+  size: number;
+  kept?: unknown;
 }
 
 type Finish = Extract<Recipe, { kind: "finish" }>;
@@ -27,7 +32,12 @@ const withKept = (finish: Finish, kept: unknown): Finish => ({
 });
 
 export class HeldScans {
-  readonly #held = new Cache<{ size: number; kept?: unknown }>(2 ** 25, ({ size }) => size);
+  readonly #held = new Cache<Place>(2 ** 25, ({ size }) => size);
+
+  /** On both sides, as a scan starts. The worker then puts there a copy of what that keeps. */
+  reserve({ id, size }: HeldScan): Place {
+    return this.#held.set(id, { size });
+  }
 
   holdsAny(recipe: Recipe): boolean {
     if (recipe.kind === "finish" && recipe.heldScan) return this.#held.has(recipe.heldScan.id);
@@ -37,18 +47,17 @@ export class HeldScans {
   /** On the pool's side: the recipe without what the worker holds. */
   leaveOut(recipe: Recipe): Recipe {
     return mapFinishes(recipe, (finish, { id, size }) => {
-      if (this.#held.get(id)) return withKept(finish, undefined);
+      const isHeld = this.#held.has(id);
       this.#held.set(id, { size });
-      return finish;
+      return isHeld ? withKept(finish, undefined) : finish;
     });
   }
 
   /** On the worker's side: the recipe as it was. */
   fillIn(recipe: Recipe): Recipe {
     return mapFinishes(recipe, (finish, { id, size }) => {
-      const { kept } =
-        this.#held.get(id) ??
-        this.#held.set(id, { size, kept: (finish.answered as Answered<unknown, unknown, unknown>).kept });
+      const { kept } = this.#held.get(id) ?? (finish.answered as Answered<unknown, unknown, unknown>);
+      this.#held.set(id, { size, kept });
       return withKept(finish, kept);
     });
   }

@@ -1,7 +1,7 @@
 /* Computes the block that a recipe describes. */
 
 import type { AnyParams, NeighbourhoodKernel } from "../../src/definition/operator.ts";
-import { release } from "../../src/kernels/samples.ts";
+import { release } from "../../src/kernels/spares.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
 import { assemble, type Raster } from "../../src/raster/raster.ts";
 import { globalKernel, operatorNamed, origins } from "../../src/registry/registry.ts";

@@ -4,6 +4,7 @@ import type { AnyParams, BlockContext, Context } from "../../src/definition/oper
 import type { FileAddress } from "../../src/host/address.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { exchangeOf } from "../../src/kernels/exchange.ts";
+import type { HeldScan } from "../../src/messages/held-scans.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
 import { globalKernel, origins } from "../../src/registry/registry.ts";
 import { Cache } from "../../src/runtime/cache.ts";
@@ -22,7 +23,14 @@ export const jobs = {
   evaluate: follow,
 
   async scan(
-    job: { op: string; pass: number; context: BlockContext<AnyParams>; recipes?: Recipe[]; answered?: unknown },
+    job: {
+      op: string;
+      pass: number;
+      context: BlockContext<AnyParams>;
+      recipes?: Recipe[];
+      answered?: unknown;
+      hold?: HeldScan;
+    },
     signal: AbortSignal,
   ) {
     const { op, context, recipes } = job;
@@ -34,7 +42,7 @@ export const jobs = {
     return scan;
   },
 
-  /** Given the summaries, it returns the replies. Otherwise both stay with the `service`. */
+  /** With a `service`, the summaries are asked for. The replies then go there too, unless the join has a `key`. */
   async join(
     job: {
       op: string;
@@ -47,10 +55,10 @@ export const jobs = {
     signal: AbortSignal,
     service?: ExchangeService,
   ) {
-    const [exchange, replies] = service
-      ? [remoteExchange(service, job.frame, signal), []]
-      : exchangeOf(job.summaries ?? [], job.frame);
     const { key } = job;
+    const [own, replies] = exchangeOf(job.summaries ?? [], job.frame);
+    const remote = service && remoteExchange(service, job.frame, signal);
+    const exchange = remote && key ? { ...own, summaries: remote.summaries } : (remote ?? own);
     if (key) exchange.remember = (make) => remembered.load(key, make) as never;
     await globalKernel(job.op).passes(job.context.grid)[job.pass].join(exchange, job.context);
     return replies;

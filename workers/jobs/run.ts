@@ -1,7 +1,9 @@
 /* The worker's side of the pool. */
 
 import { type Remote, releaseProxy } from "comlink";
+import type { Scan } from "../../src/definition/operator.ts";
 import { RasterbookError } from "../../src/errors.ts";
+import { release } from "../../src/kernels/spares.ts";
 import { HeldScans } from "../../src/messages/held-scans.ts";
 import { prepareCrss } from "../../src/messages/prepare.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
@@ -22,6 +24,7 @@ export interface Order {
   settings: Settings;
   /** Those that this worker does not have yet. */
   modules: Bundle[];
+  spares?: ArrayBuffer[];
 }
 
 const running = new Map<number, AbortController>();
@@ -39,6 +42,13 @@ async function followWhole(recipe: Recipe): Promise<Raster> {
   return raster;
 }
 
+/** `structuredClone` would copy each array twice. */
+function copyOf(value: unknown): unknown {
+  if (ArrayBuffer.isView(value) && "slice" in value) return (value as Uint8Array).slice();
+  if (value?.constructor !== Object) return structuredClone(value);
+  return Object.fromEntries(Object.entries(value as object).map(([name, part]) => [name, copyOf(part)]));
+}
+
 /** Gives `rasterbook/module`, which only the code of modules needs. */
 type LoadApi = () => Promise<object>;
 
@@ -50,10 +60,13 @@ async function runJob(
   const controller = new AbortController();
   running.set(order.id, controller);
   Object.assign(settings, order.settings);
-  // This must come before any wait, so that it keeps the order of the pool's calls.
+  order.spares?.forEach(release);
+  // These must come before any wait, so that they keep the order of the pool's calls.
+  const hold = order.name === "scan" && (order.input as JobInput<"scan">).hold;
+  const place = hold && heldScans.reserve(hold);
   if (order.name === "paint") {
     const paint = order.input as JobInput<"paint">;
-    paint.recipe = heldScans.fillIn(paint.recipe);
+    paint.recipes = paint.recipes.map((recipe) => heldScans.fillIn(recipe));
   }
   try {
     for (const bundle of order.modules)
@@ -61,6 +74,7 @@ async function runJob(
     await loading;
     await prepareCrss(order.input, followWhole);
     const output = await jobs[order.name](order.input as never, controller.signal, exchange);
+    if (place) place.kept = copyOf((output as Scan).kept);
     return { output, report: reportOf(controller.signal) };
   } finally {
     running.delete(order.id);

@@ -13,7 +13,8 @@ import {
 } from "../../src/io/formats/tiff/encode.ts";
 import { anyValid, maskOf, pickMasks, simplifyMask } from "../../src/kernels/masks.ts";
 import { type Palette, paint } from "../../src/kernels/paint.ts";
-import { allocate, convert, type PixelType, release, type Samples } from "../../src/kernels/samples.ts";
+import { allocate, convert, type PixelType, type Samples } from "../../src/kernels/samples.ts";
+import { release } from "../../src/kernels/spares.ts";
 import { validValues } from "../../src/kernels/statistics.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
 import type { Raster } from "../../src/raster/raster.ts";
@@ -87,11 +88,14 @@ async function encodeTile(tile: Tile, used: Size, format: TileFormat, shrunk = t
 }
 
 export const writingJobs = {
-  async paint({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) {
-    const raster = await follow(recipe, signal);
-    const rgba = colour(raster, look);
-    releaseSpent([raster], [recipe]);
-    return rgba;
+  async paint({ recipes, look }: { recipes: Recipe[]; look: Look }, signal: AbortSignal) {
+    const painted = [];
+    for (const recipe of recipes) {
+      const raster = await follow(recipe, signal);
+      painted.push(colour(raster, look));
+      releaseSpent([raster], [recipe]);
+    }
+    return painted;
   },
 
   async encode(job: { recipe: Recipe; look?: Look; format: TileFormat; watch: Watch }, signal: AbortSignal) {

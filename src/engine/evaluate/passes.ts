@@ -20,6 +20,8 @@ const MOST_ROOM = 1024 * MIB;
 const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
 /** Names for what those scans keep. */
 const serials = new WeakMap<object, string>();
+/** The last joins that a worker may remember. It asks for their summaries if it does not. */
+const joins = new Cache<true>(4, () => 1);
 let count = 0;
 
 export class Passes {
@@ -52,7 +54,7 @@ export class Passes {
     );
     const context = this.#contextOf(blocks.blocks[index]);
     const inputs = this.#kernel.rereads ? await this.#inputsOf(context.grid) : [];
-    const id = this.#kernel.tunable && serials.get(kept as object);
+    const id = serials.get(kept as object);
     const heldScan = id ? { id, size: bytesIn(kept) } : undefined;
     return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, heldScan, inputs };
   }
@@ -87,8 +89,10 @@ export class Passes {
       return known;
     }
     const recipes = await this.#inputsOf(context.grid);
-    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes }, run);
-    if (reusable && scan.kept instanceof Object) serials.set(scan.kept, String(++count));
+    // The size is a guess, until the scan is first used.
+    const hold = reusable && this.#kernel.tunable && { id: String(++count), size: 8 * block.width * block.height };
+    const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes, hold }, run);
+    if (hold && scan.kept instanceof Object) serials.set(scan.kept, hold.id);
     return reusable ? evaluation.keep(firstScans, key, scan) : scan;
   }
 
@@ -114,11 +118,14 @@ export class Passes {
     const frame = { tiling, sizes, room: Math.min(ram * MIB * SHARES.join, MOST_ROOM) };
     const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
     if (sizes.reduce((sum, size) => sum + size, 0) <= spill.capacity) {
-      const summaries = await Promise.all(all.map((i) => spill.take(this.#key("summary", i))));
       const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && !isFlawed(signal);
       const key = lasting ? `${this.#reusable?.key} ${gridKey(window)}` : undefined;
       // The same worker takes each such join, as it may remember the last.
       const run = { signal, give: !options.reuse, worker: key ? 0 : undefined };
+      if (key && joins.get(key))
+        return exchange.answer(all, await pool.run("join", { ...job, key }, { ...run, exchange }));
+      if (key) joins.set(key, true);
+      const summaries = await Promise.all(all.map((i) => spill.take(this.#key("summary", i))));
       return exchange.answer(all, await pool.run("join", { ...job, summaries, key }, run));
     }
     await pool.run("join", job, { signal, exchange });

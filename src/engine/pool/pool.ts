@@ -8,6 +8,7 @@ import { RasterbookError } from "../../errors.ts";
 import { relayApi } from "../../io/bytes/relay.ts";
 import { HeldScans } from "../../messages/held-scans.ts";
 import { prepareCrss } from "../../messages/prepare.ts";
+import type { Recipe } from "../../messages/recipe.ts";
 import { addReport, stopIfFlawed } from "../../messages/report.ts";
 import { type Bundle, bundles } from "../../registry/bundles.ts";
 import { buffersIn } from "../../runtime/cache.ts";
@@ -29,6 +30,8 @@ export interface RunOptions {
   thread?: object;
   /** The number of the worker that is to take it, where that one may have its file's blocks at hand. */
   worker?: number;
+  /** Memory for the worker to keep, in return for that of the result. */
+  spares?: ArrayBuffer[];
   /** What a join may call on while it runs. */
   exchange?: ExchangeService;
 }
@@ -43,15 +46,13 @@ interface Job extends RunOptions {
 
 interface Member {
   thread: Thread;
-  remote: Remote<WorkerApi>;
+  run: Remote<WorkerApi>["run"];
+  cancel: Remote<WorkerApi>["cancel"];
   jobs: Set<Job>;
   /** The modules that it has been sent. */
   bundles: WeakSet<Bundle>;
   heldScans: HeldScans;
 }
-
-const toPaint = ({ name, input }: Job): JobInput<"paint"> | undefined =>
-  name === "paint" ? (input as JobInput<"paint">) : undefined;
 
 export class Pool {
   readonly #members = new Set<Member>();
@@ -84,6 +85,12 @@ export class Pool {
     return this.size * SLOTS;
   }
 
+  /** The number of a worker that holds some of what a recipe needs. */
+  holderOf(recipe: Recipe): number | undefined {
+    const index = [...this.#members].slice(0, this.size).findIndex(({ heldScans }) => heldScans.holdsAny(recipe));
+    return index < 0 ? undefined : index;
+  }
+
   /** Once the signal aborts, a waiting job never starts, and a running one stops at its next step. */
   run<Name extends JobName>(name: Name, input: JobInput<Name>, options: RunOptions = {}): Promise<JobOutput<Name>> {
     return new Promise((resolve, reject) => {
@@ -107,11 +114,11 @@ export class Pool {
     signal.addEventListener("abort", () => {
       for (const job of this.#waiting)
         if (job.signal === signal && this.#waiting.delete(job)) job.reject(signal.reason);
-      for (const { jobs, remote } of this.#members) {
+      for (const { jobs, cancel } of this.#members) {
         for (const job of jobs) {
           if (job.signal !== signal) continue;
           job.reject(signal.reason);
-          void remote.cancel(job.id).then(() => this.#dispatch());
+          void cancel(job.id).then(() => this.#dispatch());
         }
       }
     });
@@ -138,9 +145,6 @@ export class Pool {
   #memberFor(job: Job): Member {
     const { worker } = job;
     const working = [...this.#members].slice(0, this.size);
-    const recipe = toPaint(job)?.recipe;
-    const holder = recipe && working.find(({ heldScans }) => heldScans.holdsAny(recipe));
-    if (holder) return holder;
     if (worker !== undefined) {
       while (this.#members.size <= worker % this.size) this.#start();
       return [...this.#members][worker % this.size];
@@ -155,16 +159,19 @@ export class Pool {
     try {
       const modules = [...bundles.values()].filter((bundle) => !member.bundles.has(bundle));
       for (const bundle of modules) member.bundles.add(bundle);
-      const paint = toPaint(job);
+      const paint = job.name === "paint" && (job.input as JobInput<"paint">);
+      const hold = job.name === "scan" && (job.input as JobInput<"scan">).hold;
+      if (hold) member.heldScans.reserve(hold);
       const order = {
         id: job.id,
         name: job.name,
-        input: paint ? { ...paint, recipe: member.heldScans.leaveOut(paint.recipe) } : job.input,
+        input: paint ? { ...paint, recipes: paint.recipes.map((one) => member.heldScans.leaveOut(one)) } : job.input,
         modules,
+        spares: job.spares,
         settings: this.#shareOfSettings(job.signal),
       };
-      const given = job.give ? transfer(order, [...buffersIn(job.input)]) : order;
-      const outcome = received(await member.remote.run(given, job.exchange && proxy(job.exchange)));
+      const given = transfer(order, [...buffersIn([job.give && job.input, job.spares])]);
+      const outcome = received(await member.run(given, job.exchange && proxy(job.exchange)));
       if (job.signal) addReport(job.signal, outcome.report);
       if (job.signal) stopIfFlawed(job.signal);
       // Preparing may take a job of its own, so this one's slot does not wait for it.
@@ -195,9 +202,12 @@ export class Pool {
       this.#lose(member, reason);
       this.#dispatch();
     });
+    // Each look at a remote's property makes a new proxy.
+    const { run, cancel } = wrap<WorkerApi>(thread.endpoint);
     const member: Member = {
       thread,
-      remote: wrap(thread.endpoint),
+      run,
+      cancel,
       jobs: new Set(),
       bundles: new WeakSet(),
       heldScans: new HeldScans(),

@@ -6,9 +6,7 @@ import { paletteFor, showsTint } from "../../colours/display.ts";
 import { type Bounds, unite } from "../../crs/bounds.ts";
 import { nodataOf } from "../../definition/layout.ts";
 import type { Range } from "../../kernels/paint.ts";
-import { release } from "../../kernels/samples.ts";
 import { trimmedRange } from "../../kernels/statistics.ts";
-import type { Rect } from "../../kernels/tiling.ts";
 import { reportOf } from "../../messages/report.ts";
 import { cornerTransform, cutGrid, type Grid, MAX_ZOOM, mapGridOver, TILE_SIZE } from "../../raster/grid.ts";
 import { Cache } from "../../runtime/cache.ts";
@@ -102,18 +100,4 @@ export async function sortedSample(stage: Stage, tinted: boolean, evaluation: Ev
       ),
     ),
   );
-}
-
-/** Paints a view, or a tile of it. Blocks are placed from the grid's corner, come in any order, and last only for the call. */
-export async function paintView(
-  { stage, look }: Picture,
-  grid: Grid,
-  { view, signal }: { view: Grid; signal: AbortSignal },
-  draw: (rgba: Uint8ClampedArray, block: Rect) => void,
-): Promise<void> {
-  await new Evaluation(grid, { signal, view, reuse: true }).each(stage, async (recipe, run, block) => {
-    const rgba = await pool.run("paint", { recipe, look }, run);
-    draw(rgba, block);
-    release(rgba.buffer);
-  });
 }

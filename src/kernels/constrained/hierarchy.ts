@@ -18,19 +18,19 @@ export interface Hierarchy {
   spreads: Measures;
 }
 
-export interface Graph {
+export interface Graph<Values = Float64Array, Nodes = Int32Array> {
   bands: number;
   /** Per node and band: its minimum, then its maximum. An invalid pixel's minimum is the greater. */
-  ranges: Float64Array;
+  ranges: Values;
   /** Pairs of nodes. */
-  ends: Int32Array;
-  weights: Float64Array;
+  ends: Nodes;
+  weights: Values;
 }
 
 /** What the outside needs to know of a block: a forest about twice as large as its rim, whose pixels come first. */
-export interface RimGraph extends Graph {
+export interface RimGraph extends Graph<Measures, Uint16Array | Uint32Array> {
   /** Per node: its first pixel. */
-  firsts: Uint32Array;
+  firsts: Uint16Array | Uint32Array;
 }
 
 /** A hierarchy that lies in the thread's workspace, and so lasts only until that is next opened. */
@@ -78,8 +78,8 @@ export function growBlock({ width, height, bands, mask }: Pixels, reach: number,
     rim.length,
   );
   const grown = readForest(workspace, forest, type, size, bands.length);
-  const { ranges } = grown.rim;
-  for (let i = 0; i < ranges.length; i++) ranges[i] += bases[(i >> 1) % bases.length];
+  if (bases.some((base) => base !== 0))
+    grown.rim.ranges = new Float64Array(grown.rim.ranges).map((value, i) => value + bases[(i >> 1) % bases.length]);
   return grown;
 }
 
@@ -97,26 +97,40 @@ function baseOf(band: Samples, mask: Mask): number {
   return max - min > 0xffff ? Number.NaN : min >= 0 && max <= 0xffff ? 0 : min;
 }
 
-/** The `firsts` of the result's rim are nodes of the graph. */
-export function growGraph({ bands, ranges, ends, weights }: Graph, rim: Int32Array): Grown {
+/** An empty graph in a workspace. Its arrays last until anything more is allocated there. */
+export function graphIn(workspace: Workspace, bands: number, nodes: number, edges: number): Graph {
+  const { byteOffset } = workspace.allocate(Float64Array, 2 * bands * nodes + 2 * edges);
+  const ranges = workspace.view(Float64Array, byteOffset, 2 * bands * nodes);
+  const weights = workspace.view(Float64Array, byteOffset + ranges.byteLength, edges);
+  return {
+    bands,
+    ranges,
+    weights,
+    ends: workspace.view(Int32Array, weights.byteOffset + weights.byteLength, 2 * edges),
+  };
+}
+
+/** Of a graph that lies in the workspace. The `firsts` of the result's rim are nodes of the graph. */
+export function growGraph(workspace: Workspace, { bands, ranges, ends, weights }: Graph, rim: Int32Array): Grown {
   const size = ranges.length / (2 * bands);
-  const workspace = Workspace.open();
-  const nodes = [workspace.put(ranges), size, bands];
-  const edges = [workspace.put(ends), workspace.put(weights), weights.length];
+  const nodes = [ranges.byteOffset, size, bands];
+  const edges = [ends.byteOffset, weights.byteOffset, weights.length];
   const forest = workspace.kernels.forestOfGraph(...nodes, ...edges, workspace.put(rim), rim.length);
   return readForest(workspace, forest, Float64Array, size, bands);
 }
 
 function readForest(from: Workspace, forest: number, type: ArrayType<Measures>, size: number, bands: number): Grown {
   const [links, weights, spreads, rimSize, firsts, ranges, ends, rimWeights, edges] = from.view(Uint32Array, forest, 9);
+  // Rims are copied from thread to thread, and so are kept small.
+  const Nodes = size <= MOST_PIXELS ? Uint16Array : Uint32Array;
   return {
     forest: { workspace: from, type, size, addresses: [links, weights, spreads] },
     rim: {
       bands,
-      firsts: from.take(Uint32Array, firsts, rimSize),
-      ranges: new Float64Array(from.view(type, ranges, 2 * bands * rimSize)),
-      ends: from.take(Int32Array, ends, 2 * edges),
-      weights: new Float64Array(from.view(type, rimWeights, edges)),
+      firsts: new Nodes(from.view(Uint32Array, firsts, rimSize)),
+      ranges: from.take(type, ranges, 2 * bands * rimSize),
+      ends: new Nodes(from.view(Uint32Array, ends, 2 * edges)),
+      weights: from.take(type, rimWeights, edges),
     },
   };
 }

@@ -7,14 +7,16 @@
  */
 import type { Exchange } from "../exchange.ts";
 import { renumber } from "../objects/sets.ts";
+import { release } from "../spares.ts";
 import { groupsOf, type Rect, type Tiling, windowIndex } from "../tiling.ts";
+import { Workspace } from "../workspace.ts";
 import { type Constraints, cutGraph, type Fates, type RimReply } from "./cut.ts";
-import { copyIn, copyOut, growGraph, type Hierarchy, type RimGraph } from "./hierarchy.ts";
+import { copyIn, copyOut, type Forest, growGraph, type RimGraph } from "./hierarchy.ts";
 import { rimLength } from "./rim.ts";
 import { stitch } from "./stitch.ts";
 
 interface Joined {
-  hierarchy: Hierarchy;
+  forest: Forest;
   rim: RimGraph;
   /** Per node of the hierarchy: its first pixel in the group. */
   pixels: Uint32Array;
@@ -31,10 +33,19 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
   const all = [...tiling.blocks.keys()];
   const rims = tiling.blocks.reduce((sum, block) => sum + rimLength(block), 0);
   if (remember) {
-    const joined = await remember(async () =>
-      join(await exchange.summaries(all), tiling, { ...constraints, alpha: Infinity }, false),
-    );
-    return exchange.answer(all, repliesOf(cutJoined(joined, constraints), tiling));
+    const { hierarchy, ...nodes } = await remember(async () => {
+      const { forest, pixels, rims } = join(
+        await exchange.summaries(all),
+        tiling,
+        { ...constraints, alpha: Infinity },
+        false,
+      );
+      return { hierarchy: copyOut(forest), pixels, rims };
+    });
+    const fates = cutJoined({ ...nodes, forest: copyIn(hierarchy) }, constraints);
+    const replies = repliesOf(fates, tiling);
+    for (const { buffer } of Object.values(fates)) release(buffer);
+    return exchange.answer(all, replies);
   }
   if (all.length <= GROUP_SIDE ** 2 || rims * BYTES_PER_RIM_PIXEL <= exchange.room)
     return exchange.answer(
@@ -67,22 +78,22 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
 
 /** An `open` group has more beyond its rim. Pixels are counted within the group. */
 function join(graphs: RimGraph[], tiling: Tiling, { alpha, connectivity }: Constraints, open: boolean): Joined {
-  const { whole, pixels, rims, outerRim } = stitch(graphs, tiling, alpha, connectivity === 8);
+  const workspace = Workspace.open();
+  const { whole, pixels, rims, outerRim } = stitch(workspace, graphs, tiling, alpha, connectivity === 8);
   // A rim only hears of first pixels if the nodes are in their order.
   const ranks = open && sortAndRank(pixels);
   if (ranks) {
-    whole.ranges = moveRows(whole.ranges, ranks, 2 * whole.bands);
+    moveRows(whole.ranges, ranks, 2 * whole.bands);
     for (const nodes of [whole.ends, rims, outerRim]) renumber(nodes, ranks);
   }
-  const { forest, rim } = growGraph(whole, open ? outerRim : new Int32Array());
-  return { hierarchy: copyOut(forest), rim: { ...rim, firsts: rim.firsts.map((node) => pixels[node]) }, pixels, rims };
+  const { forest, rim } = growGraph(workspace, whole, open ? outerRim : new Int32Array());
+  return { forest, rim: { ...rim, firsts: Uint32Array.from(rim.firsts, (node) => pixels[node]) }, pixels, rims };
 }
 
-function moveRows(rows: Float64Array, places: Int32Array, width: number): Float64Array {
-  const moved = new Float64Array(rows.length);
+function moveRows(rows: Float64Array, places: Int32Array, width: number): void {
+  const before = rows.slice();
   for (let i = 0; i < places.length; i++)
-    for (let k = 0; k < width; k++) moved[places[i] * width + k] = rows[i * width + k];
-  return moved;
+    for (let k = 0; k < width; k++) rows[places[i] * width + k] = before[i * width + k];
 }
 
 /** Sorts some distinct values, and returns the place that each has gone to. */
@@ -102,26 +113,22 @@ function sortAndRank(values: Uint32Array): Int32Array {
   return ranks;
 }
 
-const cutJoined = ({ hierarchy, pixels, rims }: Joined, constraints: Constraints): Fates =>
-  cutGraph(copyIn(hierarchy), constraints, pixels, rims);
+const cutJoined = ({ forest, pixels, rims }: Omit<Joined, "rim">, constraints: Constraints): Fates =>
+  cutGraph(forest, constraints, pixels, rims);
 
 /** Decides the fates that hang from a group's rim, and counts pixels within the window. */
-function settle(
-  { firsts, limits, anchors, weights }: Fates,
-  reply: RimReply,
-  group: Rect,
-  windowWidth: number,
-): RimReply {
+function settle(fates: Fates, reply: RimReply, group: Rect, windowWidth: number): Fates {
+  const { firsts, limits, anchors, weights } = fates;
   for (let k = 0; k < firsts.length; k++) {
     const anchor = anchors[k];
     const joins = anchor >= 0 && weights[k] < reply.limits[anchor];
     firsts[k] = joins ? reply.firsts[anchor] : windowIndex(group, windowWidth, firsts[k]);
     if (joins) limits[k] = reply.limits[anchor];
   }
-  return { limits, firsts };
+  return fates;
 }
 
-function repliesOf({ limits, firsts }: RimReply, { blocks }: Tiling): RimReply[] {
+function repliesOf({ limits, firsts }: Fates, { blocks }: Tiling): RimReply[] {
   let end = 0;
   return blocks.map((block) => {
     const start = end;

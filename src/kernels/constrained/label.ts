@@ -28,17 +28,10 @@ export function labelByPlace(
 ): Uint32Array {
   const [left, top] = [withinPeriod(window.x), withinPeriod(window.y)];
   const joined = joinedOf(parts, reply);
-  const places = new Uint32Array(2 * joined.length);
-  for (let k = 0; k < joined.length; k++) {
-    const first = reply.firsts[parts.anchors[joined[k]]];
-    const row = Math.floor(first / window.width);
-    places[2 * k] = left + first - row * window.width;
-    places[2 * k + 1] = top + row;
-    joined[k] = parts.pending[joined[k]];
-  }
   const workspace = Workspace.open();
-  const block = [workspace.put(sources), width, height, left + x, top + y];
-  const labels = workspace.kernels.labelByPlace(...block, workspace.put(joined), workspace.put(places), joined.length);
+  const rim = [parts.pending, parts.anchors, reply.firsts, joined].map((list) => workspace.put(list));
+  const block = [workspace.put(sources), x, y, width, height];
+  const labels = workspace.kernels.labelByPlace(...block, left, top, window.width, ...rim, joined.length);
   return workspace.take(Uint32Array, labels, sources.length);
 }
 

@@ -1,10 +1,11 @@
 /* Makes one graph of the rim graphs of some blocks, and of the edges across their seams. */
 import { type Rect, type Tiling, windowIndex } from "../tiling.ts";
-import type { Graph, RimGraph } from "./hierarchy.ts";
+import type { Workspace } from "../workspace.ts";
+import { type Graph, graphIn, type RimGraph } from "./hierarchy.ts";
 import { forEachOnRim, rimLength, rimNode } from "./rim.ts";
 
 interface Stitched {
-  /** The graphs' nodes lie one graph after another. */
+  /** The graphs' nodes lie one graph after another, in the workspace. */
   whole: Graph;
   /** Per node: its first pixel in the tiling. */
   pixels: Uint32Array;
@@ -14,15 +15,20 @@ interface Stitched {
 }
 
 /** Steps past `reach` are left out. */
-export function stitch(graphs: RimGraph[], tiling: Tiling, reach: number, diagonals: boolean): Stitched {
+export function stitch(
+  workspace: Workspace,
+  graphs: RimGraph[],
+  tiling: Tiling,
+  reach: number,
+  diagonals: boolean,
+): Stitched {
   const { blocks, columns } = tiling;
   const { bands } = graphs[0];
   const seams = blocks.reduce((sum, block) => sum + block.width + block.height, 0) * (diagonals ? 3 : 1);
   const most = graphs.reduce((sum, graph) => sum + graph.weights.length, seams);
   const pixels = new Uint32Array(graphs.reduce((sum, { firsts }) => sum + firsts.length, 0));
   const rims = new Int32Array(blocks.reduce((sum, block) => sum + rimLength(block), 0));
-  const ranges = new Float64Array(2 * bands * pixels.length);
-  const whole = { bands, ranges, ends: new Int32Array(2 * most), weights: new Float64Array(most) };
+  const whole = graphIn(workspace, bands, pixels.length, most);
 
   let [offset, rimOffset, count] = [0, 0, 0];
   const nodes = graphs.map((graph, i) => {
@@ -30,7 +36,7 @@ export function stitch(graphs: RimGraph[], tiling: Tiling, reach: number, diagon
     countFrom(rim, offset);
     placeAll(pixels.subarray(offset), graph.firsts, blocks[i], tiling.width);
     addTo(whole.ends.subarray(2 * count), graph.ends, offset);
-    ranges.set(graph.ranges, 2 * bands * offset);
+    whole.ranges.set(graph.ranges, 2 * bands * offset);
     whole.weights.set(graph.weights, count);
     [offset, rimOffset, count] = [offset + graph.firsts.length, rimOffset + rim.length, count + graph.weights.length];
     return rim;
@@ -49,11 +55,11 @@ function countFrom(target: Int32Array, first: number): void {
   for (let k = 0; k < target.length; k++) target[k] = first + k;
 }
 
-function addTo(target: Int32Array, nodes: Int32Array, offset: number): void {
+function addTo(target: Int32Array, nodes: RimGraph["ends"], offset: number): void {
   for (let k = 0; k < nodes.length; k++) target[k] = nodes[k] + offset;
 }
 
-function placeAll(target: Uint32Array, pixels: Uint32Array, block: Rect, windowWidth: number): void {
+function placeAll(target: Uint32Array, pixels: RimGraph["firsts"], block: Rect, windowWidth: number): void {
   for (let k = 0; k < pixels.length; k++) target[k] = windowIndex(block, windowWidth, pixels[k]);
 }
 

@@ -1,5 +1,5 @@
 /* A graph of regions in WebAssembly's memory. ../wasm/graph.ts has the algorithm. */
-import { release } from "../samples.ts";
+import { release } from "../spares.ts";
 import { type ArrayType, LastingWorkspace, Workspace } from "../workspace.ts";
 import type { Regions } from "./regions.ts";
 

@@ -24,26 +24,34 @@ export function placeLabel(x: u32, y: u32): u32 {
   return i32x4.extract_lane(mix(i32x4.splat(rowBits(y) | columnBits(x))), 0);
 }
 
-/** The block's corner is at `left` and `top`. Each `joined` pixel has its segment's first pixel in `places`, as x and y. */
+/** The window's corner is at `left` and `top`. `joined` says which `pending` pixels take the first pixels of their anchors. */
 export function labelByPlace(
   sources: Span<u16>,
+  blockX: u32,
+  blockY: u32,
   width: i32,
   height: i32,
   left: u32,
   top: u32,
+  windowWidth: u32,
+  pending: Span<u16>,
+  anchors: Span<u16>,
+  firsts: Span<u32>,
   joined: Span<u16>,
-  places: Span<u32>,
   count: i32,
 ): Span<u32> {
   const size = width * height;
   const columns = Span.of<u32>(width + 4);
   const labels = Span.of<u32>(size + 4);
-  for (let x = 0; x < width; x++) columns[x] = columnBits(left + x);
+  for (let x = 0; x < width; x++) columns[x] = columnBits(left + blockX + x);
   for (let y = 0; y < height; y++) {
-    const row = i32x4.splat(rowBits(top + y));
+    const row = i32x4.splat(rowBits(top + blockY + y));
     for (let x = 0; x < width; x += 4) labels.setVector(y * width + x, mix(v128.or(row, columns.vector(x))));
   }
-  for (let k = 0; k < count; k++) labels[joined[k]] = placeLabel(places[2 * k], places[2 * k + 1]);
+  for (let k = 0; k < count; k++) {
+    const first = firsts[anchors[joined[k]]];
+    labels[pending[joined[k]]] = placeLabel(left + (first % windowWidth), top + first / windowWidth);
+  }
   for (let p = 0; p < size; p++) labels[p] = labels[sources[p]];
   return labels;
 }

@@ -59,7 +59,7 @@ export class LayerCard {
     // A disabled button would drop the keyboard's focus.
     this.#up.ariaDisabled = String(stack.layers.at(-1) === this.layer);
     this.#down.ariaDisabled = String(stack.layers[0] === this.layer);
-    if (picture && picture !== this.#legendFor) this.#legend.replaceChildren(...legendOf(picture));
+    if (picture && picture !== this.#legendFor) this.#showLegend(legendOf(picture));
     this.#legendFor = picture;
     if (this.#copied !== chain) this.#code.replaceChildren();
     if (this.#more.hidden) return;
@@ -70,6 +70,13 @@ export class LayerCard {
   dispose(): void {
     this.#parts?.histogram.stop();
     this.element.remove();
+  }
+
+  /** Most changes leave it as it is, and it then need not be drawn again. */
+  #showLegend(parts: HTMLElement[]): void {
+    const { children } = this.#legend;
+    if (parts.length !== children.length || parts.some((part, i) => !part.isEqualNode(children[i])))
+      this.#legend.replaceChildren(...parts);
   }
 
   #setVisible(): void {

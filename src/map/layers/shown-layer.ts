@@ -4,7 +4,8 @@ import type { Remark } from "../../catalog/remarks.ts";
 import { type Chain, type Checks, type Mode, modeOf, withChecks } from "../../chain/chain.ts";
 import { computes } from "../../definition/operator.ts";
 import type { Opened } from "../../engine/plan/plan.ts";
-import { type Picture, paintView, preparePicture } from "../../engine/view/picture.ts";
+import { type Painted, paintView } from "../../engine/view/paint.ts";
+import { type Picture, preparePicture } from "../../engine/view/picture.ts";
 import { errorIfNoneRead, remarksOf, reportOf } from "../../messages/report.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { operatorNamed } from "../../registry/registry.ts";
@@ -130,7 +131,7 @@ export class ShownLayer {
     delete this.stack.leaflet.getPanes()[this.#paneName];
   }
 
-  async #draw(grid: Grid, signal: AbortSignal): Promise<HTMLCanvasElement | undefined> {
+  async #draw(grid: Grid, signal: AbortSignal): Promise<Painted[] | undefined> {
     const end = this.#begin(signal);
     try {
       this.#preparing ??= preparePicture(
@@ -140,14 +141,9 @@ export class ShownLayer {
       const [picture] = await Promise.all([this.#preparing, this.stack.navigation.journey]);
       signal.throwIfAborted();
       this.picture = picture;
-      const canvas = Object.assign(document.createElement("canvas"), { width: grid.width, height: grid.height });
-      // Held in plain memory, a large canvas holds up the page for less time when it first shows.
-      const context = canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D;
-      await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal }, (rgba, { x, y, width }) =>
-        context.putImageData(new ImageData(rgba as Uint8ClampedArray<ArrayBuffer>, width), x, y),
-      );
+      const blocks = await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal });
       this.#checkFurther(signal);
-      return canvas;
+      return blocks;
     } catch (error) {
       this.#failures.set(signal, error);
       return undefined;

@@ -1,9 +1,18 @@
 import type L from "leaflet";
 import type { Bounds } from "../../crs/bounds.ts";
+import { type Painted, shown } from "../../engine/view/paint.ts";
 import { type Grid, mapGridOver } from "../../raster/grid.ts";
 
-/** Computes a grid's picture, and hands over the canvas when it is whole. Failures are its own to report. */
-export type Draw = (grid: Grid, signal: AbortSignal) => Promise<HTMLCanvasElement | undefined>;
+/** Computes a grid's picture, and hands over its blocks when it is whole. Failures are its own to report. */
+export type Draw = (grid: Grid, signal: AbortSignal) => Promise<Painted[] | undefined>;
+
+/** The blocks are spent after that. */
+export function putBlocks(context: CanvasRenderingContext2D, blocks: Painted[]): void {
+  for (const { rgba, x, y, width } of blocks) {
+    context.putImageData(new ImageData(rgba, width), x, y);
+    shown.add(rgba.buffer);
+  }
+}
 
 /** A Leaflet layer that shows a chain. */
 export interface View extends L.Layer {

@@ -1,11 +1,14 @@
 import L from "leaflet";
 import { toExtent } from "../../crs/bounds.ts";
-import { gridKey, mapBounds } from "../../raster/grid.ts";
-import { type Draw, gridInView, type View } from "./view.ts";
+import type { Painted } from "../../engine/view/paint.ts";
+import { type Grid, gridKey, mapBounds } from "../../raster/grid.ts";
+import { type Draw, gridInView, putBlocks, type View } from "./view.ts";
 
 /** Shows a chain as one picture of the whole view. The last picture moves with the map until the next is ready. */
 export class WindowView extends L.Layer implements View {
-  #overlay?: L.Layer;
+  /** Every picture goes on this one: a new canvas costs the browser several frames. */
+  readonly #canvas = document.createElement("canvas");
+  #overlay?: L.SVGOverlay;
   #job?: AbortController;
   #key?: string;
 
@@ -28,6 +31,7 @@ export class WindowView extends L.Layer implements View {
   override onRemove(): this {
     this.#job?.abort();
     this.#overlay?.remove();
+    this.#canvas.width = 0;
     return this;
   }
 
@@ -44,12 +48,24 @@ export class WindowView extends L.Layer implements View {
     this.#job?.abort();
     this.#job = new AbortController();
     const { signal } = this.#job;
-    const canvas = await this.draw(grid, signal);
+    const blocks = await this.draw(grid, signal);
     if (signal.aborted) return;
-    this.#overlay?.remove();
+    if (blocks) this.#show(grid, blocks);
+    else this.#overlay?.remove();
+  }
+
+  #show(grid: Grid, blocks: Painted[]): void {
+    const canvas = this.#canvas;
+    const { width, height } = grid;
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    // Held in plain memory, a large canvas holds up the page for less time when it first shows.
+    putBlocks(canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D, blocks);
+    const bounds = L.latLngBounds(toExtent(mapBounds(grid)));
     // The SVG overlay takes any element, and moves and scales it with the map.
-    const options = { pane: this.pane, className: "rb-picture" };
-    this.#overlay =
-      canvas && L.svgOverlay(canvas as unknown as SVGElement, toExtent(mapBounds(grid)), options).addTo(map);
+    this.#overlay ??= L.svgOverlay(canvas as unknown as SVGElement, bounds, {
+      pane: this.pane,
+      className: "rb-picture",
+    });
+    this.#overlay.setBounds(bounds).addTo(this._map);
   }
 }

@@ -8,7 +8,8 @@ import { gatherParts, labelByPlace, labelInOrder, type OpenParts } from "../../k
 import type { Exchange } from "../../kernels/exchange.ts";
 import { countStarts, labelPieces, type Numbering, numberByValue } from "../../kernels/objects/numbering.ts";
 import { listPieces, ofOpen, type Pieces, spread } from "../../kernels/objects/pieces.ts";
-import { type Mask, release } from "../../kernels/samples.ts";
+import type { Mask } from "../../kernels/samples.ts";
+import { release } from "../../kernels/spares.ts";
 import { onMap } from "../../raster/grid.ts";
 import { pixelsOf, type Raster } from "../../raster/raster.ts";
 import { labelsOf } from "./labels.ts";

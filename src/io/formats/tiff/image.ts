@@ -1,5 +1,6 @@
 import { checkAddressSpace, messageOf, RasterbookError } from "../../../errors.ts";
-import { ARRAY_OF, allocate, bytesOf, type PixelType, release, type Samples } from "../../../kernels/samples.ts";
+import { ARRAY_OF, allocate, bytesOf, type PixelType, type Samples } from "../../../kernels/samples.ts";
+import { release } from "../../../kernels/spares.ts";
 import type { Rect } from "../../../kernels/tiling.ts";
 import type { ReadBytes } from "../../bytes/read.ts";
 import { swapBytes, undoDifferences, undoFloatPredictor } from "../../codecs/predictor.ts";
