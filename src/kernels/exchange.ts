@@ -12,6 +12,8 @@ export interface Exchange<Summary = unknown, Reply = unknown> {
   answer(indices: number[], replies: Reply[]): Promise<void>;
   put(key: string, value: unknown): Promise<void>;
   take<T>(key: string): Promise<T>;
+  /** A copy. */
+  peek<T>(key: string): Promise<T>;
   /** Set if the summaries hold for any value of the operator's `tunable` parameters. What `make` returns is kept for the next. */
   remember?<T>(make: () => Promise<T>): Promise<T>;
 }
@@ -32,6 +34,7 @@ export function exchangeOf<Summary, Reply>(
       for (const [k, i] of indices.entries()) replies[i] = given[k];
     },
     put: async (key, value) => void things.set(key, value),
+    peek: async <T>(key: string) => structuredClone(things.get(key) as T),
     async take<T>(key: string) {
       const thing = things.get(key) as T;
       things.delete(key);

@@ -137,6 +137,13 @@ export class LastingWorkspace extends Workspace {
     return new LastingWorkspace();
   }
 
+  /** Frees all that it holds. */
+  clear(): this {
+    this.kernels.freeAll();
+    this.#places.length = 0;
+    return this.recycle();
+  }
+
   /** The next arrays take the places of the last ones, in the same order. */
   recycle(): this {
     this.#used = 0;

@@ -1,12 +1,14 @@
 /* Runs the passes of one global stage over a window, and keeps what each block needs to be finished. */
 
+import { transfer } from "comlink";
 import type { ExchangeService } from "../../../workers/jobs/remote-exchange.ts";
 import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../../definition/operator.ts";
 import type { Rect, Tiling } from "../../kernels/tiling.ts";
 import type { Recipe } from "../../messages/recipe.ts";
 import { isFlawed, reportOf } from "../../messages/report.ts";
 import { blockGrid, type Grid, gridKey, onMap, withHalo } from "../../raster/grid.ts";
-import { bytesIn, Cache, untilCleared } from "../../runtime/cache.ts";
+import { buffersIn, bytesIn, Cache, untilCleared } from "../../runtime/cache.ts";
+import { moving } from "../../runtime/outcome.ts";
 import { contextOf, keyOfStep, type StepStage } from "../plan/plan.ts";
 import { pool } from "../pool/current.ts";
 import { MIB, SHARES } from "../pool/memory.ts";
@@ -69,8 +71,8 @@ export class Passes {
       const sizes = await evaluation.forBlocks(this.stage, evaluation.blocks, async (block, run, index) => {
         const scan = await (pass === 0 ? this.#firstScan(block, run) : this.#laterScan(pass, block, index, run));
         const size = bytesIn(scan.summary);
-        for (const what of pass === 0 ? (["summary", "held", "kept"] as const) : (["summary", "held"] as const))
-          await evaluation.spill.put(this.#key(what, index), scan[what]);
+        const parts = pass === 0 ? (["summary", "held", "kept"] as const) : (["summary", "held"] as const);
+        await evaluation.spill.put(parts.map((what) => [this.#key(what, index), scan[what]]));
         return size;
       });
       await this.#join(pass, evaluation.blocks, sizes);
@@ -107,12 +109,18 @@ export class Passes {
   async #join(pass: number, tiling: Tiling, sizes: number[]): Promise<void> {
     const { spill, signal, options, window, ram } = this.evaluation;
     const exchange: ExchangeService = {
-      summaries: (indices) => Promise.all(indices.map((i) => spill.get(this.#key("summary", i)))),
-      answer: async (indices, replies) => {
-        for (const [k, i] of indices.entries()) await spill.put(this.#key("reply", i), replies[k]);
+      summaries: async (indices) => {
+        const keys = indices.map((i) => this.#key("summary", i));
+        const summaries = await Promise.all(keys.map((key) => spill.get(key)));
+        return transfer(summaries, [...buffersIn(summaries.filter((_, k) => spill.isFar(keys[k])))]);
       },
-      put: (key, value) => spill.put(this.#key("exchange", key), value),
-      take: (key) => spill.take(this.#key("exchange", key)),
+      answer: (indices, replies) => spill.put(indices.map((i, k) => [this.#key("reply", i), replies[k]])),
+      put: (key, value) => spill.put([[this.#key("exchange", key), value]]),
+      peek: async <T>(key: string) => {
+        const value = await spill.get<T>(this.#key("exchange", key));
+        return spill.isFar(this.#key("exchange", key)) ? moving(value) : value;
+      },
+      take: <T>(key: string) => spill.take<T>(this.#key("exchange", key)).then(moving),
     };
     const all = [...sizes.keys()];
     const frame = { tiling, sizes, room: Math.min(ram * MIB * SHARES.join, MOST_ROOM) };

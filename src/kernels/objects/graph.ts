@@ -1,6 +1,6 @@
 /* A graph of regions in WebAssembly's memory. ../wasm/graph.ts has the algorithm. */
 import { release } from "../spares.ts";
-import { type ArrayType, LastingWorkspace, Workspace } from "../workspace.ts";
+import { type ArrayType, LastingWorkspace, type Workspace } from "../workspace.ts";
 import type { Regions } from "./regions.ts";
 
 /** Per region: its label, its size, and in `sums` its count of valid pixels and then its sum in each band. */
@@ -51,10 +51,14 @@ export class Graph implements Page {
   }
 
   /** Also, per block, the region of each piece. It frees the blocks' arrays as it goes. */
-  static build(blocks: Regions[], stride: number, minsize: number): { graph: Graph; regionsOf: Int32Array[] } {
+  static build(
+    blocks: Regions[],
+    stride: number,
+    minsize: number,
+    workspace = LastingWorkspace.create(),
+  ): { graph: Graph; regionsOf: Int32Array[] } {
     const most = blocks.reduce((sum, { labels, outward }) => sum + labels.length + outward.length / 2, 0);
     const ends = blocks.reduce((sum, { pairs, outward }) => sum + pairs.length + outward.length, 0);
-    const workspace = LastingWorkspace.create();
     const { kernels } = workspace;
     const address = kernels.newGraph(most, ends, stride, minsize);
     const builder = kernels.newBuilder(address, most);
@@ -71,14 +75,21 @@ export class Graph implements Page {
     return { graph: new Graph(workspace, address, stride), regionsOf };
   }
 
-  /** It lasts until the thread's workspace is next opened. */
-  static of(page: Page, stride: number, minsize: number): Graph {
-    const workspace = Workspace.open();
-    const address = workspace.kernels.newGraph(page.labels.length, page.edges.length, stride, minsize);
-    workspace.kernels.startGraph(address, page.labels.length, page.edges.length);
-    const graph = new Graph(workspace, address, stride);
-    for (const name of ["labels", "sizes", "sums", "edges"] as const) graph[name].set(page[name]);
-    return graph;
+  /** With room for pages of so many regions and ends in all. */
+  static empty(workspace: Workspace, [count, ends]: number[], stride: number, minsize: number): Graph {
+    const address = workspace.kernels.newGraph(count, ends, stride, minsize);
+    workspace.kernels.startGraph(address, count, ends);
+    return new Graph(workspace, address, stride);
+  }
+
+  /** Copies a page in, after so many regions and ends, and frees its arrays. */
+  fill({ labels, sizes, sums, edges }: Page, [count, ends]: number[]): void {
+    this.labels.set(labels, count);
+    this.sizes.set(sizes, count);
+    this.sums.set(sums, count * this.stride);
+    if (count > 0) for (let e = 0; e < edges.length; e++) edges[e] += count;
+    this.edges.set(edges, ends);
+    for (const { buffer } of [labels, sizes, sums, edges]) release(buffer);
   }
 
   /** A copy that lasts. */
