@@ -7,8 +7,9 @@ type Movable = ArrayBufferLike & { transfer?(length: number): unknown };
 
 let nowhere: MessagePort | undefined;
 
-/** Node 20 has no `transfer`, but drops what is sent to a closed port. */
-function free(buffer: Movable): void {
+/** Returns memory to the allocator, and leaves its arrays empty. Node 20 has no `transfer`, but drops what is sent to a closed port. */
+export function free(buffer: Movable): void {
+  if (buffer.byteLength === 0) return;
   if (buffer.transfer) return void buffer.transfer(0);
   if (!nowhere) {
     nowhere = new MessageChannel().port1;
@@ -27,7 +28,6 @@ export class Spares {
   /** Its arrays are then empty. */
   add(buffer: Movable): void {
     const { byteLength } = buffer;
-    if (byteLength === 0) return;
     if (byteLength < LEAST_BYTES || byteLength > this.capacity / 2) {
       free(buffer);
       return;
@@ -53,7 +53,7 @@ export class Spares {
 
 const spares = new Spares(2 ** 23);
 
-/** Gives up memory now, and leaves its arrays empty. */
+/** The same as `free`, for memory whose size will soon be needed again. */
 export const release = (buffer: ArrayBufferLike): void => spares.add(buffer);
 
 /** For a caller that writes every byte. */

@@ -23,3 +23,12 @@ test("what a worker holds is sent only once", () => {
     [true, undefined],
   ]);
 });
+
+test("what a worker has scanned itself is not sent to it", () => {
+  const [pool, worker] = [new HeldScans(), new HeldScans()];
+  pool.reserve({ id: 1, size: 10 });
+  worker.reserve({ id: 1, size: 10 }).kept = 1;
+  const sent = pool.leaveOut(recipeFor(1));
+  expect(sent.inputs[0].answered.kept).toBeUndefined();
+  expect(worker.fillIn(sent)).toEqual(recipeFor(1));
+});

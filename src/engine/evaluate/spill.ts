@@ -1,7 +1,7 @@
 /* Holds what an evaluation will need again: in memory while there is room, and after that in a temporary file. */
 import { host } from "#host";
 import type { Scratch } from "../../host/host.ts";
-import { release } from "../../kernels/spares.ts";
+import { free } from "../../kernels/spares.ts";
 import { buffersIn, bytesIn } from "../../runtime/cache.ts";
 
 export class SpillStore {
@@ -17,7 +17,7 @@ export class SpillStore {
   async put(entries: [key: string, value: unknown][]): Promise<void> {
     const [near, far] = [new Set<ArrayBuffer>(), new Set<ArrayBuffer>()];
     for (const [key, value] of entries) buffersIn(value, (await this.#place(key, value)) === "far" ? far : near);
-    for (const buffer of far) if (!near.has(buffer)) release(buffer);
+    for (const buffer of far) if (!near.has(buffer)) free(buffer);
   }
 
   async #place(key: string, value: unknown): Promise<"near" | "far"> {

@@ -1,5 +1,5 @@
 /* A graph of regions in WebAssembly's memory. ../wasm/graph.ts has the algorithm. */
-import { release } from "../spares.ts";
+import { free, release } from "../spares.ts";
 import { type ArrayType, LastingWorkspace, type Workspace } from "../workspace.ts";
 import type { Regions } from "./regions.ts";
 
@@ -68,7 +68,7 @@ export class Graph implements Page {
       kernels.addPieces(builder, regions, labels.length, workspace.put(labels), workspace.put(sizes), columns);
       kernels.addEdges(builder, regions, workspace.put(pairs), pairs.length, workspace.put(outward), outward.length);
       const { length } = labels;
-      for (const { buffer } of [labels, sizes, counts, pairs, ...sums]) release(buffer);
+      for (const { buffer } of [labels, sizes, counts, pairs, ...sums]) free(buffer);
       return workspace.take(Int32Array, regions, length);
     });
     kernels.finishGraph(builder);

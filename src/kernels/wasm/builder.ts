@@ -2,7 +2,7 @@
 import { Graph } from "./graph";
 import { LabelTable } from "./label-table";
 import { Samples } from "./samples";
-import { Span } from "./span";
+import { Span, spanAt } from "./span";
 
 @unmanaged
 export class Builder {
@@ -34,7 +34,10 @@ export class Builder {
     for (let k = 0; k < stride; k++) {
       const sums = graph.sums.from(k);
       const column = columns[k];
-      for (let piece = 0; piece < count; piece++) sums[regions[piece] * stride] += column.at(piece);
+      const whole = spanAt<u32>(column.first);
+      // Counts, and most sums, are of this type.
+      if (column.type === 4) for (let piece = 0; piece < count; piece++) sums[regions[piece] * stride] += whole[piece];
+      else for (let piece = 0; piece < count; piece++) sums[regions[piece] * stride] += column.at(piece);
     }
   }
 

@@ -6,7 +6,17 @@ export function countPixels(counts: Span<u32>, indices: Span<u16>, mask: Span<u8
   for (let p = 0; p < size; p++) if (mask[p] !== 0) counts[indices[p]]++;
 }
 
-/** Sums of 4 `bytes` are of whole numbers, and wrap round. */
+function sumWhole<T extends number>(
+  sums: Span<i32>,
+  indices: Span<u16>,
+  mask: Span<u8>,
+  size: i32,
+  values: usize,
+): void {
+  for (let p = 0; p < size; p++) if (mask[p] !== 0) sums[indices[p]] += i32(spanAt<T>(values)[p]);
+}
+
+/** Sums of 4 `bytes` are of whole numbers of up to 16 bits, and wrap round. */
 export function sumValues(
   sums: usize,
   bytes: i32,
@@ -15,11 +25,13 @@ export function sumValues(
   size: i32,
   values: Samples,
 ): void {
-  for (let p = 0; p < size; p++) {
-    if (mask[p] === 0) continue;
-    if (bytes === 4) spanAt<i32>(sums)[indices[p]] += i32(values.at(p));
-    else spanAt<f64>(sums)[indices[p]] += values.at(p);
-  }
+  const whole = spanAt<i32>(sums);
+  if (bytes === 8) {
+    for (let p = 0; p < size; p++) if (mask[p] !== 0) spanAt<f64>(sums)[indices[p]] += values.at(p);
+  } else if (values.type === 0) sumWhole<u8>(whole, indices, mask, size, values.first);
+  else if (values.type === 1) sumWhole<i8>(whole, indices, mask, size, values.first);
+  else if (values.type === 2) sumWhole<u16>(whole, indices, mask, size, values.first);
+  else sumWhole<i16>(whole, indices, mask, size, values.first);
 }
 
 /** Returns how many numbers it has put in `pairs`, which needs room for four to a pixel. */

@@ -4,7 +4,7 @@ import { spanAt } from "./span";
 @final
 @unmanaged
 export class Samples {
-  private type: i32 = 0;
+  type: i32 = 0;
 
   @inline
   get first(): usize {
