@@ -55,8 +55,8 @@ test("200 pans over new ground keep within the caches' bounds", async () => {
   await pan(50, 200);
   const late = await measure();
   expectNoGrowth(early, late);
-  // The tile cache holds 128 MiB, and the cache of scans 96.
-  expect(late.arrays).toBeLessThan(128 + 96 + 16);
+  // The tile cache holds 128 MiB, the cache of scans 96, and the spare memory of pictures 16.
+  expect(late.arrays).toBeLessThan(128 + 96 + 16 + 16);
 }, 400_000);
 
 test("50 reruns of a cell leave one map's worth of everything", async () => {

@@ -4,7 +4,8 @@ import { describe, expect, test } from "vitest";
 import { halveTile } from "../../src/io/formats/tiff/encode.ts";
 import { listPieces, tallyPieces } from "../../src/kernels/objects/pieces.ts";
 import { readColumns, Tally } from "../../src/kernels/objects/tally.ts";
-import { ARRAY_OF, isFloat, PIXEL_TYPES, rangeOf, release } from "../../src/kernels/samples.ts";
+import { ARRAY_OF, isFloat, PIXEL_TYPES, rangeOf } from "../../src/kernels/samples.ts";
+import { release } from "../../src/kernels/spares.ts";
 import { seeded } from "../support/random.ts";
 
 const sum = (values) => values.reduce((a, b) => a + b, 0);

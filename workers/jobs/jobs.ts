@@ -59,7 +59,8 @@ export const jobs = {
     const [own, replies] = exchangeOf(job.summaries ?? [], job.frame);
     const remote = service && remoteExchange(service, job.frame, signal);
     const exchange = remote && key ? { ...own, summaries: remote.summaries } : (remote ?? own);
-    if (key) exchange.remember = (make) => remembered.load(key, make) as never;
+    // Two jobs never share one making, as the first may be cancelled while it waits for the summaries.
+    if (key) exchange.remember = async (make) => (remembered.get(key) ?? remembered.set(key, await make())) as never;
     await globalKernel(job.op).passes(job.context.grid)[job.pass].join(exchange, job.context);
     return replies;
   },
