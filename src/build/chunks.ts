@@ -5,7 +5,13 @@ import type { Rolldown } from "vite";
 type Context = Rolldown.ChunkingContext;
 
 /** The first is apart so that a command can start its workers before it loads the rest. */
-const ROOTS = ["src/cli/main.ts", "workers/node.ts", "workers/jobs/polygon-file.ts", "src/cli/application.ts"];
+const ROOTS = [
+  "src/cli/main.ts",
+  "workers/node.ts",
+  "workers/jobs/polygon-file.ts",
+  "src/cli/application.ts",
+  "src/engine/export/geotiff.ts",
+];
 
 /** All that a module needs before it can run. */
 function importsOf(path: string, context: Context): Set<string> {
@@ -19,7 +25,7 @@ export function byNeed(): (id: string, context: Context) => string | undefined {
   let needs: Set<string>[] | undefined;
   return (id, context) => {
     needs ??= ROOTS.map((path) => importsOf(path, context));
-    const [early, worker, polygons, command] = needs.map((ids) => ids.has(id));
-    return early ? "pool" : worker || polygons ? "jobs" : command ? "chains" : undefined;
+    const [early, worker, polygons, command, writer] = needs.map((ids) => ids.has(id));
+    return early ? "pool" : worker || polygons ? "jobs" : command || writer ? "chains" : undefined;
   };
 }

@@ -12,10 +12,11 @@ import type { Grid } from "../../raster/grid.ts";
 import { rpcOf } from "../../raster/grid.ts";
 import { plan } from "../plan/plan.ts";
 import { preparePicture } from "../view/picture.ts";
-import { writeGeoTiff } from "./geotiff.ts";
 import { writeJpegFile, writePngFile } from "./pictures.ts";
 import type { Job, Order, Writer } from "./target.ts";
 import { storedBands } from "./target.ts";
+
+const writeGeoTiff: Writer = async (draft, content) => (await import("./geotiff.ts")).writeGeoTiff(draft, content);
 
 export const WRITERS = new Map<string, Writer>([
   ["tif", writeGeoTiff],

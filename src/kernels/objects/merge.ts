@@ -9,7 +9,6 @@ import type { Exchange } from "../exchange.ts";
 import { release } from "../spares.ts";
 import { groupsOf } from "../tiling.ts";
 import { Graph } from "./graph.ts";
-import { Pages } from "./pages.ts";
 import type { Regions } from "./regions.ts";
 import { renumber } from "./sets.ts";
 
@@ -57,6 +56,7 @@ async function mergeByPages(exchange: Exchange<Regions, Float64Array>, stride: n
   const largest = exchange.sizes.reduce((a, b) => Math.max(a, b));
   const side = Math.max(1, Math.floor(Math.sqrt(exchange.room / 2 / GROWTH / largest)));
   const { groups } = groupsOf(exchange.tiling, side);
+  const { Pages } = await import("./pages.ts");
   const pages = await Pages.make(exchange, groups, stride);
   let size = 1;
   do size = await pages.playRound(size, minsize);
