@@ -90,23 +90,22 @@ test("after a burst of pans and zooms the newest view shows, and its export is t
 });
 
 test("while a window recomputes, the last picture moves with the map and a note shows", async () => {
-  let gate = Promise.resolve();
-  let open;
-  const { url } = await serveLogged("public/sample/landsat-8", () => gate);
+  const { url } = await serveLogged("public/sample/landsat-8");
   const page = await openLibrary();
   await page.evaluate((url) => {
     map.leaflet.setView([-25.2, -54.9], 15, { animate: false });
     map.addLayer(inter.loadLocalRaster(`${url}B4.tif`).labelcc(40, 160).toLayer());
     return map.idle();
   }, url);
-  gate = new Promise((resolve) => {
-    open = resolve;
+  // No worker can answer within the task that zooms.
+  const { box, note } = await page.evaluate(async () => {
+    map.leaflet.setZoom(14, { animate: false });
+    await Promise.resolve();
+    const { x, y, width, height } = document.querySelector("canvas.rb-picture").getBoundingClientRect();
+    return { box: [x, y, width, height], note: document.querySelector(".rb-note.rb-busy").textContent };
   });
-  await page.evaluate(() => void map.leaflet.setZoom(14, { animate: false }));
-  await page.getByText("Computing", { exact: true }).waitFor();
+  expect([differences(box, [320, 180, 640, 360], 1), note]).toEqual([0, "Computing"]);
   const picture = page.locator("canvas.rb-picture");
-  expect(differences(Object.values(await picture.boundingBox()), [320, 180, 640, 360], 1)).toBe(0);
-  open();
   await page.evaluate(() => map.idle());
   expect([await picture.boundingBox(), await page.getByText("Computing", { exact: true }).count()]).toEqual([
     { x: 0, y: 0, width: 1280, height: 720 },
