@@ -104,7 +104,6 @@ function compiled<T>(
   definitions: Definitions | undefined,
   make: (tree: Tree, names: string[]) => T,
 ): T {
-  // A loop that meets one set of array types stays fast.
   const key = `${kind} ${inputs.map((input) => input.constructor.name)} ${text} ${JSON.stringify(definitions)}`;
   if (loops.size > MOST_LOOPS) loops.clear();
   if (!loops.has(key)) {

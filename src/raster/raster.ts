@@ -37,6 +37,9 @@ export function paste(target: Samples, to: Rect, source: Samples, from: Rect): v
   else copyRows(target, cornerIn(to, shared), to.width, source, start, from.width, width, height);
 }
 
+/** A shorter row, such as a halo's, is copied in less time than it takes to make a view of it. */
+const LEAST_RUN = 16;
+
 /** The loop takes only numbers: rectangles come in many shapes, and each new one would have it compiled again. */
 function copyRows(
   target: Samples,
@@ -48,7 +51,10 @@ function copyRows(
   width: number,
   height: number,
 ): void {
-  for (let y = 0; y < height; y++)
+  if (width < LEAST_RUN)
+    for (let y = 0; y < height; y++)
+      for (let x = 0; x < width; x++) target[to + y * toStep + x] = source[from + y * fromStep + x];
+  for (let y = 0; width >= LEAST_RUN && y < height; y++)
     target.set(source.subarray(from + y * fromStep, from + y * fromStep + width), to + y * toStep);
 }
 

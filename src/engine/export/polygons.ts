@@ -1,4 +1,5 @@
 /* Writes a chain's objects in a vector format. */
+
 import { host } from "#host";
 import type { PolygonPlan } from "../../../workers/jobs/polygon-file.ts";
 import type { Chain } from "../../chain/chain.ts";
@@ -10,6 +11,7 @@ import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
 import type { Ends, Parts } from "../../io/vector/table.ts";
 import { type Attributes, fieldsOf } from "../../operators/objects/fields.ts";
 import type { Grid } from "../../raster/grid.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
 import type { Evaluation } from "../evaluate/evaluation.ts";
 import { plan, type StepStage } from "../plan/plan.ts";
 import { pool } from "../pool/current.ts";
@@ -107,12 +109,13 @@ async function writePolygons(
       }
     });
     for (const other of Object.keys(heads)) await fileFor(other);
-    let bytes = 0;
-    for (const [other, { draft, body }] of [...files].reverse())
-      bytes += await draft.commit([heads[other], ...body, tails?.[other] ?? new Uint8Array()]);
+    const [main, ...others] = [...files];
+    const commit = ([other, { draft, body }]: typeof main): Promise<number> =>
+      draft.commit([heads[other], ...body, tails?.[other] ?? new Uint8Array()]);
+    const sizes = [...(await inTurns(others, others.length, commit)), await commit(main)];
     for (const other of VECTOR_FORMATS.get(plan.format)?.companions ?? [])
       if (!heads[other]) await host.remove(nameFor(other));
-    return { bytes, features: count };
+    return { bytes: sizes.reduce((sum, size) => sum + size), features: count };
   } catch (error) {
     await Promise.all([...files.values()].map(({ draft }) => draft.discard()));
     throw error;

@@ -2,14 +2,14 @@
  * Turns a syntax tree into one loop over pixels. None of the user's text reaches the code: numbers are
  * printed anew, variables become indices, and all else comes from the vocabulary.
  */
-import type { Samples } from "../samples.ts";
+import { allocate, type Mask, type Samples, typeOf } from "../samples.ts";
 import { type Tree, variablesOf } from "./parse.ts";
 import { BINARY, FUNCTIONS, PRELUDE, truth } from "./vocabulary.ts";
 
 export type Operation = Extract<Tree, { operands: unknown }>;
 
-/** `inputs` are in the order of the names that it was compiled with. */
-export type Loop = (inputs: Samples[], output: Samples) => void;
+/** `inputs` are in the order of the names that it was compiled with. A loop over gaps takes `masks`, and fills `valid`. */
+export type Loop = (inputs: Samples[], output: Samples, masks?: Mask[], valid?: Uint8Array) => void;
 
 /** The code of an operation, from that of its operands. */
 export function emitOperation(node: Operation, operands: string[]): string {
@@ -18,15 +18,39 @@ export function emitOperation(node: Operation, operands: string[]): string {
   return `(${(node.kind === "binary" ? BINARY[node.operator] : FUNCTIONS.get(node.name))?.emit(...operands)})`;
 }
 
-/** A function of `inputs`, `output`, `masks` and `valid` that runs `body` for each pixel `p`. Input `i` is `v<i>` there. */
-export const loopOver = <T>(names: string[], body: string, before = ""): T =>
-  new Function(
-    `${PRELUDE}
-    return (inputs, output, masks, valid) => {
-      ${names.map((_, i) => `const v${i} = inputs[${i}];`).join("")}${before}
-      for (let p = 0; p < output.length; p++) { ${body} }
-    };`,
-  )();
+/** In pixels. */
+const STRETCH = 4096;
+
+type Stretch = (length: number, masks?: Mask[], valid?: Uint8Array) => void;
+
+/**
+ * Runs `body` for each pixel `p`. Input `i` is `v<i>` there, beside `output`, `masks` and `valid`. Every call must bring
+ * arrays of the same types: they are copied through buffers, which the engine reads twice as fast since they never change.
+ */
+export function loopOver(names: string[], body: string, before = ""): Loop {
+  const used = [...names.keys()].filter((i) => body.includes(`v${i}[`));
+  const bind = new Function(
+    "buffers",
+    `${PRELUDE} const [output, ${used.map((i) => `v${i}`)}] = buffers;
+    return (length, masks, valid) => { ${before} for (let p = 0; p < length; p++) { ${body} } };`,
+  ) as (buffers: Samples[]) => Stretch;
+  let buffers: Samples[];
+  let run: Stretch;
+  return (inputs, output, masks, valid) => {
+    buffers ??= [output, ...used.map((i) => inputs[i])].map((samples) => allocate(typeOf(samples), STRETCH));
+    run ??= bind(buffers);
+    for (let from = 0; from < output.length; from += STRETCH) {
+      const to = Math.min(output.length, from + STRETCH);
+      for (let k = 0; k < used.length; k++) buffers[k + 1].set(inputs[used[k]].subarray(from, to));
+      run(
+        to - from,
+        masks?.map((mask) => mask?.subarray(from, to) ?? null),
+        valid?.subarray(from, to),
+      );
+      output.set(buffers[0].subarray(0, to - from), from);
+    }
+  };
+}
 
 export function compile(tree: Tree, names = [...variablesOf(tree).keys()]): Loop {
   const emit = (node: Tree): string => {

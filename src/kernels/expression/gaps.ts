@@ -1,9 +1,4 @@
-/*
- * Expressions over bands that have gaps. A result is valid where the values that it used are: a choice uses only the
- * branch that it takes, logic only an operand that settles it, and a test for a gap no value at all.
- */
-import type { Mask, Samples } from "../samples.ts";
-import { compile, emitOperation, loopOver } from "./compile.ts";
+import { compile, emitOperation, type Loop, loopOver } from "./compile.ts";
 import { type Tree, variablesOf } from "./parse.ts";
 import { BINARY, truth } from "./vocabulary.ts";
 
@@ -15,9 +10,6 @@ export interface Gap {
 
 /** Nothing for a variable that is never invalid. */
 export type GapOf = (name: string) => Gap | undefined;
-
-/** It also fills `valid`. */
-export type MaskedLoop = (inputs: Samples[], output: Samples, masks: Mask[], valid: Uint8Array) => void;
 
 function constantOf(tree: Tree): number | undefined {
   if (tree.kind === "number") return tree.value;
@@ -61,7 +53,7 @@ export function needsNoBand(node: Tree, gapOf: GapOf): boolean {
 }
 
 /** Each operation becomes two constants: its value, and whether that is valid. */
-export function compileMasked(tree: Tree, gapOf: GapOf, names = [...variablesOf(tree).keys()]): MaskedLoop {
+export function compileMasked(tree: Tree, gapOf: GapOf, names = [...variablesOf(tree).keys()]): Loop {
   const lines: string[] = [];
   const hasValue = (name: string): string => `(m${names.indexOf(name)} === null || m${names.indexOf(name)}[p] !== 0)`;
   function emit(node: Tree): [value: string, valid: string] {

@@ -4,7 +4,7 @@
  */
 import type { Tiling } from "../tiling.ts";
 import { Workspace } from "../workspace.ts";
-import { CLOSED, OPEN, openOf, type Pieces } from "./pieces.ts";
+import { CLOSED, OPEN, openOf, type Pieces, spread } from "./pieces.ts";
 import { rootOf, singletons, unite } from "./sets.ts";
 
 /** Over a block with a halo of one pixel. `width` and `height` are the block's own. */
@@ -40,8 +40,8 @@ export function connectBlock(links: Links, minsize = 0): { pieces: Pieces; sizes
 
 function openSides({ indices, states }: Pieces, { width, height, valid, right, below, corners }: Links): Sides {
   const stride = width + 2;
-  const side = (length: number, x: number, y: number, across: boolean, outward: number): Int32Array => {
-    const pieces = new Int32Array(length).fill(-1);
+  const side = (length: number, x: number, y: number, across: boolean, outward: number): Uint16Array => {
+    const pieces = new Uint16Array(length);
     const tests = across ? below : right;
     for (
       let k = 0, p = y * width + x, q = (y + 1) * stride + x + 1;
@@ -49,7 +49,7 @@ function openSides({ indices, states }: Pieces, { width, height, valid, right, b
       k++, p += across ? 1 : width, q += across ? 1 : stride
     ) {
       if (valid[q] === 0 || !(corners || valid[q + outward] & tests[Math.min(q, q + outward)])) continue;
-      pieces[k] = indices[p];
+      pieces[k] = indices[p] + 1;
       states[indices[p]] = OPEN;
     }
     return pieces;
@@ -60,8 +60,11 @@ function openSides({ indices, states }: Pieces, { width, height, valid, right, b
     side(height, 0, 0, false, -1),
     side(height, width - 1, 0, false, 1),
   ];
-  const numbers = new Map(openOf(states).map((piece, k) => [piece, k]));
-  return sides.map((pieces) => new Int16Array(pieces.map((piece) => numbers.get(piece) ?? -1)));
+  const numbers = new Int16Array(states.length + 1).fill(-1);
+  openOf(states).forEach((piece, k) => {
+    numbers[piece + 1] = k;
+  });
+  return sides.map((pieces) => spread({ indices: pieces }, numbers, "int16") as Int16Array);
 }
 
 /** Each block has a weight per open piece. The result gives each such piece its component, and each component its weight. */
@@ -79,7 +82,8 @@ export function joinSides(
     const [step, end] = side < 2 ? [1, first + columns] : [columns, blocks.length];
     for (let i = first; i < end; i += step) {
       const start = side < 2 ? rects[i].x : rects[i].y;
-      for (const [k, piece] of blocks[i].sides[side].entries()) nodes[start + k] = piece < 0 ? -1 : offsets[i] + piece;
+      const pieces = blocks[i].sides[side];
+      for (let k = 0; k < pieces.length; k++) nodes[start + k] = pieces[k] < 0 ? -1 : offsets[i] + pieces[k];
     }
     return nodes;
   };

@@ -84,7 +84,13 @@ export function maskOfKept({ indices, mask }: Pieces, kept: Samples): Uint8Array
   const workspace = Workspace.open();
   const result = workspace.putMask(mask, indices.length);
   if (kept.length > 0)
-    workspace.kernels.keepPieces(result, workspace.put(indices), indices.length, workspace.putSamples(kept));
+    workspace.kernels.keepPieces(
+      result,
+      workspace.put(indices),
+      indices.length,
+      workspace.putSamples(kept),
+      kept.length,
+    );
   return workspace.take(Uint8Array, result, indices.length);
 }
 

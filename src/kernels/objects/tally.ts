@@ -102,7 +102,7 @@ export class Tally {
       if (band === undefined || !image) return workspace.putFields([kind, offset, ...numbers, 0, 0]);
       bands[band] ??= workspace.putSamples(image.bands[band]);
       const mask = maskOf(image, band);
-      if (!masks.has(mask)) masks.set(mask, workspace.putMask(mask, image.width * height));
+      if (!masks.has(mask)) masks.set(mask, mask ? workspace.put(mask) : 0);
       return workspace.putFields([kind, offset, ...numbers, bands[band], masks.get(mask) as number]);
     });
     const { left, shift, cells, terms } = (height > 0 && this.#weightsOf?.(block)) || NO_WEIGHTS;

@@ -62,21 +62,26 @@ export class Connection {
     const areas = Span.of<i32>(size).clear(size);
     const onRim = Span.of<u8>(size).clear(size);
     for (let p = 0; p < size; p++) {
-      parents[p] = parents[parents[p]];
-      areas[parents[p]]++;
+      const root = parents[parents[p]];
+      parents[p] = root;
+      areas[root]++;
     }
     for (let start = 0; start < size; start += width) {
       const step = start === 0 || start === size - width ? 1 : max(width - 1, 1);
       for (let p = start; p < start + width; p += step) onRim[parents[p]] = 1;
     }
+    const firsts = this.firsts;
+    const sizes = this.sizes;
+    const least = i32(min<f64>(ceil(minsize), size + 1));
     let count = 0;
     for (let p = 0; p < size; p++) {
       const root = parents[p];
-      const kept = mask[p] & (onRim[root] | i32(areas[root] >= minsize));
+      const area = areas[root];
+      const kept = mask[p] & (onRim[root] | i32(area >= least));
       mask[p] = u8(kept);
       indices[p] = u16(select(count, i32(indices[root]), root === p) & -kept);
-      this.firsts[count] = u16(p);
-      this.sizes[count] = areas[root];
+      firsts[count] = u16(p);
+      sizes[count] = area;
       count += kept & i32(root === p);
     }
     this.count = count;

@@ -63,6 +63,8 @@ export function tallyPieces(
 }
 
 /** Makes the pixels of the pieces whose value is 0 invalid. */
-export function keepPieces(mask: Span<u8>, indices: Span<u16>, size: i32, values: Samples): void {
-  for (let p = 0; p < size; p++) mask[p] &= u8(values.at(indices[p]) !== 0);
+export function keepPieces(mask: Span<u8>, indices: Span<u16>, size: i32, values: Samples, count: i32): void {
+  const kept = Span.of<u8>(count);
+  for (let piece = 0; piece < count; piece++) kept[piece] = u8(values.at(piece) !== 0);
+  for (let p = 0; p < size; p++) mask[p] &= kept[indices[p]];
 }

@@ -1,4 +1,10 @@
-import { spanAt } from "./span";
+import { Span, spanAt } from "./span";
+
+function sumOf<T>(values: Span<T>, from: i32, to: i32): f64 {
+  let sum: i64 = 0;
+  for (let p = from; p < to; p++) sum += i64(values[p]);
+  return f64(sum);
+}
 
 /** Numbers of any pixel type, as `Workspace.putSamples` lays them out: the type's place in PIXEL_TYPES, then the numbers. */
 @final
@@ -32,6 +38,15 @@ export class Samples {
       default:
         return spanAt<f64>(first)[index];
     }
+  }
+
+  sum(from: i32, to: i32): f64 {
+    const first = this.first;
+    if (this.type === 2) return sumOf(spanAt<u16>(first), from, to);
+    if (this.type === 3) return sumOf(spanAt<i16>(first), from, to);
+    let sum: f64 = 0;
+    for (let p = from; p < to; p++) sum += this.at(p);
+    return sum;
   }
 
   /** The value must lie in the type's range. */

@@ -40,7 +40,13 @@ class Measure {
   j!: i32;
   k!: i32;
   band!: Samples | null;
-  mask!: Span<u8>;
+  mask!: Span<u8> | null;
+
+  @inline
+  counts(p: i32): bool {
+    const mask = this.mask;
+    return mask ? mask[p] !== 0 : true;
+  }
 }
 
 const SPLITTER: f64 = 134217729;
@@ -148,9 +154,10 @@ export class Tally {
     const down = powerOf(run.y, measure.j);
     // Sums of whole numbers along a run are exact as they are, and the commonest by far.
     if (band && measure.i + measure.j === 0 && measure.k <= i32(band.isWhole)) {
+      const end = run.start + run.length;
       let sum: f64 = 0;
-      for (let p = run.start; p < run.start + run.length; p++)
-        if (measure.mask[p] !== 0) sum += measure.k === 0 ? 1 : band.at(p);
+      if (!measure.mask) sum = measure.k === 0 ? run.length : band.sum(run.start, end);
+      else for (let p = run.start; p < end; p++) if (measure.counts(p)) sum += measure.k === 0 ? 1 : band.at(p);
       addWide(total, sum, 0);
       return;
     }
@@ -158,7 +165,7 @@ export class Tally {
       let high = down * powerOf(run.x + n, measure.i);
       let low: f64 = 0;
       if (band) {
-        if (measure.mask[run.start + n] === 0) continue;
+        if (!measure.counts(run.start + n)) continue;
         const value = band.at(run.start + n);
         for (let power = 0; power < measure.k; power++) {
           if (high !== 1 || low !== 0) low = low * value + lostInProduct(high, value);
@@ -172,7 +179,7 @@ export class Tally {
   private addExtreme(least: Span<f64>, measure: Measure, run: Run): void {
     const band = measure.band as Samples;
     for (let n = 0; n < run.length; n++)
-      if (measure.mask[run.start + n] !== 0) keepLeast(least, band.at(run.start + n) * measure.i, run.x + n, run.y);
+      if (measure.counts(run.start + n)) keepLeast(least, band.at(run.start + n) * measure.i, run.x + n, run.y);
   }
 
   merge(row: Span<f64>, other: Span<f64>): void {
