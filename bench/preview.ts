@@ -83,19 +83,25 @@ const trafficOf = (page: Page, change: string): Promise<{ messages: number; byte
     return traffic;
   })()`);
 
-/** Gives α a new value in each frame for 3 s. A frame has a new picture if one of its rows has changed. */
+/**
+ * Gives α a new value in each frame for 3 s, and counts the frames before which a whole picture was put on the canvas.
+ * Its pixels would not tell: under a fixed ω, many values of α give the same ones.
+ */
 const dragAlpha = (page: Page): Promise<{ frames: number; pictures: number }> =>
   page.evaluate(`(async () => {
-    let [frames, pictures, last] = [0, -1];
-    for (const end = performance.now() + 3000; performance.now() < end; frames++) {
+    const context = document.querySelector(".rb-picture").getContext("2d");
+    let [frames, pictures, pixels] = [0, 0, 0];
+    context.putImageData = (image, ...place) => {
+      pixels += image.width * image.height;
+      CanvasRenderingContext2D.prototype.putImageData.call(context, image, ...place);
+    };
+    for (const end = performance.now() + 3000; performance.now() < end; frames++, pixels = 0) {
       ${setSlider("alpha", "100 + frames")};
       await new Promise(requestAnimationFrame);
-      const row = document.querySelector(".rb-picture").getContext("2d").getImageData(0, 540, 1920, 1).data;
-      const sum = new Int32Array(row.buffer).reduce((hash, colour) => (31 * hash + colour) | 0);
-      if (sum !== last) pictures++;
-      last = sum;
+      if (pixels >= context.canvas.width * context.canvas.height) pictures++;
     }
     await map.idle();
+    delete context.putImageData;
     return { frames, pictures };
   })()`);
 

@@ -1,5 +1,6 @@
-import type { Mask, Samples } from "./samples.ts";
+import { isFloat, type Mask, type Samples, typeOf } from "./samples.ts";
 import { unwritten } from "./spares.ts";
+import { Workspace } from "./workspace.ts";
 
 export type Range = [min: number, max: number];
 
@@ -17,12 +18,16 @@ export type Palette = { opacity: number; alphaBand?: number } & (
 /** The share of its colour that a pixel in full shadow keeps. */
 const AMBIENT = 0.25;
 
+const BYTES = Float32Array.from({ length: 256 }, (_, i) => i);
+
 export const packColour = (red: number, green: number, blue: number, alpha = 255): number =>
   (red | (green << 8) | (blue << 16) | (alpha << 24)) >>> 0;
 
 /** Interleaved RGBA. Invalid pixels are all zeros. */
 export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, palette: Palette): Uint8ClampedArray {
   const size = bands[0].length;
+  const byByte = palette.kind === "cycle" && palette.colours.length === 256 && !isFloat(typeOf(bands[0]));
+  if (byByte && !shade && palette.alphaBand === undefined) return paintBytes(bands[0], mask, palette);
   const rgba = new Uint8ClampedArray(unwritten(4 * size));
   const packed = new Uint32Array(rgba.buffer);
   if (palette.kind === "rgb") {
@@ -96,27 +101,19 @@ export function colourBetween(values: number[], colours: Uint32Array, value: num
 
 function cycle(packed: Uint32Array, values: Samples, colours: Uint32Array): void {
   const count = colours.length;
-  if (count === 256 && !(values instanceof Float32Array || values instanceof Float64Array)) {
-    lookUp(packed, values instanceof Uint8Array ? values : new Uint8Array(values), colours);
-    return;
-  }
   for (let p = 0; p < values.length; p++) {
     const value = Math.floor(values[p]);
     packed[p] = colours[(value - Math.floor(value / count) * count) | 0];
   }
 }
 
-function lookUp(packed: Uint32Array, bytes: Uint8Array, colours: Uint32Array): void {
-  const { length } = bytes;
-  let p = 0;
-  // The engine checks each array once for each turn of a loop.
-  for (; p + 3 < length; p += 4) {
-    packed[p] = colours[bytes[p]];
-    packed[p + 1] = colours[bytes[p + 1]];
-    packed[p + 2] = colours[bytes[p + 2]];
-    packed[p + 3] = colours[bytes[p + 3]];
-  }
-  for (; p < length; p++) packed[p] = colours[bytes[p]];
+/** Each value's lowest byte picks its colour, so the opacity is applied to the 256 colours alone. */
+function paintBytes(values: Samples, mask: Mask, palette: Palette): Uint8ClampedArray {
+  const table = paint([BYTES], null, undefined, palette);
+  const workspace = Workspace.open();
+  const pixels = [workspace.put(values, Uint8Array), mask ? workspace.put(mask) : 0, values.length];
+  const colours = workspace.kernels.lookUpColours(...pixels, workspace.put(table));
+  return new Uint8ClampedArray(workspace.take(Uint32Array, colours, values.length).buffer);
 }
 
 function darken(rgba: Uint8ClampedArray, shade: Samples): void {

@@ -4,7 +4,7 @@
  * size. The pool thus knows what the worker holds, and never has to ask.
  */
 
-import type { Answered } from "../definition/operator.ts";
+import type { Answered, Scan } from "../definition/operator.ts";
 import { Cache } from "../runtime/cache.ts";
 import type { Recipe } from "./recipe.ts";
 
@@ -13,9 +13,22 @@ export interface HeldScan {
   size: number;
 }
 
-export interface Place {
+interface Place {
   size: number;
   kept?: unknown;
+}
+
+/** What a job's input may have: the name under which its scan is to be held, or a recipe that may use held ones. */
+interface Input {
+  hold?: HeldScan;
+  recipe?: Recipe;
+}
+
+/** `structuredClone` would copy each array twice. */
+function copyOf(value: unknown): unknown {
+  if (ArrayBuffer.isView(value) && "slice" in value) return (value as Uint8Array).slice();
+  if (value?.constructor !== Object) return structuredClone(value);
+  return Object.fromEntries(Object.entries(value as object).map(([name, part]) => [name, copyOf(part)]));
 }
 
 type Finish = Extract<Recipe, { kind: "finish" }>;
@@ -34,9 +47,21 @@ const withKept = (finish: Finish, kept: unknown): Finish => ({
 export class HeldScans {
   readonly #held = new Cache<Place>(2 ** 25, ({ size }) => size);
 
-  /** On both sides, as a scan starts. The worker then puts there a copy of what that keeps. */
-  reserve({ id, size }: HeldScan): Place {
-    return this.#held.set(id, { size });
+  /** On the pool's side: a job's input, without what the worker holds. */
+  sending(input: unknown): unknown {
+    const { hold, recipe } = input as Input;
+    if (hold) this.#held.set(hold.id, { size: hold.size });
+    return recipe ? { ...(input as Input), recipe: this.#leaveOut(recipe) } : input;
+  }
+
+  /** On the worker's side, in the same order: the input as it was, and what to call with the job's output. */
+  receiving(input: unknown): [input: unknown, done: (output: unknown) => void] {
+    const { hold, recipe } = input as Input;
+    const place = hold && this.#held.set(hold.id, { size: hold.size });
+    const done = (output: unknown): void => {
+      if (place) place.kept = copyOf((output as Scan).kept);
+    };
+    return [recipe ? { ...(input as Input), recipe: this.#fillIn(recipe) } : input, done];
   }
 
   holdsAny(recipe: Recipe): boolean {
@@ -44,8 +69,7 @@ export class HeldScans {
     return "inputs" in recipe && recipe.inputs.some((input) => this.holdsAny(input));
   }
 
-  /** On the pool's side: the recipe without what the worker holds. */
-  leaveOut(recipe: Recipe): Recipe {
+  #leaveOut(recipe: Recipe): Recipe {
     return mapFinishes(recipe, (finish, { id, size }) => {
       const isHeld = this.#held.has(id);
       this.#held.set(id, { size });
@@ -53,8 +77,7 @@ export class HeldScans {
     });
   }
 
-  /** On the worker's side: the recipe as it was. */
-  fillIn(recipe: Recipe): Recipe {
+  #fillIn(recipe: Recipe): Recipe {
     return mapFinishes(recipe, (finish, { id, size }) => {
       const { kept } = this.#held.get(id) ?? (finish.answered as Answered<unknown, unknown, unknown>);
       this.#held.set(id, { size, kept });

@@ -10,7 +10,8 @@ function manualPool() {
   const deaths = [];
   const start = (onDeath) => {
     const { port1, port2 } = new MessageChannel();
-    const run = ({ id, input }) => new Promise((resolve) => held.set(input.name, { id, input, finish: resolve }));
+    const run = ({ id, inputs: [input] }) =>
+      new Promise((resolve) => held.set(input.name, { id, input, finish: resolve }));
     expose({ run, cancel: (id) => void cancelled.push(id) }, port2);
     deaths.push(onDeath);
     onTestFinished(() => port1.close());
@@ -29,9 +30,9 @@ test("a superseded job that is waiting never starts, and a running one is told t
   old.abort();
   for (const outcome of await Promise.allSettled(stale)) expect(outcome.reason.name).toBe("AbortError");
   await vi.waitFor(() => expect(cancelled).toEqual([...held.values()].map((job) => job.id)), 10_000);
-  held.get("a").finish({ value: { output: "too late", report: reportOf(new AbortController().signal) } });
+  held.get("a").finish({ value: { outputs: ["too late"], report: reportOf(new AbortController().signal) } });
   await started("a", "b", "c", "e");
-  held.get("e").finish({ value: { output: "newest", report: reportOf(new AbortController().signal) } });
+  held.get("e").finish({ value: { outputs: ["newest"], report: reportOf(new AbortController().signal) } });
   expect(await fresh).toBe("newest");
 });
 
@@ -41,7 +42,7 @@ test("a worker's death fails its jobs, and another takes those that wait", async
   await started("a", "b", "c");
   deaths[0]("it ran out of memory");
   await started("a", "b", "c", "d");
-  held.get("d").finish({ value: { output: "done", report: reportOf(new AbortController().signal) } });
+  held.get("d").finish({ value: { outputs: ["done"], report: reportOf(new AbortController().signal) } });
   expect(await Promise.all(jobs)).toEqual([...Array(3).fill("A worker stopped: it ran out of memory."), "done"]);
 });
 

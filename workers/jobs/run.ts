@@ -1,7 +1,6 @@
 /* The worker's side of the pool. */
 
 import { type Remote, releaseProxy } from "comlink";
-import type { Scan } from "../../src/definition/operator.ts";
 import { RasterbookError } from "../../src/errors.ts";
 import { release } from "../../src/kernels/spares.ts";
 import { HeldScans } from "../../src/messages/held-scans.ts";
@@ -14,13 +13,13 @@ import { addModule, runBundle } from "../../src/registry/run-bundle.ts";
 import { outcomeOf } from "../../src/runtime/outcome.ts";
 import { type Settings, settings } from "../../src/runtime/settings.ts";
 import { follow } from "../compute/follow.ts";
-import { type JobInput, type JobName, jobs } from "./jobs.ts";
+import { type JobName, jobs } from "./jobs.ts";
 import type { ExchangeService } from "./remote-exchange.ts";
 
 export interface Order {
   id: number;
   name: JobName;
-  input: unknown;
+  inputs: unknown[];
   settings: Settings;
   /** Those that this worker does not have yet. */
   modules: Bundle[];
@@ -42,13 +41,6 @@ async function followWhole(recipe: Recipe): Promise<Raster> {
   return raster;
 }
 
-/** `structuredClone` would copy each array twice. */
-function copyOf(value: unknown): unknown {
-  if (ArrayBuffer.isView(value) && "slice" in value) return (value as Uint8Array).slice();
-  if (value?.constructor !== Object) return structuredClone(value);
-  return Object.fromEntries(Object.entries(value as object).map(([name, part]) => [name, copyOf(part)]));
-}
-
 /** Gives `rasterbook/module`, which only the code of modules needs. */
 type LoadApi = () => Promise<object>;
 
@@ -56,26 +48,24 @@ async function runJob(
   order: Order,
   loadApi: LoadApi,
   exchange?: ExchangeService,
-): Promise<{ output: unknown; report: Report }> {
+): Promise<{ outputs: unknown[]; report: Report }> {
   const controller = new AbortController();
   running.set(order.id, controller);
   Object.assign(settings, order.settings);
   order.spares?.forEach(release);
-  // These must come before any wait, so that they keep the order of the pool's calls.
-  const hold = order.name === "scan" && (order.input as JobInput<"scan">).hold;
-  const place = hold && heldScans.reserve(hold);
-  if (order.name === "paint") {
-    const paint = order.input as JobInput<"paint">;
-    paint.recipes = paint.recipes.map((recipe) => heldScans.fillIn(recipe));
-  }
+  // This must come before any wait, so that it keeps the order of the pool's calls.
+  const received = order.inputs.map((input) => heldScans.receiving(input));
   try {
     for (const bundle of order.modules)
       loading = loading.then(async () => addModule(runBundle(bundle, await loadApi()), bundle));
     await loading;
-    await prepareCrss(order.input, followWhole);
-    const output = await jobs[order.name](order.input as never, controller.signal, exchange);
-    if (place) place.kept = copyOf((output as Scan).kept);
-    return { output, report: reportOf(controller.signal) };
+    await prepareCrss(order.inputs, followWhole);
+    const outputs = [];
+    for (const [input, done] of received) {
+      outputs.push(await jobs[order.name](input as never, controller.signal, exchange));
+      done(outputs.at(-1));
+    }
+    return { outputs, report: reportOf(controller.signal) };
   } finally {
     running.delete(order.id);
     (exchange as unknown as Remote<ExchangeService> | undefined)?.[releaseProxy]();

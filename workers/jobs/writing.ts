@@ -88,13 +88,10 @@ async function encodeTile(tile: Tile, used: Size, format: TileFormat, shrunk = t
 }
 
 export const writingJobs = {
-  async paint({ recipes, look }: { recipes: Recipe[]; look: Look }, signal: AbortSignal) {
-    const painted = [];
-    for (const recipe of recipes) {
-      const raster = await follow(recipe, signal);
-      painted.push(colour(raster, look));
-      releaseSpent([raster], [recipe]);
-    }
+  async paint({ recipe, look }: { recipe: Recipe; look: Look }, signal: AbortSignal) {
+    const raster = await follow(recipe, signal);
+    const painted = colour(raster, look);
+    releaseSpent([raster], [recipe]);
     return painted;
   },
 

@@ -5,6 +5,7 @@
 
 import type { Remark } from "../../catalog/remarks.ts";
 import { anyValid } from "../../kernels/masks.ts";
+import { bytesOf } from "../../kernels/samples.ts";
 import { blocksOver, type Rect, rowsOf, type Tiling, tile } from "../../kernels/tiling.ts";
 import type { Recipe } from "../../messages/recipe.ts";
 import { addRemarks, isFlawed, remarksOf, reportOf } from "../../messages/report.ts";
@@ -31,8 +32,8 @@ import { localRecipe, stepRecipe } from "../plan/recipes.ts";
 import { scenesInView, scenesNear } from "../plan/scenes-near.ts";
 import { expectImage, isAlone, pool } from "../pool/current.ts";
 import { budgets, MIB, SHARES } from "../pool/memory.ts";
-import { type RunOptions, SLOTS } from "../pool/pool.ts";
-import { batchesOf, shareOut } from "../pool/share-out.ts";
+import type { RunOptions } from "../pool/pool.ts";
+import { patchesOf, shareOut } from "../pool/share-out.ts";
 import { checkSize } from "./limits.ts";
 import { Passes } from "./passes.ts";
 import { SpillStore } from "./spill.ts";
@@ -177,9 +178,12 @@ export class Evaluation {
     call: (block: Rect, run: RunOptions, index: number) => Promise<T>,
   ): Promise<T[]> {
     const { signal } = this;
-    return shareOut(batchesOf(tiling, readsStrips(stage), pool.size), pool.size, SLOTS, async (index, worker) => {
+    // A view's blocks are wanted as they come. Blocks of other sizes may share arrays, which each job must have for itself.
+    const inBatches = !this.options.reuse && tiling === this.tiles && this.blocks === this.tiles;
+    const most = inBatches ? mostInBatch(stage) : 1;
+    return shareOut(patchesOf(tiling, readsStrips(stage), pool.size), pool.size, most, async (index, run) => {
       const block = tiling.blocks[index];
-      const result = await call(block, { signal, worker: tiling.blocks.length > 1 ? worker : undefined }, index);
+      const result = await call(block, tiling.blocks.length > 1 ? { ...run, signal } : { signal }, index);
       this.#advance(block.width * block.height);
       return result;
     });
@@ -293,6 +297,12 @@ export class Evaluation {
     const pieces = await inTurns(blocks, pool.capacity, (block) => this.#compute(stage, block));
     return { kind: "ready", raster: assemble(grid, pieces) };
   }
+}
+
+/** A batch's results wait for one another, and take 2 MiB at most. */
+function mostInBatch({ layout }: Stage): number {
+  const bytes = layout.bands.reduce((sum, { type }) => sum + bytesOf(type) * TILE_SIZE ** 2, 0);
+  return Math.max(1, Math.min(8, Math.floor((2 * MIB) / bytes)));
 }
 
 const readsStrips = (stage: Stage): boolean =>

@@ -14,6 +14,7 @@ import { type Bundle, bundles } from "../../registry/bundles.ts";
 import { buffersIn } from "../../runtime/cache.ts";
 import { received } from "../../runtime/outcome.ts";
 import { BLOCK_CACHE, type Settings, settings } from "../../runtime/settings.ts";
+import type { Batch } from "./batch.ts";
 import { budgets, SHARES } from "./memory.ts";
 import type { Thread, Threads } from "./threads.ts";
 
@@ -34,13 +35,14 @@ export interface RunOptions {
   spares?: ArrayBuffer[];
   /** What a join may call on while it runs. */
   exchange?: ExchangeService;
+  batch?: Batch;
 }
 
 interface Job extends RunOptions {
   id: number;
   name: JobName;
-  input: unknown;
-  resolve(output: never): void;
+  inputs: unknown[];
+  resolve(outputs: never): void;
   reject(error: unknown): void;
 }
 
@@ -92,10 +94,24 @@ export class Pool {
   }
 
   /** Once the signal aborts, a waiting job never starts, and a running one stops at its next step. */
-  run<Name extends JobName>(name: Name, input: JobInput<Name>, options: RunOptions = {}): Promise<JobOutput<Name>> {
+  async run<Name extends JobName>(
+    name: Name,
+    input: JobInput<Name>,
+    options: RunOptions = {},
+  ): Promise<JobOutput<Name>> {
+    const send = (inputs: JobInput<Name>[]): Promise<JobOutput<Name>[]> => this.runAll(name, inputs, options);
+    return options.batch ? options.batch.add(name, input, send) : (await send([input]))[0];
+  }
+
+  /** One worker takes them in turn, as one job. */
+  runAll<Name extends JobName>(
+    name: Name,
+    inputs: JobInput<Name>[],
+    options: RunOptions = {},
+  ): Promise<JobOutput<Name>[]> {
     return new Promise((resolve, reject) => {
       options.signal?.throwIfAborted();
-      const job = { ...options, id: ++this.#lastId, name, input, resolve, reject };
+      const job = { ...options, id: ++this.#lastId, name, inputs, resolve, reject };
       this.#watch(options.signal);
       const home = job.thread && this.#homes.get(job.thread);
       if (home && !this.#members.has(home)) throw new RasterbookError("WorkerError", "A worker stopped midway.");
@@ -159,24 +175,21 @@ export class Pool {
     try {
       const modules = [...bundles.values()].filter((bundle) => !member.bundles.has(bundle));
       for (const bundle of modules) member.bundles.add(bundle);
-      const paint = job.name === "paint" && (job.input as JobInput<"paint">);
-      const hold = job.name === "scan" && (job.input as JobInput<"scan">).hold;
-      if (hold) member.heldScans.reserve(hold);
       const order = {
         id: job.id,
         name: job.name,
-        input: paint ? { ...paint, recipes: paint.recipes.map((one) => member.heldScans.leaveOut(one)) } : job.input,
+        inputs: job.inputs.map((input) => member.heldScans.sending(input)),
         modules,
         spares: job.spares,
         settings: this.#shareOfSettings(job.signal),
       };
-      const given = transfer(order, [...buffersIn([job.give && job.input, job.spares])]);
+      const given = transfer(order, [...buffersIn([job.give && job.inputs, job.spares])]);
       const outcome = received(await member.run(given, job.exchange && proxy(job.exchange)));
       if (job.signal) addReport(job.signal, outcome.report);
       if (job.signal) stopIfFlawed(job.signal);
       // Preparing may take a job of its own, so this one's slot does not wait for it.
-      const ready = job.name === "describe" && prepareCrss(outcome.output, (recipe) => this.run("evaluate", recipe));
-      job.resolve((ready ? ready.then(() => outcome.output) : outcome.output) as never);
+      const ready = job.name === "describe" && prepareCrss(outcome.outputs, (recipe) => this.run("evaluate", recipe));
+      job.resolve((ready ? ready.then(() => outcome.outputs) : outcome.outputs) as never);
     } catch (error) {
       job.reject(error);
     }

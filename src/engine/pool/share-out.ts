@@ -1,40 +1,46 @@
 /* Shares blocks out among the workers so that each of a file's own blocks is mostly decoded by one worker alone. */
 import { groupsOf, rowsOf, type Tiling } from "../../kernels/tiling.ts";
+import { Batch } from "./batch.ts";
+import { type RunOptions, SLOTS } from "./pool.ts";
 
 /** A worker takes a row at a time of a file in strips, and otherwise a square, which is larger if there are many. */
-export function batchesOf(tiling: Tiling, inStrips: boolean, workers: number): number[][] {
+export function patchesOf(tiling: Tiling, inStrips: boolean, workers: number): number[][] {
   if (inStrips) return rowsOf(tiling);
   const each = tiling.blocks.length / workers;
   return groupsOf(tiling, each >= 512 ? 8 : each >= 128 ? 4 : 2).groups.map(({ indices }) => indices);
 }
 
 /**
- * Calls `call` for every index, with `depth` calls under way in each worker. A worker goes through a batch, and then takes
- * the next. Once there are none it helps the worker that has most left. Failures are as for `inTurns`.
+ * Calls `call` for every index, in batches of `most` at most. A worker goes through a patch, and then takes the next.
+ * Once there are none it helps the worker that has most left. Failures are as for `inTurns`.
  */
 export async function shareOut<T>(
-  batches: number[][],
+  patches: number[][],
   workers: number,
-  depth: number,
-  call: (index: number, worker: number) => Promise<T>,
+  most: number,
+  call: (index: number, run: Pick<RunOptions, "worker" | "batch">) => Promise<T>,
 ): Promise<T[]> {
   const results: T[] = [];
   const failures: unknown[] = [];
   const queues = Array.from({ length: workers }, (): number[] => []);
-  let next = 0;
-  function take(worker: number): number | undefined {
-    if (queues[worker].length === 0 && next < batches.length) queues[worker] = [...batches[next++]];
-    return queues[worker].shift() ?? queues.reduce((a, b) => (b.length > a.length ? b : a)).pop();
+  let [next, left] = [0, patches.reduce((sum, { length }) => sum + length, 0)];
+  function take(worker: number): number {
+    if (queues[worker].length === 0 && next < patches.length) queues[worker] = [...patches[next++]];
+    left--;
+    return queues[worker].shift() ?? (queues.reduce((a, b) => (b.length > a.length ? b : a)).pop() as number);
   }
   async function work(worker: number): Promise<void> {
-    try {
-      for (let index = take(worker); index !== undefined && failures.length === 0; index = take(worker))
-        results[index] = await call(index, worker);
-    } catch (error) {
-      failures.push(error);
+    while (left > 0 && failures.length === 0) {
+      // Batches shrink towards the end, so that all workers finish together.
+      const length = Math.min(most, Math.ceil(left / (workers * SLOTS)));
+      const batch = length > 1 ? new Batch() : undefined;
+      const calls = Array.from({ length }, () => take(worker)).map(async (index) => {
+        results[index] = await call(index, { worker, batch });
+      });
+      await Promise.all(calls.map((one) => one.catch((error) => failures.push(error))));
     }
   }
-  await Promise.all(Array.from({ length: workers * depth }, (_, i) => work(i % workers)));
+  await Promise.all(Array.from({ length: workers * SLOTS }, (_, i) => work(i % workers)));
   if (failures.length > 0) throw failures[0];
   return results;
 }

@@ -12,7 +12,7 @@ export interface Painted extends Rect {
   rgba: Uint8ClampedArray<ArrayBuffer>;
 }
 
-interface Batch {
+interface Share {
   worker?: number;
   blocks: { recipe: Recipe; block: Rect }[];
 }
@@ -24,16 +24,16 @@ const MOST_IN_JOB = 10;
 export const shown = new Spares(2 ** 24);
 
 /** A block goes to the worker that holds its scan, if one does. */
-function inBatches(blocks: Batch["blocks"]): Batch[] {
+function inShares(blocks: Share["blocks"]): Share[] {
   const most = Math.min(MOST_IN_JOB, Math.ceil(blocks.length / (2 * pool.size)));
-  const batches: Batch[] = [];
+  const shares: Share[] = [];
   for (const block of blocks) {
     const worker = pool.holderOf(block.recipe);
-    const open = batches.findLast((batch) => batch.worker === worker && batch.blocks.length < most);
+    const open = shares.findLast((share) => share.worker === worker && share.blocks.length < most);
     if (open) open.blocks.push(block);
-    else batches.push({ worker, blocks: [block] });
+    else shares.push({ worker, blocks: [block] });
   }
-  return batches;
+  return shares;
 }
 
 /** Paints a view, or a tile of it. */
@@ -43,11 +43,11 @@ export async function paintView(
   { view, signal }: { view: Grid; signal: AbortSignal },
 ): Promise<Painted[]> {
   const evaluation = new Evaluation(grid, { signal, view, reuse: true });
-  const batches = inBatches(await evaluation.each(stage, async (recipe, _, block) => ({ recipe, block })));
-  const painted = batches.map(async ({ worker, blocks }) => {
+  const shares = inShares(await evaluation.each(stage, async (recipe, _, block) => ({ recipe, block })));
+  const painted = shares.map(async ({ worker, blocks }) => {
     const spares = blocks.flatMap(({ block }) => shown.take(4 * block.width * block.height) ?? []);
-    const recipes = blocks.map(({ recipe }) => recipe);
-    const colours = await pool.run("paint", { recipes, look }, { signal, worker, spares });
+    const jobs = blocks.map(({ recipe }) => ({ recipe, look }));
+    const colours = await pool.runAll("paint", jobs, { signal, worker, spares });
     return blocks.map(({ block }, i) => ({ ...block, rgba: colours[i] as Painted["rgba"] }));
   });
   return (await Promise.all(painted)).flat();

@@ -83,12 +83,23 @@ export function growBlock({ width, height, bands, mask }: Pixels, reach: number,
   return grown;
 }
 
+/** It takes two values at a time where it can. */
+function hasNegative(band: Int16Array): boolean {
+  const count = band.byteOffset % 4 === 0 ? band.length >> 1 : 0;
+  const pairs = new Int32Array(band.buffer, count && band.byteOffset, count);
+  let bits = 0;
+  for (let i = 0; i < count; i++) bits |= pairs[i];
+  for (let p = 2 * count; p < band.length; p++) bits |= band[p];
+  return (bits & 0x80008000) !== 0;
+}
+
 /** What to take from a band's valid values so that they fit 16 bits. NaN if nothing will do. */
 function baseOf(band: Samples, mask: Mask): number {
   if (band instanceof Uint8Array || band instanceof Uint16Array) return 0;
   if (isFloat(typeOf(band))) return Number.NaN;
   let min = 2 ** 32;
   let max = -(2 ** 31);
+  if (band instanceof Int16Array && !hasNegative(band)) return 0;
   for (let p = 0; p < band.length; p++) {
     if (mask !== null && mask[p] === 0) continue;
     if (band[p] < min) min = band[p];

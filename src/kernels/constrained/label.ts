@@ -1,6 +1,5 @@
 /* The last step of constrained connectivity: give each pixel of a block the label of its segment. */
 
-import { LabelTable } from "../label-table.ts";
 import type { Numbering, StartCounts } from "../objects/numbering.ts";
 import { withinPeriod } from "../objects/places.ts";
 import type { Mask } from "../samples.ts";
@@ -8,15 +7,9 @@ import type { Rect } from "../tiling.ts";
 import { Workspace } from "../workspace.ts";
 import type { Parts, RimReply } from "./cut.ts";
 
-/** Which of the undecided parts join their anchors. */
-function joinedOf({ anchors, weights }: Parts, { limits }: RimReply): Uint16Array {
-  const joined = new Uint16Array(anchors.length);
-  let count = 0;
-  for (let i = 0; i < anchors.length; i++) {
-    joined[count] = i;
-    count += +(weights[i] < limits[anchors[i]]);
-  }
-  return joined.subarray(0, count);
+function putPending(workspace: Workspace, { pending, anchors, weights }: Parts, { limits, firsts }: RimReply): number {
+  const parts = [pending.length, workspace.put(pending), workspace.put(anchors), workspace.putSamples(weights)];
+  return workspace.putFields([...parts, limits.length, workspace.put(limits), workspace.put(firsts)]);
 }
 
 /** Labels each segment by where its first pixel lies in the world. `window` is in world pixels. */
@@ -27,11 +20,9 @@ export function labelByPlace(
   window: Rect,
 ): Uint32Array {
   const [left, top] = [withinPeriod(window.x), withinPeriod(window.y)];
-  const joined = joinedOf(parts, reply);
   const workspace = Workspace.open();
-  const rim = [parts.pending, parts.anchors, reply.firsts, joined].map((list) => workspace.put(list));
   const block = [workspace.put(sources), x, y, width, height];
-  const labels = workspace.kernels.labelByPlace(...block, left, top, window.width, ...rim, joined.length);
+  const labels = workspace.kernels.labelByPlace(...block, left, top, window.width, putPending(workspace, parts, reply));
   return workspace.take(Uint32Array, labels, sources.length);
 }
 
@@ -47,26 +38,19 @@ export function gatherParts(
   reply: RimReply,
   { width }: Rect,
 ): { open: OpenParts; starts: StartCounts; labels: Float64Array } {
-  const joined = joinedOf(parts, reply);
-  const table = new LabelTable(reply.firsts.length);
-  const rowCounts = parts.rowCounts.slice();
-  const [pieces, firsts, ranks] = [joined, reply.firsts, reply.firsts].map(({ length }) => new Uint16Array(length));
-  for (let k = 0; k < joined.length; k++) {
-    const i = joined[k];
-    const y = (parts.pending[i] / width) | 0;
-    const piece = table.count;
-    joined[k] = parts.pending[i];
-    pieces[k] = table.indexOf(reply.firsts[parts.anchors[i]]);
-    if (pieces[k] === piece) {
-      firsts[piece] = joined[k];
-      ranks[piece] = parts.ranks[i] - (parts.rowCounts[y] - rowCounts[y]);
-    }
-    rowCounts[y]--;
-  }
+  const workspace = Workspace.open();
+  const [pending, rowCounts] = [putPending(workspace, parts, reply), workspace.put(parts.rowCounts)];
+  const result = workspace.kernels.gatherParts(pending, workspace.put(parts.ranks), rowCounts, width);
+  const [joined, pieces, joinedCount, firsts, ranks, labels, pieceCount] = workspace.view(Uint32Array, result, 7);
+  const take = (address: number, length: number): Uint16Array => workspace.take(Uint16Array, address, length);
   return {
-    open: { firsts: joined, pieces },
-    starts: { rowCounts, firsts: firsts.slice(0, table.count), ranks: ranks.slice(0, table.count) },
-    labels: table.values.slice(0, table.count),
+    open: { firsts: take(joined, joinedCount), pieces: take(pieces, joinedCount) },
+    starts: {
+      rowCounts: take(rowCounts, parts.rowCounts.length),
+      firsts: take(firsts, pieceCount),
+      ranks: take(ranks, pieceCount),
+    },
+    labels: workspace.take(Float64Array, labels, pieceCount),
   };
 }
 
@@ -82,10 +66,8 @@ export function labelInOrder(
   const joined = workspace.allocate(Int32Array, firsts.length + 1).fill(size, firsts.length);
   joined.set(firsts);
   const joinedAt = joined.byteOffset;
-  const given = workspace.allocate(Uint32Array, pieces.length);
-  for (let k = 0; k < pieces.length; k++) given[k] = numbering.labels[pieces[k]];
-  const givenAt = given.byteOffset;
+  const open = [joinedAt, workspace.put(pieces), workspace.put(numbering.labels)];
   const block = [workspace.put(sources), workspace.putMask(mask, size), width, height];
-  const labels = workspace.kernels.labelInOrder(...block, workspace.put(numbering.rowStarts), joinedAt, givenAt);
+  const labels = workspace.kernels.labelInOrder(...block, workspace.put(numbering.rowStarts), ...open);
   return workspace.take(Uint32Array, labels, size);
 }

@@ -22,3 +22,11 @@ export function takeListed(bytes: i32, result: usize, count: i32, table: usize, 
   else if (bytes === 4) listed(spanAt<u32>(result), count, spanAt<u32>(table), indices);
   else listed(spanAt<u64>(result), count, spanAt<u64>(table), indices);
 }
+
+/** There are 256 `colours`. Pixels outside the mask are 0. */
+export function lookUpColours(bytes: Span<u8>, mask: Span<u8> | null, count: i32, colours: Span<u32>): Span<u32> {
+  const result = Span.of<u32>(count);
+  if (mask) for (let p = 0; p < count; p++) result[p] = colours[bytes[p]] & -u32(mask[p]);
+  else for (let p = 0; p < count; p++) result[p] = colours[bytes[p]];
+  return result;
+}
