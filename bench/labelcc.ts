@@ -24,7 +24,7 @@ export async function readBand(path: string): Promise<Raster> {
 }
 
 /** After the first run, the workers' caches hold the decoded pixels. */
-export async function labelInWorkers(path: string, grid: Grid): Promise<Uint32Array> {
+async function labelInWorkers(path: string, grid: Grid): Promise<Uint32Array> {
   const labels = new Uint32Array(grid.width * grid.height);
   const stage = await plan(core.loadLocalRaster(path).labelcc(256, 1024).toLayer().chain);
   await new Evaluation(grid).each(stage, async (recipe, options) => {

@@ -41,7 +41,10 @@ export interface Piece {
 
 /** Holds a file's pieces outside memory as they are made, in any order, and then puts them in theirs. */
 export interface Draft {
-  hold(bytes: Uint8Array): Promise<Piece>;
+  /** It takes the bytes. `offset` is where they will probably lie, in a file whose size was foreseen. */
+  hold(bytes: Uint8Array, offset?: number): Promise<Piece>;
+  /** Hears the file's probable size before any piece. If they all come with the right offsets, none need be moved. */
+  foresee?(size: number): Promise<void>;
   /** Publishes the file, and returns its size. */
   commit(parts: (Piece | Uint8Array)[]): Promise<number>;
   discard(): Promise<void>;

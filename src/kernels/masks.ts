@@ -1,5 +1,7 @@
 /* Validity, band by band. Bands mostly agree, and then hold one mask and cost no more than one band. */
+
 import { isFloat, type Mask, type Samples, typeOf, type Validity } from "./samples.ts";
+import { Workspace } from "./workspace.ts";
 
 export const maskOf = ({ mask, masks }: Validity, band: number): Mask => (masks ? masks[band] : mask);
 
@@ -81,6 +83,8 @@ function nextInfinite(band: Samples, from: number): number {
 /** `mask`, less the pixels where the band is NaN or infinite. */
 function finiteIn(mask: Mask, band: Samples): Mask {
   if (!isFloat(typeOf(band))) return mask;
+  const workspace = Workspace.open();
+  if (workspace.kernels.allFinite(band.BYTES_PER_ELEMENT, workspace.put(band), band.length)) return mask;
   let result = mask;
   for (let p = nextInfinite(band, 0); p < band.length; p = nextInfinite(band, p + 1)) {
     if (result?.[p] === 0) continue;

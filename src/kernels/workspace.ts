@@ -8,7 +8,7 @@ import { unwritten } from "./spares.ts";
 type Kernels = Record<
   | ("allocate" | "freeAll")
   | ("forestOfBlock" | "forestOfGraph" | "cutBlock" | "cutGraph" | "placeLabel" | "labelByPlace" | "labelInOrder")
-  | ("gatherParts" | "lookUpColours")
+  | ("gatherParts" | "lookUpColours" | "allFinite")
   | ("connect" | "listPieces" | "keepPieces" | "countPixels" | "sumValues" | "listPairs")
   | ("tallyPieces" | "mergeRows" | "newTracer" | "traceRow" | "countEnded" | "takeEnded")
   | ("newBuilder" | "addPieces" | "addEdges" | "finishGraph")

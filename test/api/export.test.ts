@@ -152,6 +152,43 @@ test("a cancelled or failed write leaves the earlier file, and nothing else", as
   await expect(load(scene).write(at("no", "out.tif"))).rejects.toThrow(/Cannot write .*no such file or folder/);
 });
 
+describe.each(["YES", "NO"])("an uncompressed file with TILED=%s", (tiled) => {
+  const [width, count] = [700, 700 * 530];
+  const everyByte = Uint8Array.from({ length: count }, (_, p) => (p * 7) % 256);
+  const write = (chain, name) => chain.write(`${at(tiled, name)}?&gdal:co:COMPRESS=NONE&gdal:co:TILED=${tiled}`);
+  const whole = () => load({ width, bands: [everyByte] });
+
+  test("holds its values, and a mask if it turns out to need one", async () => {
+    mkdirSync(at(tiled));
+    const plain = await readTiff((await write(whole(), "plain.tif")).name);
+    expect([differences(plain.bands[0], everyByte), plain.mask]).toEqual([0, undefined]);
+
+    const kept = Uint8Array.from(everyByte, (_, p) => Number(p % 11 > 0));
+    const masked = await readTiff((await write(whole().mask(load({ width, bands: [kept] })), "masked.tif")).name);
+    const seen = masked.bands[0].map((value, p) => (masked.mask[p] ? value : 0));
+    expect(differences(masked.mask.map(Boolean), kept)).toBe(0);
+    expect(
+      differences(
+        seen,
+        everyByte.map((value, p) => value * kept[p]),
+      ),
+    ).toBe(0);
+    expect(readdirSync(at(tiled))).toEqual(["masked.tif", "plain.tif"]);
+  });
+
+  test("leaves the earlier file when it is cancelled", async () => {
+    mkdirSync(at(tiled, "stopped"), { recursive: true });
+    const name = at(tiled, "stopped", "out.tif");
+    writeFileSync(name, "earlier");
+    const stop = new AbortController();
+    const options = { signal: stop.signal, onProgress: (share) => share > 0.3 && stop.abort() };
+    await expect(whole().write(`${name}?&gdal:co:COMPRESS=NONE`, options)).rejects.toMatchObject({
+      name: "AbortError",
+    });
+    expect([readdirSync(at(tiled, "stopped")), readFileSync(name, "utf8")]).toEqual([["out.tif"], "earlier"]);
+  });
+});
+
 describe("loadLocalRaster", () => {
   const small = (value) => ({ width: 2, bands: [Int16Array.of(value, -value)] });
   const first = async (file) => (await written(inter.loadLocalRaster(file))).bands[0][0];

@@ -75,6 +75,7 @@ async function attempt(
     bigtiff: options.bigtiff,
     classic: options.classic,
   });
+  await writer.foresee(format.invalid === "nodata" || format.invalid === "either");
   const store = storeWithOverviews(writer, evaluation.signal);
   const watch = {
     value: options.nodata ?? (format.invalid === "either" ? format.blank : undefined),

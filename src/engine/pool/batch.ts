@@ -1,15 +1,7 @@
 /* Sends jobs that are asked for at once in one message. A message costs as much as a light block does. */
-import type { JobName } from "../../../workers/jobs/jobs.ts";
 
-/** Unlike a timer, it is not slowed in a hidden page. */
-function nextTask(): Promise<unknown> {
-  return new Promise((resolve) => {
-    if (typeof setImmediate === "function") return void setImmediate(resolve);
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(null);
-  });
-}
+import type { JobName } from "../../../workers/jobs/jobs.ts";
+import { nextTask } from "../../runtime/next-task.ts";
 
 /** Its jobs of one name must have the same options, and they fail together. */
 export class Batch {

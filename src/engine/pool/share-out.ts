@@ -11,8 +11,8 @@ export function patchesOf(tiling: Tiling, inStrips: boolean, workers: number): n
 }
 
 /**
- * Calls `call` for every index, in batches of `most` at most. A worker goes through a patch, and then takes the next.
- * Once there are none it helps the worker that has most left. Failures are as for `inTurns`.
+ * Calls `call` for every index, in batches of `most` at most. Each worker has a run of patches that follow one another.
+ * After those it takes the later half from the worker that has most left. Failures are as for `inTurns`.
  */
 export async function shareOut<T>(
   patches: number[][],
@@ -22,12 +22,17 @@ export async function shareOut<T>(
 ): Promise<T[]> {
   const results: T[] = [];
   const failures: unknown[] = [];
-  const queues = Array.from({ length: workers }, (): number[] => []);
-  let [next, left] = [0, patches.reduce((sum, { length }) => sum + length, 0)];
+  let left = patches.reduce((sum, { length }) => sum + length, 0);
+  const ends = Array.from({ length: workers + 1 }, (_, i) => Math.round((i * patches.length) / workers));
+  /** Each is last first. */
+  const queues = ends.slice(1).map((end, i) => patches.slice(ends[i], end).flat().reverse());
   function take(worker: number): number {
-    if (queues[worker].length === 0 && next < patches.length) queues[worker] = [...patches[next++]];
+    if (queues[worker].length === 0) {
+      const longest = queues.reduce((a, b) => (b.length > a.length ? b : a));
+      queues[worker] = longest.splice(0, Math.ceil(longest.length / 2));
+    }
     left--;
-    return queues[worker].shift() ?? (queues.reduce((a, b) => (b.length > a.length ? b : a)).pop() as number);
+    return queues[worker].pop() as number;
   }
   async function work(worker: number): Promise<void> {
     while (left > 0 && failures.length === 0) {

@@ -1,4 +1,5 @@
 /* A file being written in a browser. */
+import { nextTask } from "../../runtime/next-task.ts";
 import type { Draft, Piece } from "../host.ts";
 
 /** Pieces gather into Blobs of this size, which the browser may keep on disk. */
@@ -6,14 +7,6 @@ const BLOB_SIZE = 1 << 22;
 
 /** The page gets a turn after this many. */
 const SLICES_AT_ONCE = 4;
-
-/** Unlike a timer, a message is not slowed down in a hidden page. */
-const nextTask = (): Promise<unknown> =>
-  new Promise((resolve) => {
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(null);
-  });
 
 export function createDraft(publish: (file: Blob) => Promise<void>): Draft {
   const held: BlobPart[] = [];

@@ -1,8 +1,13 @@
-/* A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind. */
+/*
+ * A file being written in Node. Its pieces wait in a file that has no name, so a killed program leaves nothing behind.
+ * Where their places are known they go straight there, in a hidden file, which saves a copy and the wait for the disk.
+ */
+
 import { readSync, writeSync } from "node:fs";
 import { type FileHandle, open, readlink, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { messageOf, quote, RasterbookError } from "../../errors.ts";
+import { free } from "../../kernels/spares.ts";
 import type { Draft, Piece } from "../host.ts";
 
 const REASONS: Record<string, string> = {
@@ -21,6 +26,10 @@ export function fileFailure(name: "ReadError" | "WriteError", path: string, caus
 }
 
 const COPY_SIZE = 2 ** 21;
+/** How much may be written in place before the disk is asked to take it. */
+const SYNC_SIZE = 2 ** 23;
+/** A piece of this size is not left for the collector. */
+const LEAST_FREED = 2 ** 15;
 const MOST_LINKS = 40;
 
 /** Where symbolic links lead, even if nothing is there yet. */
@@ -43,9 +52,26 @@ export async function createDraft(name: string): Promise<Draft> {
   const earlier = await stat(path).catch(() => undefined);
   if (earlier?.isDirectory()) fail({ code: "EISDIR" });
   if (earlier && !earlier.isFile()) fail(new Error("it is a device, a pipe or a socket. Name a file"));
-  const spool = await open(`${temporary}s`, "wx+", 0o600).catch(fail);
+  let spool = await open(`${temporary}s`, "wx+", 0o600).catch(fail);
   await rm(`${temporary}s`);
   let size = 0;
+  /** Set once the spool is the hidden file itself. */
+  let inPlace: { unsynced: number; syncing: Promise<void> } | undefined;
+
+  async function openTemporary(): Promise<FileHandle> {
+    const file = await open(temporary, "wx+", earlier ? 0o600 : 0o666);
+    if (earlier) {
+      // Few may give a file away, and some file systems have no modes.
+      await file.chown(earlier.uid, earlier.gid).catch(() => file.chown(-1, earlier.gid).catch(() => {}));
+      await file.chmod(earlier.mode & 0o777).catch(() => {});
+    }
+    return file;
+  }
+
+  /** The system's cache takes a piece in less time than the thread pool needs to wake. */
+  function writeAt(bytes: Uint8Array, offset: number): void {
+    for (let done = 0; done < bytes.length; ) done += writeSync(spool.fd, bytes, done, undefined, offset + done);
+  }
 
   function gather(parts: (Piece | Uint8Array)[], length: number, spare: Uint8Array): Uint8Array {
     const bytes = length <= spare.length ? spare.subarray(0, length) : new Uint8Array(length);
@@ -81,33 +107,51 @@ export async function createDraft(name: string): Promise<Draft> {
   }
 
   async function publish(parts: (Piece | Uint8Array)[]): Promise<number> {
-    const file = await open(temporary, "wx", earlier ? 0o600 : 0o666);
-    try {
-      if (earlier) {
-        // Few may give a file away, and some file systems have no modes.
-        await file.chown(earlier.uid, earlier.gid).catch(() => file.chown(-1, earlier.gid).catch(() => {}));
-        await file.chmod(earlier.mode & 0o777).catch(() => {});
-      }
-      await copy(parts, file);
-    } finally {
-      await file.close();
+    let end = 0;
+    const offsets = parts.map(({ length }) => {
+      end += length;
+      return end - length;
+    });
+    await inPlace?.syncing;
+    if (inPlace && parts.every((part, i) => part instanceof Uint8Array || part.offset === offsets[i])) {
+      for (const [i, part] of parts.entries()) if (part instanceof Uint8Array) writeAt(part, offsets[i]);
+      await spool.truncate(end);
+      await spool.datasync();
+    } else {
+      if (inPlace) await rm(temporary);
+      const file = await openTemporary();
+      await copy(parts, file).finally(() => file.close());
     }
     await spool.close();
     await rename(temporary, path);
-    return parts.reduce((sum, part) => sum + part.length, 0);
+    return end;
   }
 
   return {
-    async hold(bytes) {
-      const piece = { offset: size, length: bytes.length };
-      // The system's cache takes a piece in less time than the thread pool needs to wake.
+    async foresee(total) {
+      if (size === 0) {
+        await spool.close();
+        spool = await openTemporary().catch(fail);
+        inPlace = { unsynced: 0, syncing: Promise.resolve() };
+      }
+      size = Math.max(size, total);
+    },
+    async hold(bytes, offset = size) {
+      const { length } = bytes;
+      size = Math.max(size, offset + length);
       try {
-        while (size < piece.offset + piece.length)
-          size += writeSync(spool.fd, bytes, size - piece.offset, undefined, size);
+        writeAt(bytes, offset);
       } catch (cause) {
         fail(cause);
       }
-      return piece;
+      if (inPlace) inPlace.unsynced += length;
+      if (inPlace && inPlace.unsynced >= SYNC_SIZE) {
+        inPlace.unsynced = 0;
+        inPlace.syncing = inPlace.syncing.then(() => spool.datasync());
+        inPlace.syncing.catch(() => {});
+      }
+      if (length >= LEAST_FREED && length === bytes.buffer.byteLength) free(bytes.buffer);
+      return { offset, length };
     },
     commit: (parts) => publish(parts).catch(fail),
     async discard() {

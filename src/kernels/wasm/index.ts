@@ -16,6 +16,7 @@ export { cutBlock } from "./cut";
 export { codeLabels, codeLiterals } from "./deflate";
 export { differences } from "./differences";
 export { cutGraph } from "./fates";
+export { allFinite } from "./finite";
 export { lookUpColours, takeEvery, takeListed } from "./gather";
 export { gradient } from "./gradient";
 export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";

@@ -1,4 +1,5 @@
 /* Lays out, shrinks and compresses the writer's tiles. Runs in the workers. */
+
 import { maskOf, simplifyMask } from "../../../kernels/masks.ts";
 import {
   allocate,
@@ -9,6 +10,7 @@ import {
   typeOf,
   type Validity,
 } from "../../../kernels/samples.ts";
+import { unwritten } from "../../../kernels/spares.ts";
 import { fewValues } from "../../../kernels/statistics.ts";
 import type { Rect } from "../../../kernels/tiling.ts";
 import { Workspace } from "../../../kernels/workspace.ts";
@@ -136,7 +138,7 @@ async function framed(bytes: Uint8Array, format: TileFormat, asLabels = false): 
   const deflate = asLabels ? () => deflateLabels(bytes, TILE_SIZE) : deflateTile;
   const packed = compression === "deflate" ? await deflate(bytes) : compression === "lzw" ? encodeLzw(bytes) : bytes;
   const frame = frameOf(format);
-  const block = new Uint8Array(packed.length + 2 * frame);
+  const block = new Uint8Array(unwritten(packed.length + 2 * frame));
   block.set(packed, frame);
   if (frame === 0) return block;
   new DataView(block.buffer).setUint32(0, packed.length, true);

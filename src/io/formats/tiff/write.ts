@@ -1,6 +1,9 @@
 /* Writes a GeoTIFF: every directory first, then the blocks from the coarsest overview to the image. In tiles, that is a COG. */
+
 import { RasterbookError } from "../../../errors.ts";
 import type { Draft, Piece } from "../../../host/host.ts";
+import { bytesOf } from "../../../kernels/samples.ts";
+import { cellsOver } from "../../../raster/grid.ts";
 import type { Size } from "../../../raster/warp.ts";
 import { metadataField, pixelFields, positionFields, type TiffPlan } from "./describe.ts";
 import { compressMask, type EncodedBlock, frameOf } from "./encode.ts";
@@ -11,6 +14,8 @@ const COMPRESSIONS = { none: 1, lzw: 5, deflate: 8 };
 const LARGEST_CLASSIC = 2 ** 32 - 1;
 
 type Part = Piece | Uint8Array;
+
+const sizeOf = (parts: Part[]): number => parts.reduce((sum, part) => sum + part.length, 0);
 
 /** What GDAL reads, straight after the header, to know that it can trust the layout. */
 function layoutNotice(masked: boolean): Uint8Array {
@@ -33,6 +38,8 @@ export class TiffWriter {
   #hasNodata = false;
   readonly #tiles: { data: Piece; mask?: Piece }[][];
   readonly #description: Field[];
+  /** Per level and block, where it is expected in the file. */
+  #offsets?: number[][];
 
   constructor(
     readonly draft: Draft,
@@ -48,13 +55,33 @@ export class TiffWriter {
     this.#description = [metadataField(plan), ...positionFields(plan.grid)];
   }
 
+  /** Uncompressed blocks have known sizes, and so known places, unless the file turns out to need a mask. */
+  async foresee(hasNodata: boolean): Promise<void> {
+    const { format } = this.plan;
+    if (format.compression !== "none" || !this.draft.foresee) return;
+    const { width, height, strip } = format.block;
+    const rowBytes = width * format.bandCount * bytesOf(format.type);
+    const levels = this.levels.map((level) =>
+      cellsOver({ ...level, x: 0, y: 0 }, width, height).map(({ y }): Piece[] => {
+        const rows = strip ? Math.min(height, level.height - y) : height;
+        return [{ offset: 0, length: rows * rowBytes + 2 * frameOf(format) }];
+      }),
+    );
+    this.#hasNodata = hasNodata;
+    let end = sizeOf(this.#headFor(levels));
+    for (const piece of levels.toReversed().flat(2)) [piece.offset, end] = [end, end + piece.length];
+    this.#offsets = levels.map((blocks) => blocks.map(([{ offset }]) => offset));
+    await this.draft.foresee(end);
+  }
+
   /** Takes the blocks of the tile whose corner is at `x`, `y` of a level. Tiles may come in any order. */
   async add(level: number, x: number, y: number, blocks: EncodedBlock[]): Promise<void> {
     const { width, height } = this.plan.format.block;
     const across = Math.ceil(this.levels[level].width / width);
     for (const block of blocks) {
-      const [data, mask] = await Promise.all([this.draft.hold(block.data), block.mask && this.draft.hold(block.mask)]);
-      this.#tiles[level][((y + block.y) / height) * across + (x + block.x) / width] = { data, mask };
+      const index = ((y + block.y) / height) * across + (x + block.x) / width;
+      const data = await this.draft.hold(block.data, this.#offsets?.[level][index]);
+      this.#tiles[level][index] = { data, mask: block.mask && (await this.draft.hold(block.mask)) };
     }
   }
 
@@ -74,14 +101,17 @@ export class TiffWriter {
         masked ? [data, mask ?? (i + 1 < tiles.length ? full : last)] : [data],
       ),
     );
-    const body = levels.toReversed().flat(2);
-    const bodySize = body.reduce((sum, part) => sum + part.length, 0);
+    return this.draft.commit([...this.#headFor(levels), ...levels.toReversed().flat(2)]);
+  }
+
+  #headFor(levels: Part[][][]): Uint8Array[] {
     // The directories' size does not depend on the offsets in them.
-    const headSize = (big: boolean): number => this.#head(levels, 0, big).reduce((sum, part) => sum + part.length, 0);
-    const big = this.plan.bigtiff || headSize(false) + bodySize > LARGEST_CLASSIC;
+    const headSize = (big: boolean): number => sizeOf(this.#head(levels, 0, big));
+    const classicSize = headSize(false);
+    const big = this.plan.bigtiff || classicSize + sizeOf(levels.flat(2)) > LARGEST_CLASSIC;
     if (big && this.plan.classic)
       throw new RasterbookError("LimitError", "The file passes 4 GiB, so BIGTIFF cannot be NO.");
-    return this.draft.commit([...this.#head(levels, headSize(big), big), ...body]);
+    return this.#head(levels, big ? headSize(true) : classicSize, big);
   }
 
   /** Per level and tile, `levels` has the data and then perhaps the mask. The first of them lies at `start`. */
