@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
 import { byNeed } from "./src/build/chunks.ts";
+import { manual } from "./src/build/manual.ts";
 import {
   compiledKernels,
   embeddedData,
@@ -91,6 +92,7 @@ export default defineConfig(({ mode }) => ({
     embeddedData,
     withoutWebWorker,
     portableCodecs,
+    (mode === "production" || mode === "development") && manual,
     mode === "widget" && scriptsFromKernel,
     mode === "browser" && [workerBeside, withoutPreloading],
   ],

@@ -23,6 +23,9 @@ class Chain:
     def _follow(self, method: str, *args: Any) -> Any:
         return engine.call("follow", {"chain": self, "path": [[method, *args]]})
 
-    def _step(self, operator: str, *args: Any) -> Self:
-        self._json = self._follow(operator, *(given(**arg) if isinstance(arg, dict) else arg for arg in args))
+    def _become(self, json: dict[str, Any]) -> Self:
+        self._json = json
         return self
+
+    def _step(self, operator: str, *args: Any) -> Self:
+        return self._become(self._follow(operator, *(given(**arg) if isinstance(arg, dict) else arg for arg in args)))

@@ -4,21 +4,25 @@ from __future__ import annotations
 
 import datetime
 import os
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from typing_extensions import Self
 
+from rasterbook._builder import Builder
 from rasterbook._engine import engine
 from rasterbook._process import ImageProcess
 
 
-class ImageCollection:
-    """Picks scenes from a catalogue. Each call changes the object and returns it; `copy()` branches.
+class ImageCollection(Builder):
+    """Picks scenes from a catalogue. Each call changes the object and returns it, unless it is frozen.
 
     The name is "S2", "DEM", the built-in "SAMPLE" or "SAMPLE_DEM", a collection's id, or a STAC document's address.
     """
 
+    _kind = "collection"
+
     def __init__(self, name: str | os.PathLike[str]) -> None:
+        super().__init__()
         self._path: list[list[Any]] = []
         self._add("ImageCollection", name)
 
@@ -27,16 +31,21 @@ class ImageCollection:
 
     def _add(self, *call: Any) -> Self:
         self._follow(*call)
-        self._path = [*self._path, list(call)]
-        return self
+        changed = self._changing()
+        changed._path = [*self._path, list(call)]
+        return changed
+
+    def _start(self, *call: Any) -> ImageProcess:
+        chain = ImageProcess(self._follow(*call))
+        return chain.freeze() if self._frozen else chain
 
     def __repr__(self) -> str:
         return "inter." + ".".join(f"{name}({', '.join(map(repr, args))})" for name, *args in self._path)
 
-    def copy(self) -> ImageCollection:
-        other = object.__new__(ImageCollection)
-        other._path = self._path
-        return other
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            raise self._lacking(name, {"chain": ImageProcess, "collection": ImageCollection})
 
     def filterOnGeoName(self, name: str) -> Self:
         """Keeps the scenes whose footprint touches a place, as `inter.search` finds it."""
@@ -71,11 +80,11 @@ class ImageCollection:
 
     def process(self) -> ImageProcess:
         """Starts a chain on the mosaic of the scenes."""
-        return ImageProcess(self._follow("process"))
+        return self._start("process")
 
     def composite(self, method: Literal["median", "mean", "min", "max", "count"]) -> ImageProcess:
         """Starts a chain on a statistic of the scenes that are valid at each pixel."""
-        return ImageProcess(self._follow("composite", method))
+        return self._start("composite", method)
 
     def median(self) -> ImageProcess:
         return self.composite("median")

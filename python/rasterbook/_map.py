@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import uuid
 import weakref
@@ -12,8 +13,8 @@ import anywidget
 import traitlets
 
 from rasterbook._chain import Extent, to_extent
-from rasterbook._engine import engine
-from rasterbook._errors import InputError
+from rasterbook._engine import engine, given
+from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
 from rasterbook._process import Corners, ImageProcess, Layer
 from rasterbook._view import MAX_ZOOM, extent_of, fit
@@ -43,7 +44,7 @@ class Map(anywidget.AnyWidget):
     """A live map with the explorer's controls. `center`, `zoom`, `extent` and `layers` can be observed.
 
     Args:
-        center: The latitude and the longitude.
+        center: The latitude and the longitude. A map that is given no view goes to its first layer.
         width: In pixels, or None for the cell's. A fixed one makes `getExtent()` exact before the map has been drawn.
         shareUrl: The page that share links lead to. It adds the Share button.
     """
@@ -65,8 +66,8 @@ class Map(anywidget.AnyWidget):
 
     def __init__(
         self,
-        center: Sequence[float] = (30, 10),
-        zoom: int = 2,
+        center: Sequence[float] | None = None,
+        zoom: int | None = None,
         *,
         width: int | None = USUAL_WIDTH,
         height: int = 540,
@@ -74,12 +75,15 @@ class Map(anywidget.AnyWidget):
     ) -> None:
         self._shown: dict[int, Layer] = {}
         self._click_listeners: list[OnClick] = []
-        super().__init__(center=tuple(center), zoom=zoom, width=width, height=height, _share_url=shareUrl)
+        view = given(center=None if center is None else tuple(center), zoom=zoom)
+        self._has_view = bool(view)
+        super().__init__(**view, width=width, height=height, _share_url=shareUrl)
         self._resize()
         self._follow_view()
         self.observe(self._resize, ["width", "height"])
         self.observe(self._follow_view, ["center", "zoom", "_size"])
         self.observe(self._follow_extent, "extent")
+        self.observe(lambda _: setattr(self, "_has_view", True), ["center", "zoom"])
         self.on_msg(self._hear)
         _maps.add(self)
         refresh_maps()
@@ -124,6 +128,8 @@ class Map(anywidget.AnyWidget):
         layer = _layer_of(layer)
         engine.remember("allow", layer)
         refresh_maps()
+        if not self._has_view and not self.layers:
+            self._go_to(layer)
         others = self._without(layer)
         number = next(_ids)
         self._shown[number] = layer
@@ -169,6 +175,12 @@ class Map(anywidget.AnyWidget):
         _maps.discard(self)
         super().close()
 
+    def _go_to(self, layer: Layer) -> None:
+        # A layer that cannot be read says so on the map.
+        with contextlib.suppress(RasterbookError):
+            if extent := engine.call("home", layer):
+                self.zoomToExtent(extent)
+
     def _without(self, layer: Layer) -> list[dict[str, Any]]:
         return [entry for entry in self.layers if self._shown.get(entry["id"]) is not layer]
 
@@ -194,9 +206,10 @@ class Map(anywidget.AnyWidget):
                 listener(*message["click"])
         elif "edits" in message:
             edits = {edit["id"]: edit for edit in message["edits"]}
+            self._shown.update({entry["id"]: Layer(entry["chain"]) for entry in message["added"]})
             kept = [
                 {**entry, **edits.get(entry["id"], {})}
-                for entry in self.layers
+                for entry in [*self.layers, *message["added"]]
                 if entry["id"] not in message["removed"]
             ]
             places = {number: place for place, number in enumerate(message["order"])}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from typing_extensions import Self
 
+from rasterbook._builder import Builder
 from rasterbook._chain import Chain, Extent, to_extent
 from rasterbook._engine import engine, given
 from rasterbook._operators import Operators
@@ -32,8 +33,17 @@ class Layer(Chain):
         return f"<Layer of {self._json['source']['name']}>"
 
 
-class ImageProcess(Operators):
-    """Builds a chain. Each call changes the object and returns it; `copy()` branches."""
+class ImageProcess(Operators, Builder):
+    """Builds a chain. Each call changes the object and returns it, unless it is frozen."""
+
+    def __init__(self, json: dict[str, Any]) -> None:
+        Chain.__init__(self, json)
+        Builder.__init__(self)
+
+    def _become(self, json: dict[str, Any]) -> Self:
+        changed = self._changing()
+        changed._json = json
+        return changed
 
     @property
     def mode(self) -> Literal["tile", "window"]:
@@ -45,10 +55,11 @@ class ImageProcess(Operators):
         def __getattr__(self, name: str) -> Any:
             if not name.startswith("_"):
                 add_module_methods()
-            return object.__getattribute__(self, name)
+            if hasattr(ImageProcess, name):
+                return object.__getattribute__(self, name)
+            from rasterbook._collection import ImageCollection
 
-    def copy(self) -> ImageProcess:
-        return ImageProcess(self._json)
+            raise self._lacking(name, {"chain": ImageProcess, "collection": ImageCollection})
 
     def resample(self, method: Literal["nearest", "bilinear", "cubic"]) -> Self:
         """How the source is read onto another grid."""
@@ -60,8 +71,7 @@ class ImageProcess(Operators):
 
     def parameter(self, name: str, value: Any) -> Self:
         """Sets "mode" ("elevation" or "hillshade"), "resampling", or the last operator's parameter of that name."""
-        self._json = self._follow("parameter", name, value)
-        return self
+        return self._become(self._follow("parameter", name, value))
 
     def toLayer(self) -> Layer:
         return Layer(self._json)
@@ -128,7 +138,7 @@ class ImageProcess(Operators):
         return dict(self._work(f"Writing {name}", ["write", name], **options))
 
     def toGeoJSON(self, extent: Corners | None = None, zoom: int | None = None) -> dict[str, Any]:
-        """The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom."""
+        """The objects as polygons in WGS 84: of the whole source or an extent, on its own grid or a zoom's."""
         return dict(self._work("Tracing polygons", ["toGeoJSON", extent, zoom]))
 
     def toXarray(

@@ -39,8 +39,9 @@ export function applicationNamed(name: string, others: string[] = []): Applicati
   throw new RasterbookError("ArgumentError", `There is no application ${quote(name)}.${advice}`);
 }
 
+/** An application may change its inputs in place, so it gets its own, which are not frozen. */
 const open = (image: unknown): ImageProcess =>
-  image instanceof ImageProcess ? image.copy() : fileChain(image as string);
+  image instanceof ImageProcess ? new ImageProcess(image.toLayer().chain) : fileChain(image as string);
 
 export interface AppOptions {
   signal?: AbortSignal;

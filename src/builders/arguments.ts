@@ -1,6 +1,6 @@
 /* Checks on what the builders' own calls are given. */
 
-import { type Bounds, type Extent, fromExtent } from "../crs/bounds.ts";
+import { type Bounds, COORDINATE_ORDER, type Extent, fromExtent } from "../crs/bounds.ts";
 import { parseParam } from "../definition/calls.ts";
 import { choice, number } from "../definition/params.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
@@ -54,6 +54,7 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
 }
 
 function checkBounds(call: string, box: unknown[]): Bounds {
+  for (const i of [0, 2]) checkOrder(call, box[i], box[i + 1]);
   const [west, south, east, north] = ["lonmin", "latmin", "lonmax", "latmax"].map((name, i) =>
     parseParam(call, number(name, "", i % 2 ? { min: -90, max: 90 } : {}), box[i]),
   );
@@ -72,7 +73,20 @@ export function checkExtent(call: string, extent: Extent): Bounds {
 
 const ZOOM = number("zoom", "", { min: 0, max: MAX_ZOOM + 3, integer: true });
 
+export const checkZoom = (call: string, zoom: unknown): number => parseParam(call, ZOOM, zoom);
+
+/** A latitude that could only be a longitude, beside a longitude that could be a latitude. */
+function checkOrder(call: string, longitude: unknown, latitude: unknown): void {
+  const [across, up] = [longitude, latitude].map((one) => Math.abs(typeof one === "number" ? one : Number.NaN));
+  if (across <= 90 && up > 90 && up <= 180)
+    throw new RasterbookError(
+      "ArgumentError",
+      `${call}: a latitude must be a number from -90 to 90, not ${latitude}. Are latitude and longitude swapped? ${COORDINATE_ORDER}`,
+    );
+}
+
 export function checkPoint(call: string, longitude: unknown, latitude: unknown, inDegrees: boolean): void {
+  if (inDegrees) checkOrder(call, longitude, latitude);
   parseParam(call, number("the longitude", ""), longitude);
   parseParam(call, number("the latitude", "", inDegrees ? { min: -90, max: 90 } : {}), latitude);
 }

@@ -6,6 +6,7 @@ import { type Extent, toExtent } from "../crs/bounds.ts";
 import { parseParam } from "../definition/calls.ts";
 import { choice } from "../definition/params.ts";
 import { COMPOSITES, type Composite } from "../kernels/composite.ts";
+import { builderEvents, frozen, inheriting } from "./changes.ts";
 import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
 import { ImageProcess } from "./process.ts";
 
@@ -19,17 +20,24 @@ export interface SceneSummary {
   extent: Extent;
 }
 
-/** Picks scenes from a catalogue. Each call changes the object and returns it; `copy()` branches. */
+/** Picks scenes from a catalogue. Each call changes the object and returns it, unless it is frozen. */
 export class ImageCollection {
   #query: Query & { maskClouds?: boolean };
 
   /** @internal */
   constructor(query: Query) {
     this.#query = query;
+    builderEvents.made?.(this);
   }
 
   copy(): ImageCollection {
-    return new ImageCollection(this.#query);
+    return inheriting(this, new ImageCollection(this.#query));
+  }
+
+  /** From now on it never changes: each call gives a new collection or chain, which is frozen too. */
+  freeze(): this {
+    frozen.add(this);
+    return this;
   }
 
   /** Keeps the scenes whose footprint touches a place, as `inter.search` finds it. */
@@ -51,26 +59,30 @@ export class ImageCollection {
   }
 
   #filter(filter: Filter): this {
-    this.#query = { ...this.#query, filters: [...this.#query.filters, filter] };
+    return this.#change({ filters: [...this.#query.filters, filter] });
+  }
+
+  #change(changes: Partial<Query & { maskClouds: boolean }>): this {
+    const query = { ...this.#query, ...changes };
+    if (frozen.has(this)) return new ImageCollection(query).freeze() as this;
+    this.#query = query;
+    builderEvents.changed?.(this);
     return this;
   }
 
   /** In a mosaic, the first valid pixel in this order wins. Scenes without the field go last. */
   sort(field: string, ascending = true): this {
-    this.#query = { ...this.#query, sort: checkSort(field, ascending) };
-    return this;
+    return this.#change({ sort: checkSort(field, ascending) });
   }
 
   /** Keeps the first scenes. It applies after `sort`, whichever is called first. */
   limit(count: number): this {
-    this.#query = { ...this.#query, limit: checkLimit(count) };
-    return this;
+    return this.#change({ limit: checkLimit(count) });
   }
 
   /** Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective. Later scenes fill in. */
   maskClouds(): this {
-    this.#query = { ...this.#query, maskClouds: true };
-    return this;
+    return this.#change({ maskClouds: true });
   }
 
   async count(): Promise<number> {
@@ -115,10 +127,7 @@ export class ImageCollection {
   }
 
   #start(composite: Composite | undefined): ImageProcess {
-    return new ImageProcess({
-      version: CHAIN_VERSION,
-      source: { type: "collection", ...this.#query, composite },
-      steps: [],
-    });
+    const source = { type: "collection", ...this.#query, composite } as const;
+    return inheriting(this, new ImageProcess({ version: CHAIN_VERSION, source, steps: [] }));
   }
 }

@@ -26,9 +26,11 @@ import {
   checkKeys,
   checkMeasuring,
   checkPoint,
+  checkZoom,
   exportGrid,
   refuse,
 } from "./arguments.ts";
+import { builderEvents, frozen, inheriting } from "./changes.ts";
 import { chainFromJson } from "./json.ts";
 import { Layer } from "./layer.ts";
 import type { Methods, OperatorMethods } from "./methods.ts";
@@ -39,7 +41,7 @@ const MODE = choice("mode", "", ["elevation", "hillshade"]);
 
 export interface ImageProcess extends OperatorMethods, Methods {}
 
-/** Builds a chain. Each call changes the object and returns it; `copy()` branches. Every operator is a method. */
+/** Builds a chain. Each call changes the object and returns it, unless it is frozen. Every operator is a method. */
 // biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
 export class ImageProcess {
   #chain: Chain;
@@ -47,6 +49,7 @@ export class ImageProcess {
   /** @internal */
   constructor(chain: Chain) {
     this.#chain = chain;
+    builderEvents.made?.(this);
   }
 
   /** @internal Gives every operator its method. */
@@ -73,13 +76,18 @@ export class ImageProcess {
   }
 
   copy(): ImageProcess {
-    return new ImageProcess(this.#chain);
+    return inheriting(this, new ImageProcess(this.#chain));
+  }
+
+  /** From now on it never changes: each call gives a new chain, which is frozen too. */
+  freeze(): this {
+    frozen.add(this);
+    return this;
   }
 
   /** How the source is read onto another grid. */
   resample(method: Resampling): this {
-    this.#chain = { ...this.#chain, resampling: parseParam("resample", RESAMPLING, method) };
-    return this;
+    return this.#become({ ...this.#chain, resampling: parseParam("resample", RESAMPLING, method) });
   }
 
   /** Leaves out of each scene what its SCL or QA_PIXEL band calls cloud, shadow, cirrus or defective. */
@@ -87,8 +95,7 @@ export class ImageProcess {
     const { source } = this.#chain;
     if (source.type !== "collection")
       refuse("maskClouds", "the source", "a collection with an SCL or QA_PIXEL band", source.name);
-    this.#chain = { ...this.#chain, source: { ...source, maskClouds: true } };
-    return this;
+    return this.#become({ ...this.#chain, source: { ...source, maskClouds: true } });
   }
 
   /** Sets "mode" ("elevation" or "hillshade"), "resampling", or the last operator's parameter of that name. */
@@ -98,8 +105,7 @@ export class ImageProcess {
     if (name === "mode") {
       const flat = steps.filter((step) => step.op !== "hillshade");
       if (parseParam("parameter", MODE, value) === "elevation") return this.#setSteps(flat);
-      if (flat.length === steps.length) this.hillshade();
-      return this;
+      return this.#setSteps(flat.length === steps.length ? [...steps, makeStep("hillshade", {})] : steps);
     }
     const index = steps.findLastIndex((step) => operatorNamed(step.op).params.some((param) => param.name === name));
     if (index < 0) {
@@ -107,8 +113,7 @@ export class ImageProcess {
       const advice = didYouMean(nearest(String(name), names)) || ` It has ${names.join(", ")}.`;
       throw new RasterbookError("ArgumentError", `This chain has no parameter ${quote(name)}.${advice}`);
     }
-    this.#chain = withParams(this.#chain, index, { [name]: ImageProcess.#stored(value) });
-    return this;
+    return this.#become(withParams(this.#chain, index, { [name]: ImageProcess.#stored(value) }));
   }
 
   /** Another chain is held as it now stands. */
@@ -116,8 +121,14 @@ export class ImageProcess {
     return value instanceof ImageProcess ? value.#chain : isOperand(value) ? chainFromJson(value) : value;
   }
 
-  #setSteps(steps: Step[]): this {
-    this.#chain = withSteps(this.#chain, steps);
+  #setSteps(steps: readonly Step[]): this {
+    return this.#become(withSteps(this.#chain, steps));
+  }
+
+  #become(chain: Chain): this {
+    if (frozen.has(this)) return new ImageProcess(chain).freeze() as this;
+    this.#chain = chain;
+    builderEvents.changed?.(this);
     return this;
   }
 
@@ -193,7 +204,7 @@ export class ImageProcess {
     return exportChain(chain, exportGrid("exportImage", box, zoom), name, checkExportOptions("exportImage", options));
   }
 
-  /** The objects as polygons in WGS 84: of the whole source, or of an extent on the map's grid of a zoom. */
+  /** The objects as polygons in WGS 84: of the whole source or of an extent, on the source's own grid or the map's at a zoom. */
   async toGeoJSON(
     extent?: Extent | PromiseLike<Extent>,
     zoom?: number,
@@ -201,7 +212,8 @@ export class ImageProcess {
   ): Promise<FeatureCollection> {
     const chain = this.#chain;
     checkKeys("toGeoJSON", options, ["signal", "onProgress"]);
-    return featuresOf(chain, extent && exportGrid("toGeoJSON", checkExtent("toGeoJSON", await extent), zoom), options);
+    const box = extent && checkExtent("toGeoJSON", await extent);
+    return featuresOf(chain, box, zoom === undefined ? undefined : checkZoom("toGeoJSON", zoom), options);
   }
 
   /** Writes the result on the source's own grid. */

@@ -36,6 +36,8 @@ export function withParams(chain: Chain, index: number, changes: AnyParams): Cha
   return withSteps(chain, chain.steps.with(index, makeStep(op, { ...params, ...changes })));
 }
 
+export const isStyling = ({ op }: Step): boolean => ["scale", "opacity", "colorScheme"].includes(op);
+
 /** Puts a styling step at the end, in place of one that stands among the styling steps there. */
 export function restyled(chain: Chain, op: string, params: AnyParams): Chain {
   const index = chain.steps.findLastIndex((step) => step.op === op || computes(operatorNamed(step.op)));

@@ -10,6 +10,7 @@ const reflectance = (name: string, common: string, brightest: number, role?: Ban
   name,
   aliases: [name.replace("B0", "B"), common],
   range: [0, brightest],
+  gamma: 1.6,
   role,
 });
 

@@ -44,10 +44,12 @@ function sourceCalls(source: Source): string[] {
   ];
 }
 
-function stepCall({ op, params: values }: Step, python: boolean): string {
+export const valueCode = (value: unknown, python = false): string =>
+  isOperand(value) ? callsOf(value as Chain, python).join(".") : literal(value);
+
+export function stepCall({ op, params: values }: Step, python = false): string {
   const { params } = operatorNamed(op);
-  const code = ({ name }: Param): string =>
-    isOperand(values[name]) ? callsOf(values[name] as Chain, python).join(".") : literal(values[name]);
+  const code = ({ name }: Param): string => valueCode(values[name], python);
   const isSet = (param: Param): boolean => !param.optional || values[param.name] !== param.default;
   const given = params.slice(0, 1 + params.findLastIndex(isSet));
   const fitsInOrder = ({ name, domain }: Param): boolean => values[name] !== undefined && domain.kind !== "attributes";

@@ -17,6 +17,7 @@ const TYPES: Record<string, string> = {
   ".svg": "image/svg+xml",
   ".tif": "image/tiff",
   ".tiff": "image/tiff",
+  ".txt": "text/plain; charset=utf-8",
   ".wasm": "application/wasm",
 };
 

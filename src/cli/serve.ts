@@ -9,6 +9,7 @@ import { environment } from "#environment";
 import { quote, RasterbookError } from "../errors.ts";
 import type { Bundle } from "../registry/bundles.ts";
 import { findUnder, sendFile } from "./files.ts";
+import { listFolder } from "./listing.ts";
 
 export interface Roots {
   site: string;
@@ -64,8 +65,10 @@ async function answer(request: IncomingMessage, response: ServerResponse, roots:
   if (["", "index.html"].includes(segments.join("/"))) {
     return void response.writeHead(200, { "Content-Type": "text/html; charset=utf-8" }).end(await page(roots));
   }
-  if (modules && segments.join("/") === "modules.json")
-    return void response.writeHead(200, { "Content-Type": "application/json" }).end(JSON.stringify(await modules()));
+  const sendJson = (value: unknown): void =>
+    void response.writeHead(200, { "Content-Type": "application/json" }).end(JSON.stringify(value));
+  if (modules && segments.join("/") === "modules.json") return sendJson(await modules());
+  if (folder && segments.join("/") === "listing.json") return sendJson(await listFolder(folder));
   const own = folder && segments[0] === "data";
   const path = await (own ? findUnder(folder, segments.slice(1)) : findUnder(site, segments));
   if (!path) return refuse(response, 404, "There is no such file.");
@@ -77,7 +80,7 @@ async function answer(request: IncomingMessage, response: ServerResponse, roots:
 /** The page, told where the folder and its catalogue are. */
 async function page({ site, folder, modules }: Roots): Promise<string> {
   const settings = [
-    folder && '<meta name="rasterbook-folder" content="data/">',
+    folder && '<meta name="rasterbook-folder" content="data/"><meta name="rasterbook-listing" content="listing.json">',
     folder &&
       (await findUnder(folder, ["catalog.json"])) &&
       '<meta name="rasterbook-catalog" content="data/catalog.json">',

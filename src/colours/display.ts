@@ -33,7 +33,10 @@ export async function paletteFor(layout: Layout, estimate: () => Promise<Range[]
   // Under a shade, the chain's range is for the heights.
   const asked = layout.tint && !showsTint(layout) ? undefined : style.range;
   const rangeOf = async (i: number): Promise<Range> => asked ?? bands[i].range ?? (await estimate())[i];
-  if (bands.length >= 3) return { ...common, kind: "rgb", ranges: await Promise.all([0, 1, 2].map(rangeOf)) };
+  if (bands.length >= 3) {
+    const gamma = asked || bands.slice(0, 3).some((band) => !band.gamma) ? undefined : bands[0].gamma;
+    return { ...common, kind: "rgb", ranges: await Promise.all([0, 1, 2].map(rangeOf)), gamma };
+  }
 
   if (typeof style.scheme === "object") {
     const { kind, values, colours } = readCustomScheme(style.scheme);

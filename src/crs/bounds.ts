@@ -45,3 +45,12 @@ export function clip(box: Bounds, limit: Bounds): Bounds | null {
   const b = besideOf(box, limit);
   return [Math.max(b[0], limit[0]), Math.max(b[1], limit[1]), Math.min(b[2], limit[2]), Math.min(b[3], limit[3])];
 }
+
+export const COORDINATE_ORDER =
+  "An extent and Leaflet take the latitude first. identify, and a box of four numbers, take the longitude first.";
+
+/** Whether a box misses every footprint, but would not with its latitudes and longitudes the other way round. */
+export function seemsSwapped(box: Bounds, footprints: Bounds[]): boolean {
+  const touches = (one: Bounds): boolean => footprints.some((footprint) => overlaps(footprint, one));
+  return !touches(box) && touches([box[1], box[0], box[3], box[2]]);
+}

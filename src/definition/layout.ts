@@ -24,6 +24,8 @@ export interface Band {
   unit?: string;
   /** How the band shows if the chain does not say. */
   range?: Range;
+  /** Above 1, it lifts the shadows of a picture in three colours. */
+  gamma?: number;
   scheme?: string;
   colours?: Uint32Array;
   /** What a legend calls each whole value from 0. */

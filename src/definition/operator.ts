@@ -61,6 +61,8 @@ export interface PixelKernel<P> {
 export interface NeighbourhoodKernel<P> {
   trait: "neighbourhood";
   halo(params: P): number;
+  /** Set if a finer grid gives the same picture, only sharper. A dense screen then gets one. */
+  scaleFree?: boolean;
   run(inputs: Raster[], context: Context<P>): Values;
 }
 

@@ -3,9 +3,12 @@ import { quote } from "../errors.ts";
 import { parse } from "../kernels/expression/parse.ts";
 import type { BandName } from "./layout.ts";
 
+/** For a number in the units of the input: whether it is like its values, or like a difference between them. */
+export type Likeness = "value" | "difference";
+
 /** What a control, a command or another language needs to know of a parameter's values. */
 export type Domain =
-  | { kind: "number"; min: number; max: number; integer: boolean }
+  | { kind: "number"; min: number; max: number; integer: boolean; like?: Likeness }
   | { kind: "choice"; choices: readonly (string | number)[] }
   | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" | "attributes" | "chain" }
   | { kind: "text" | "texts" | "flag" | "image" | "images" | "output" }
@@ -121,14 +124,20 @@ export function formula<const Name extends string>(name: Name, doc: string): Par
 export function number<const Name extends string>(
   name: Name,
   doc: string,
-  { min = -Number.MAX_VALUE, max = Number.MAX_VALUE, integer = false, above = false } = {},
+  {
+    min = -Number.MAX_VALUE,
+    max = Number.MAX_VALUE,
+    integer = false,
+    above = false,
+    like = undefined as Likeness | undefined,
+  } = {},
 ): Param<Name, number, false> {
   const [low, high] = [min > -Number.MAX_VALUE, max < Number.MAX_VALUE];
   const bounds = low && high ? ` from ${min} to ${max}` : low ? (above ? ` above ${min}` : ` of ${min} or more`) : "";
   return {
     name,
     doc,
-    domain: { kind: "number", min, max, integer },
+    domain: { kind: "number", min, max, integer, ...(like && { like }) },
     optional: false,
     parse(given, refuse) {
       // JSON has no infinity, and as a threshold the largest number does the same.

@@ -22,6 +22,8 @@ export interface Host {
   fetch?(url: URL, init: RequestInit): Promise<Response>;
   /** Starts a file that appears under `name` only once it is complete. */
   create(name: string): Promise<Draft>;
+  /** Whether a browser's store has a file of this name. The user cannot see there what an export would replace. */
+  stores?(name: string): Promise<boolean>;
   /** Starts a place outside memory, which no user sees. */
   scratch(): Promise<Scratch>;
   /** Deletes a file, if it is there. */

@@ -6,7 +6,7 @@ export type Range = [min: number, max: number];
 
 /** How values become colours. A colour is four bytes: red, green, blue, alpha. */
 export type Palette = { opacity: number; alphaBand?: number } & (
-  | { kind: "rgb"; ranges: Range[] }
+  | { kind: "rgb"; ranges: Range[]; gamma?: number }
   /** The colours divide the range equally. */
   | { kind: "ramp"; colours: Uint32Array; range: Range }
   /** The whole value `v` takes colour `v` modulo their count. */
@@ -32,7 +32,10 @@ export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, 
   const packed = new Uint32Array(rgba.buffer);
   if (palette.kind === "rgb") {
     packed.fill(packColour(0, 0, 0));
-    for (let channel = 0; channel < 3; channel++) stretch(rgba, channel, bands[channel], palette.ranges[channel]);
+    const { ranges, gamma } = palette;
+    for (let channel = 0; channel < 3; channel++)
+      if (gamma) stretchAlong(curveOf(gamma), rgba, channel, bands[channel], ranges[channel]);
+      else stretch(rgba, channel, bands[channel], ranges[channel]);
   } else if (palette.kind === "ramp") {
     ramp(packed, bands[0], palette.colours, palette.range);
   } else if (palette.kind === "cycle") {
@@ -61,6 +64,30 @@ export function paint(bands: Samples[], mask: Mask, shade: Samples | undefined, 
 function stretch(rgba: Uint8ClampedArray, channel: number, values: Samples, [min, max]: Range): void {
   const gain = 255 / (max - min);
   for (let p = 0; p < values.length; p++) rgba[4 * p + channel] = (values[p] - min) * gain;
+}
+
+const CURVE_STEPS = 4096;
+const curves = new Map<number, Uint8ClampedArray>();
+
+/** 255 × share ^ (1 / gamma), for even shares from 0 to 1. */
+function curveOf(gamma: number): Uint8ClampedArray {
+  const level = (_: unknown, step: number): number => 255 * (step / CURVE_STEPS) ** (1 / gamma);
+  if (!curves.has(gamma)) curves.set(gamma, Uint8ClampedArray.from({ length: CURVE_STEPS + 1 }, level));
+  return curves.get(gamma) as Uint8ClampedArray;
+}
+
+function stretchAlong(
+  curve: Uint8ClampedArray,
+  rgba: Uint8ClampedArray,
+  channel: number,
+  values: Samples,
+  [min, max]: Range,
+): void {
+  const gain = CURVE_STEPS / (max - min);
+  for (let p = 0; p < values.length; p++) {
+    const at = (values[p] - min) * gain + 0.5;
+    rgba[4 * p + channel] = curve[at >= CURVE_STEPS ? CURVE_STEPS : at > 0 ? at | 0 : 0];
+  }
 }
 
 function ramp(packed: Uint32Array, values: Samples, colours: Uint32Array, [min, max]: Range): void {

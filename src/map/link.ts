@@ -29,8 +29,6 @@ export interface MapState {
   layers: { name: string; visible: boolean; forceWindowBased: boolean; chain: Chain }[];
 }
 
-export const isLink = (address: string): boolean => address.includes("#map=");
-
 const pastLimit = (what: string): RasterbookError =>
   new RasterbookError("LimitError", `This share link ${what}. Share fewer layers, or the notebook.`);
 

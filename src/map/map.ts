@@ -3,25 +3,27 @@ import { checkKeys, refuse } from "../builders/arguments.ts";
 import { core } from "../builders/inter.ts";
 import { Layer } from "../builders/layer.ts";
 import { ImageProcess } from "../builders/process.ts";
-import { modeOf } from "../chain/chain.ts";
+import { type Chain, modeOf } from "../chain/chain.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
+import { homeOf } from "../engine/view/home.ts";
 import { MAX_ZOOM } from "../raster/grid.ts";
 import { settings } from "../runtime/settings.ts";
-import { addBaseMap } from "./base-map.ts";
 import { addControls } from "./controls/controls.ts";
 import { h } from "./dom/dom.ts";
+import { BaseMap, serverOf } from "./layers/base-map.ts";
+import { STAY } from "./layers/navigation.ts";
 import { type LayerOptions, ShownLayer } from "./layers/shown-layer.ts";
 import { Stack } from "./layers/stack.ts";
 import { boundsInView } from "./layers/view.ts";
-import { decodeLink, encodeLink } from "./link.ts";
+import type { MapState } from "./link.ts";
 import { addNotes } from "./notes.ts";
 import { addStyles } from "./styles.ts";
 
 export type MapTarget = HTMLElement | string | L.Map | null;
 
 export interface MapOptions extends L.MapOptions {
-  /** OpenStreetMap over country outlines. On by default, unless the Leaflet map is your own. */
-  baseMap?: boolean;
+  /** "streets" (also true), "topographic", "outlines", "none", or the address of tiles. On by default, unless the Leaflet map is your own. */
+  baseMap?: boolean | string;
   /** The layer list and the tools. On by default, unless the Leaflet map is your own. */
   controls?: boolean;
   /** The page that share links lead to: Rasterbook's, or one that calls `openLink`. It adds the Share button. */
@@ -43,6 +45,7 @@ export class RasterMap {
   /** @internal */
   constructor(target: MapTarget = null, { baseMap, controls, shareUrl, ...options }: MapOptions = {}) {
     const borrowed = typeof target === "object" && target !== null && "getPanes" in target;
+    if (typeof baseMap === "string") serverOf(baseMap);
     this.#borrowed = borrowed;
     this.#shareUrl = shareUrl;
     this.leaflet = borrowed
@@ -51,6 +54,7 @@ export class RasterMap {
     const stack = new Stack(this.leaflet);
     this.#stack = stack;
     stacks.set(this, stack);
+    stack.navigation.directed = borrowed || (options.center ?? options.zoom) !== undefined;
     const element = this.leaflet.getContainer();
     addStyles(element);
     element.classList.add("rb-map");
@@ -60,7 +64,7 @@ export class RasterMap {
     if (!target) stack.onEnd(() => element.remove());
     stack.watch(() => element.classList.toggle("rb-unplaced", stack.unplaced !== undefined));
     addNotes(stack);
-    if (baseMap ?? !borrowed) addBaseMap(stack);
+    if (baseMap ?? !borrowed) stack.baseMap = new BaseMap(stack, typeof baseMap === "string" ? baseMap : "streets");
     if (controls ?? !borrowed) addControls(stack, shareUrl === undefined ? undefined : () => this.shareLink());
   }
 
@@ -79,25 +83,34 @@ export class RasterMap {
 
   /** Goes at once if given an extent, and as soon as it can if given the promise of one. The last call wins. */
   zoomToExtent(extent: Extent | PromiseLike<Extent>): Promise<void> {
-    const arrival = this.#stack.navigation.go(extent);
-    this.#stack.track(this.#stack.navigation.journey);
-    return arrival;
+    return this.#stack.go(extent);
   }
 
   zoomToImageExtent(image: ImageProcess | Layer): Promise<void> {
     return this.zoomToExtent(new ImageProcess(layerOf("zoomToImageExtent", image).chain).getExtent());
   }
 
-  /** Puts a layer on top of the others, and returns it. */
+  /** Puts a layer on top of the others, and returns it. A map that has been given no view goes to its first layer. */
   addLayer(image: Layer | ImageProcess, options: LayerOptions = {}): Layer {
     checkKeys("addLayer", options, ["forceWindowBased", "name", "visible"]);
     if (this.#stack.signal.aborted) refuse("addLayer", "the map", "still there", "a map that was removed");
     const layer = layerOf("addLayer", image);
     this.removeLayer(layer);
+    if (!this.#stack.navigation.directed) this.#goHome(layer.chain);
     const shown = new ShownLayer(this.#stack, layer.chain, options);
     this.#shown.set(layer, shown);
     this.#stack.arrange([...this.#stack.layers, shown]);
     return layer;
+  }
+
+  /** A view that is set meanwhile wins. A chain that cannot be read says so as a layer. */
+  #goHome(chain: Chain): void {
+    let moved = false;
+    this.leaflet.once("movestart", () => {
+      moved = true;
+    });
+    const home = homeOf(chain).catch(() => undefined);
+    void this.zoomToExtent(home.then((extent) => (extent && !moved ? extent : STAY)) as Promise<Extent>);
   }
 
   removeLayer(layer: Layer): void {
@@ -124,7 +137,7 @@ export class RasterMap {
   }
 
   /** An address that holds the view, the catalogue and the layers' chains as data. */
-  shareLink(page: string = this.#shareUrl ?? location.href): Promise<string> {
+  async shareLink(page: string = this.#shareUrl ?? location.href): Promise<string> {
     const { lat, lng } = this.leaflet.getCenter();
     const layers = this.#stack.layers.map(({ name, visible, mode, chain }) => ({
       name,
@@ -132,18 +145,17 @@ export class RasterMap {
       forceWindowBased: mode !== modeOf(chain),
       chain,
     }));
-    return encodeLink(
-      { center: [lat, lng], zoom: this.zoom, catalog: settings.catalog, layers },
-      new URL(page, location.href).href,
-    );
+    const state: MapState = { center: [lat, lng], zoom: this.zoom, catalog: settings.catalog, layers };
+    return (await import("./link.ts")).encodeLink(state, new URL(page, location.href).href);
   }
 
   /** Shows what a share link holds, in place of the layers. It also configures the link's catalogue. */
   async openLink(link: string): Promise<void> {
-    const { center, zoom, catalog, layers } = await decodeLink(link);
+    const { center, zoom, catalog, layers } = await (await import("./link.ts")).decodeLink(link);
     if (catalog) core.configure({ catalog });
     this.clear();
     this.#stack.navigation.cancel();
+    this.#stack.navigation.directed = true;
     this.leaflet.invalidateSize().setView(center, zoom, { animate: false });
     for (const { chain, ...options } of layers) this.addLayer(new Layer(chain), options);
   }

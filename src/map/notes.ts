@@ -1,9 +1,11 @@
 /* What a map has to say of its work. */
+
 import { isLeftOut, sceneWarnings } from "../catalog/remarks.ts";
-import { overlaps, toExtent, unite } from "../crs/bounds.ts";
+import { overlaps, seemsSwapped, toExtent, unite } from "../crs/bounds.ts";
 import { tasks, watchTasks } from "../engine/evaluate/activity.ts";
 import { sceneBounds, sourceOf, sourceWarnings } from "../engine/plan/plan.ts";
 import { messageOf } from "../errors.ts";
+import { BASE_MAPS } from "./layers/base-map.ts";
 import type { ShownLayer } from "./layers/shown-layer.ts";
 import type { Stack } from "./layers/stack.ts";
 import { boundsInView } from "./layers/view.ts";
@@ -27,6 +29,8 @@ function notesOf(stack: Stack): Note[] {
     }),
   );
   if (stack.drawing) notes.push({ kind: "busy", text: "Computing" });
+  const { baseMap } = stack;
+  if (baseMap?.trouble && !BASE_MAPS.has(baseMap.choice)) notes.push({ kind: "info", text: baseMap.trouble });
   if (stack.navigation.lost) notes.push({ kind: "error", text: messageOf(stack.navigation.lost.error) });
   return [...notes, ...stack.visible.flatMap((layer) => layerNotes(stack, layer))];
 }
@@ -44,8 +48,9 @@ function layerNotes(stack: Stack, layer: ShownLayer): Note[] {
   if (remarks.some(isLeftOut)) return ofScenes;
   const [footprints, view] = [sceneBounds(picture.stage), boundsInView(stack.leaflet)];
   if (!footprints.some((box) => overlaps(box, view))) {
-    const run = (): void => void stack.navigation.go(toExtent(unite(footprints)));
-    return [{ kind: "info", text: `${name} has nothing in this view.`, action: { label: "Go there", run } }];
+    const run = (): void => void stack.go(toExtent(unite(footprints)));
+    const hint = seemsSwapped(view, footprints) ? " Are latitude and longitude swapped? The latitude comes first." : "";
+    return [{ kind: "info", text: `${name} has nothing in this view.${hint}`, action: { label: "Go there", run } }];
   }
   const warnings = [...sourceWarnings(picture.stage).map((text): Note => ({ kind: "info", text })), ...ofScenes];
   if (warnings.length > 0) return warnings;

@@ -14,6 +14,7 @@ export class Autosave {
   /** Why the last write failed. The notebook in memory is then the only whole one. */
   failure?: unknown;
   #dirty = false;
+  #edited = false;
   #writing?: Promise<void>;
 
   /** With no place, the notebook is stored from its first change. */
@@ -27,10 +28,13 @@ export class Autosave {
     return this.#dirty || this.#writing !== undefined;
   }
 
-  touch(): void {
+  /** `edited` is false if only outputs have changed. */
+  touch(edited = true): void {
     this.#dirty = true;
+    this.#edited ||= edited;
     this.#writing ??= this.#write().finally(() => {
       this.#writing = undefined;
+      this.#edited = false;
       this.events.changed();
     });
     this.events.changed();
@@ -39,6 +43,11 @@ export class Autosave {
   /** Resolves once no write is under way. */
   async settled(): Promise<void> {
     await this.#writing;
+  }
+
+  /** The same, but outputs need not be waited for. */
+  async textStored(): Promise<void> {
+    if (this.#edited) await this.#writing;
   }
 
   async #write(): Promise<void> {

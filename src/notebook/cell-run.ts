@@ -1,31 +1,72 @@
 /* A run's outputs: live on the page, and in stored form in its cell. */
 
+import { frozen } from "../builders/changes.ts";
 import { ImageCollection } from "../builders/collection.ts";
 import { Layer } from "../builders/layer.ts";
 import { ImageProcess } from "../builders/process.ts";
-import { findPlace } from "../catalog/places.ts";
 import { messageOf } from "../errors.ts";
 import { h } from "../map/dom/dom.ts";
-import { type MapOptions, type MapTarget, RasterMap } from "../map/map.ts";
+import { type MapOptions, type MapTarget, RasterMap, stackOf } from "../map/map.ts";
 import { type Bundle, describe, scenesBundle, valueBundle } from "./display.ts";
+import { explained } from "./hints.ts";
 import type { Cell, Output } from "./ipynb.ts";
-import { Run } from "./kernel.ts";
-import { renderOutput } from "./outputs.ts";
+import { Run } from "./kernel/kernel.ts";
+import type { RunText } from "./kernel/run-text.ts";
+import { CellMap, type MapHost, type Slot } from "./maps/cell-map.ts";
+import { MapCode, type Site, stepSites } from "./maps/map-code.ts";
+import { MAP_CAPTION, renderOutput } from "./outputs.ts";
 
 const MOST_OUTPUTS = 500;
 const LONGEST_STREAM = 100_000;
-const STORED_MAP: Bundle = { "text/plain": "A map. Run the cell to see it." };
 
-/** The slots that have shown each map, in order. The map is in the last. */
-const slots = new WeakMap<RasterMap, HTMLElement[]>();
+export interface RunHost extends MapHost {
+  running(): CellRun | undefined;
+  scope(): Record<string, unknown>;
+}
+
+const cellMaps = new WeakMap<RasterMap, CellMap>();
+/** Takes the call that has just added a layer. */
+const awaitingSite = new WeakMap<Layer, (site: Site) => void>();
 
 export class CellRun extends Run {
+  readonly #sites: Site[];
+  readonly #hints = new Set<string>();
+  #mapCount = 0;
+
   constructor(
     readonly cell: Cell,
+    readonly text: RunText,
     readonly area: HTMLElement,
-    readonly onOutput: () => void,
+    readonly host: RunHost,
   ) {
     super();
+    this.#sites = text.found.calls.map((call) => ({ text, call, uses: 0 }));
+    this.onRelease(() => (text.current = false));
+  }
+
+  title(): string {
+    return this.text.current ? this.text.editor.title() : "an earlier run";
+  }
+
+  hint(text: string): void {
+    if (!this.#hints.has(text)) this.print("stderr", `${text}\n`);
+    this.#hints.add(text);
+  }
+
+  /** One of the calls that are marked in its text has given a value. */
+  called(index: number, value: unknown): void {
+    const site = this.#sites[index];
+    const { name, dropped, receiver } = site.call;
+    site.uses++;
+    if (value instanceof Layer) awaitingSite.get(value)?.(site);
+    const step = value instanceof ImageProcess ? value.toLayer().chain.steps.at(-1) : undefined;
+    if (step?.op === name && !stepSites.has(step)) stepSites.set(step, site);
+    if (dropped && frozen.has(value as object)) {
+      const variable = /^[\w$]+/.exec(receiver.text)?.[0] ?? "chain";
+      this.hint(
+        `${name}() has no effect on ${variable}, which is frozen. Keep what it gives: const next = ${variable}.${name}(…).`,
+      );
+    }
   }
 
   print(name: "stdout" | "stderr", text: string): void {
@@ -40,13 +81,14 @@ export class CellRun extends Run {
     }
     continued.text += kept;
     this.area.lastElementChild?.append(kept);
-    this.onOutput();
+    this.host.changed();
   }
 
-  async display(value: unknown, isResult = false): Promise<void> {
+  async display(given: unknown, isResult = false): Promise<void> {
+    const value = given instanceof Promise ? await given : given;
     if (value === undefined || value instanceof Layer || this.released) return;
     if (value instanceof RasterMap) this.#showMap(value);
-    else if (value instanceof ImageProcess) this.#showChain(value);
+    else if (value instanceof ImageProcess) this.#showChain(value, isResult);
     else if (value instanceof ImageCollection) this.#addBundle(scenesBundle(await value.scenes()), isResult);
     else if (value instanceof Element)
       this.#addBundle({ "text/plain": "An element. Run the cell to see it." }, isResult, h("div", {}, value));
@@ -54,7 +96,8 @@ export class CellRun extends Run {
   }
 
   fail(error: unknown, where: string): void {
-    const [ename, evalue] = error instanceof Error ? [error.name, messageOf(error)] : ["Thrown", describe(error)];
+    const [ename, evalue] =
+      error instanceof Error ? [error.name, explained(messageOf(error))] : ["Thrown", describe(error)];
     this.#add({ output_type: "error", ename, evalue, traceback: [`${ename}: ${evalue}`, where] });
   }
 
@@ -68,8 +111,9 @@ export class CellRun extends Run {
       ...options,
     });
     this.onRelease(() => map.remove());
+    this.#followLayers(map);
     if (!slot) return map;
-    slots.set(map, [slot]);
+    this.#cellMapOf(map).showIn(slot);
     // The wheel scrolls the page until the map has been clicked.
     const { scrollWheelZoom } = map.leaflet;
     if (options?.scrollWheelZoom === undefined)
@@ -77,34 +121,42 @@ export class CellRun extends Run {
     return map;
   }
 
-  #addSlot(element: HTMLElement): HTMLElement {
-    const slot = h("div", { className: "nb-map" }, element);
-    this.#addBundle(STORED_MAP, false, slot);
+  #followLayers(map: RasterMap): void {
+    const stack = stackOf(map);
+    const code = new MapCode(stack);
+    stack.code = code;
+    const addLayer = map.addLayer.bind(map);
+    map.addLayer = (image, options) => {
+      const layer = addLayer(image, options);
+      awaitingSite.set(layer, code.added(image));
+      // A cell that adds a layer to another cell's map takes it back when it runs again.
+      (this.host.running() ?? this).onRelease(() => map.removeLayer(layer));
+      return layer;
+    };
+  }
+
+  #cellMapOf(map: RasterMap): CellMap {
+    if (!cellMaps.has(map)) cellMaps.set(map, new CellMap(map, this, this.#mapCount++, this.host));
+    return cellMaps.get(map) as CellMap;
+  }
+
+  #addSlot(element?: HTMLElement): Slot {
+    const slot = { element: h("div", { className: "nb-map" }, element), data: { "text/plain": MAP_CAPTION } };
+    this.#addBundle(slot.data, false, slot.element);
     return slot;
   }
 
-  /** A map can be in one place only. It moves here, and goes back when this run is released. */
   #showMap(map: RasterMap): void {
-    const homes = slots.get(map) ?? [];
-    if (homes.at(-1)?.parentNode === this.area) return;
-    const element = map.leaflet.getContainer();
-    const slot = this.#addSlot(element);
-    slots.set(map, homes);
-    homes.push(slot);
-    this.onRelease(() => {
-      homes.splice(homes.indexOf(slot), 1);
-      if (element.parentNode === slot) homes.at(-1)?.append(element);
-    });
+    const shown = this.#cellMapOf(map);
+    if (shown.slots.at(-1)?.element.parentNode !== this.area) this.onRelease(shown.showIn(this.#addSlot()));
   }
 
-  #showChain(process: ImageProcess): void {
+  #showChain(process: ImageProcess, isResult: boolean): void {
     const map = this.addMap();
-    const layer = process.toLayer();
-    const { source } = layer.chain;
-    const place = source.type === "collection" ? source.filters.find((filter) => filter.type === "place") : undefined;
-    // If this fails the layer does too, and says why.
-    void map.zoomToExtent((place ? findPlace(place.name) : process.getExtent()).catch(() => map.getExtent()));
-    map.addLayer(layer);
+    map.addLayer(process);
+    let variable = "map";
+    for (let count = 2; variable in this.host.scope(); count++) variable = `map${count}`;
+    if (isResult) (stackOf(map).code as MapCode).showsValueOf(this.text, variable);
   }
 
   #addBundle(data: Bundle, isResult: boolean, live?: HTMLElement): void {
@@ -123,6 +175,6 @@ export class CellRun extends Run {
       : output;
     outputs.push(kept);
     this.area.append((!last && live) || renderOutput(kept));
-    this.onOutput();
+    this.host.changed();
   }
 }

@@ -1,11 +1,16 @@
 /* One cell on the page. */
+
+import type { ChangeDesc } from "@codemirror/state";
 import type { EditorView } from "@codemirror/view";
 import { h } from "../map/dom/dom.ts";
 import { iconButton } from "../map/dom/widgets.ts";
 import { CellRun } from "./cell-run.ts";
-import { createEditor } from "./editor.ts";
+import { applyEdits, createEditor } from "./editor.ts";
+import { HELP } from "./help.ts";
 import type { Cell } from "./ipynb.ts";
-import type { Kernel, Where } from "./kernel.ts";
+import type { Kernel, Where } from "./kernel/kernel.ts";
+import { RunText } from "./kernel/run-text.ts";
+import type { Dock } from "./maps/dock.ts";
 import { renderOutput } from "./outputs.ts";
 import { safeMarkdown } from "./sanitise.ts";
 
@@ -13,11 +18,23 @@ export interface CellHost {
   kernel(): Kernel<CellRun>;
   /** `edited` is false if only the outputs have changed. */
   changed(edited: boolean): void;
+  /** Resolves once the cells' text is stored, or cannot be. */
+  saved(): Promise<unknown>;
+  dock: Dock;
+  titleOf(view: CellView): string;
   describe(where: Where): string;
   move(view: CellView, by: number): void;
   addBelow(view: CellView): void;
   remove(view: CellView): void;
 }
+
+const markedCalls = (): Set<string> =>
+  new Set([
+    "addLayer",
+    ...[...HELP.chain, ...HELP.collection]
+      .filter(({ name, gives }) => gives && name !== "freeze")
+      .map(({ name }) => name),
+  ]);
 
 export class CellView {
   readonly element: HTMLElement;
@@ -31,8 +48,9 @@ export class CellView {
     readonly cell: Cell,
     readonly host: CellHost,
   ) {
-    const edited = (source: string): void => {
+    const edited = (source: string, changes: ChangeDesc, byUser: boolean): void => {
       cell.source = source;
+      this.#run?.text.edited(changes, byUser);
       host.changed(true);
     };
     this.#editor = createEditor(cell, { scope: () => host.kernel().scope, edited, leave: () => this.select() });
@@ -92,14 +110,24 @@ export class CellView {
     // The old outputs' height is held meanwhile, so that the page does not jump.
     this.#outputs.style.minHeight = `${this.#outputs.offsetHeight}px`;
     this.clear();
-    const run = new CellRun(cell, this.#outputs, () => host.changed(false));
+    const text = new RunText(this.#editor.state.doc.toString(), markedCalls(), {
+      title: () => host.titleOf(this),
+      apply: (edits) => applyEdits(this.#editor, edits),
+    });
+    const run = new CellRun(cell, text, this.#outputs, {
+      dock: host.dock,
+      running: () => host.kernel().running,
+      scope: () => host.kernel().scope,
+      changed: () => host.changed(false),
+    });
     this.#run = run;
     this.#showCount(true);
     host.kernel().submit({
-      source: cell.source,
+      source: text.found.marked,
       run,
-      started: () => {
+      started: async () => {
         cell.execution_count = run.count ?? null;
+        await host.saved();
       },
       finished: (value) => run.display(value, true),
       failed: (error, where) => run.fail(error, host.describe(where)),

@@ -1,10 +1,12 @@
 /* Completion and hover help, from the help table and from the notebook's live variables. */
+
 import type { Completion, CompletionContext, CompletionResult } from "@codemirror/autocomplete";
 import { javascriptLanguage } from "@codemirror/lang-javascript";
 import { syntaxTree } from "@codemirror/language";
 import type { EditorState, Extension } from "@codemirror/state";
 import { hoverTooltip } from "@codemirror/view";
 import { ImageCollection } from "../builders/collection.ts";
+import type { Kind } from "../builders/misnamed.ts";
 import { ImageProcess } from "../builders/process.ts";
 import { COLLECTION_NAMES } from "../catalog/collections.ts";
 import { S2_BANDS } from "../catalog/sentinel2.ts";
@@ -14,7 +16,7 @@ import { RESAMPLINGS } from "../kernels/resample.ts";
 import { h } from "../map/dom/dom.ts";
 import { RasterMap } from "../map/map.ts";
 import { operators } from "../registry/registry.ts";
-import { HELP, type Help, type Kind } from "./help.ts";
+import { HELP, type Help } from "./help.ts";
 
 type Node = ReturnType<typeof syntaxTree>["topNode"];
 type Scope = () => Record<string, unknown>;

@@ -1,4 +1,5 @@
 /* What a cell finds without declaring it. */
+
 import { quote, RasterbookError } from "../errors.ts";
 import { isNearby } from "../host/network.ts";
 import * as library from "../index.ts";
@@ -6,22 +7,11 @@ import type { MapOptions, MapTarget, RasterMap } from "../map/map.ts";
 import { settings } from "../runtime/settings.ts";
 import type { CellRun } from "./cell-run.ts";
 import { describe } from "./display.ts";
+import { watchCalls } from "./hints.ts";
 
-export function cellGlobals(owner: () => CellRun): Record<string, unknown> {
-  const inter = {
-    ...library.inter,
-    Map(target?: MapTarget, options?: MapOptions): RasterMap {
-      const map = owner().addMap(target, options);
-      // A cell that adds a layer to another cell's map takes it back when it runs again.
-      const addLayer = map.addLayer.bind(map);
-      map.addLayer = (...args) => {
-        const layer = addLayer(...args);
-        owner().onRelease(() => map.removeLayer(layer));
-        return layer;
-      };
-      return map;
-    },
-  };
+export function cellGlobals(owner: () => CellRun, own: CellRun): Record<string, unknown> {
+  const addMap = (target?: MapTarget, options?: MapOptions): RasterMap => owner().addMap(target, options);
+  const inter = watchCalls({ ...library.inter, Map: addMap }, "inter");
   const writer =
     (stream: "stdout" | "stderr") =>
     (...values: unknown[]): void =>
@@ -40,6 +30,10 @@ export function cellGlobals(owner: () => CellRun): Record<string, unknown> {
       const id = window.setInterval(...args);
       owner().onRelease(() => clearInterval(id));
       return id;
+    },
+    $call(index: number, value: unknown): unknown {
+      own.called(index, value);
+      return value;
     },
     async $import(specifier: string): Promise<unknown> {
       if (specifier === "rasterbook") return { ...library, inter };

@@ -1,8 +1,7 @@
 /* One line on each call, for the editor. The operators' lines come from their definitions. */
+import type { Kind } from "../builders/misnamed.ts";
 import type { Operator } from "../definition/operator.ts";
 import { operators } from "../registry/registry.ts";
-
-export type Kind = "inter" | "collection" | "chain" | "map";
 
 export interface Help {
   name: string;
@@ -38,6 +37,7 @@ const CHAIN = read(`
     resample(method) | chain | Reads the source by "nearest", "bilinear" or "cubic".
     parameter(name, value) | chain | Sets "mode", "resampling", or the last operator's parameter of that name.
     copy() | chain | A branch that later calls on this chain do not change.
+    freeze() | chain | Makes the chain unchangeable: each call then gives a new one, frozen too.
     mode | | "tile", or "window" if an operator needs the whole view.
     toLayer() | | A snapshot for map.addLayer.
     toJSON() | | The chain as data.
@@ -69,6 +69,7 @@ export const HELP: Record<Kind, Help[]> = {
     sort(field, ascending = true) | collection | Orders the scenes. In a mosaic the first valid pixel wins.
     limit(count) | collection | Keeps the first scenes, after sorting.
     copy() | collection | A branch that later calls on this collection do not change.
+    freeze() | collection | Makes the collection unchangeable: each call then gives a new one, frozen too.
     maskClouds() | collection | Leaves out of each Sentinel-2 scene what SCL calls cloud or shadow.
     process() | chain | Starts a chain on the mosaic of the scenes.
     composite(method) | chain | Starts a chain on the "median", "mean", "min", "max" or "count" at each pixel.

@@ -4,12 +4,9 @@ import { readJson } from "../io/bytes/read.ts";
 import { addStyles } from "../map/styles.ts";
 import type { Bundle } from "../registry/bundles.ts";
 import { Page } from "./page.ts";
+import { served } from "./served.ts";
 import "./page.css";
 import "./cells.css";
-
-/** What `rasterbook serve` tells the page. */
-const served = (name: string): string | undefined =>
-  document.querySelector<HTMLMetaElement>(`meta[name="rasterbook-${name}"]`)?.content;
 
 inter.configure({
   catalog: served("catalog"),

@@ -6,12 +6,15 @@ import { settings } from "../runtime/settings.ts";
 import type { CellRun } from "./cell-run.ts";
 import { type CellHost, CellView } from "./cell-view.ts";
 import { cellGlobals } from "./globals.ts";
+import { hintIn } from "./hints.ts";
 import { type Cell, type Notebook, newCell } from "./ipynb.ts";
-import { Kernel, locate } from "./kernel.ts";
+import { Kernel, locate } from "./kernel/kernel.ts";
 import { listenToKeys } from "./keys.ts";
+import { Dock } from "./maps/dock.ts";
 
 export interface NotebookEvents {
   changed(edited: boolean): void;
+  saved(): Promise<unknown>;
   busy(busy: boolean): void;
   /** How many deleted cells can be brought back. */
   deleted(count: number): void;
@@ -21,6 +24,7 @@ export class NotebookView {
   readonly element: HTMLElement;
   readonly views: CellView[] = [];
   kernel: Kernel<CellRun>;
+  readonly dock = new Dock();
   readonly #list = h("div");
   readonly #deleted: { cell: Cell; index: number }[] = [];
   /** What `inter.configure` is put back to on a restart. */
@@ -28,6 +32,9 @@ export class NotebookView {
   readonly #host: CellHost = {
     kernel: () => this.kernel,
     changed: (edited) => this.events.changed(edited),
+    saved: () => this.events.saved(),
+    dock: this.dock,
+    titleOf: (view) => `cell ${this.views.indexOf(view) + 1}`,
     describe: ({ count, line }) => {
       const index = this.views.findIndex((view) => view.count === count);
       return `    at line ${line} of ${index < 0 ? "an earlier run" : `cell ${index + 1}`} [${count}]`;
@@ -53,6 +60,7 @@ export class NotebookView {
     for (const cell of notebook.cells) this.#place(cell, this.views.length);
     this.#number();
     listenToKeys(this);
+    hintIn(() => this.kernel);
   }
 
   #newKernel(): Kernel<CellRun> {
@@ -122,6 +130,7 @@ export class NotebookView {
     this.#shutDown();
     for (const view of this.views) view.dispose();
     this.element.remove();
+    this.dock.element.remove();
   }
 
   #shutDown(): void {

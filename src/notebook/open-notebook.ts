@@ -1,4 +1,5 @@
 /* An open notebook: its cells, its buttons in the header, and its saving. */
+
 import { messageOf, plural } from "../errors.ts";
 import { download } from "../host/browser/download.ts";
 import { h } from "../map/dom/dom.ts";
@@ -7,6 +8,8 @@ import { RasterMap } from "../map/map.ts";
 import { Autosave } from "./autosave.ts";
 import type { Banner } from "./banner.ts";
 import { type Notebook, newCell, toIpynb } from "./ipynb.ts";
+import { askToKeep, MAY_BE_CLEARED } from "./keeping.ts";
+import { takePictures } from "./maps/cell-map.ts";
 import { NotebookView } from "./notebook-view.ts";
 import type { Place } from "./stored-notebooks.ts";
 
@@ -20,6 +23,7 @@ export class OpenNotebook {
     oninput: () => this.#rename(),
   });
   readonly #state = h("span", { className: "nb-state rb-hint" });
+  readonly #caution = h("span", { className: "nb-caution rb-hint", hidden: true }, "· the browser may clear it");
   readonly #stop = button("Stop", () => this.view.kernel.interrupt());
   #closed = false;
 
@@ -41,7 +45,10 @@ export class OpenNotebook {
     });
     this.view = new NotebookView(notebook, {
       // Only running an example does not make it the user's own.
-      changed: (edited) => !this.#closed && (edited || this.saver.place || this.saver.unsaved) && this.saver.touch(),
+      changed: (edited) =>
+        !this.#closed && (edited || this.saver.place || this.saver.unsaved) && this.saver.touch(edited),
+      // A store that hangs must not keep cells from running.
+      saved: () => Promise.race([this.saver.textStored(), new Promise((resolve) => setTimeout(resolve, 2000))]),
       busy: (busy) => this.#stop.setAttribute("aria-disabled", String(!busy)),
       deleted: (count) =>
         banner.show(
@@ -57,12 +64,13 @@ export class OpenNotebook {
       this.#stop,
       button("Restart", () => this.view.restart()),
     ];
-    this.header = [this.#title, this.#state, ...buttons];
+    this.header = [this.#title, this.#state, this.#caution, ...buttons];
     this.#showTitle();
     this.#showState();
   }
 
-  download(): void {
+  async download(): Promise<void> {
+    await takePictures();
     const text = `${JSON.stringify(toIpynb(this.notebook), null, 1)}\n`;
     download(`${this.notebook.title}.ipynb`, new Blob([text], { type: "application/x-ipynb+json" }));
   }
@@ -103,6 +111,8 @@ export class OpenNotebook {
     if (this.#closed) return;
     const { failure, unsaved, place } = this.saver;
     this.#state.textContent = failure ? "Not saved" : unsaved ? "Saving" : place ? "Saved" : "Example";
+    if (place && !unsaved)
+      void askToKeep().then((kept) => Object.assign(this.#caution, { hidden: kept, title: MAY_BE_CLEARED }));
     const actions = { "Download it": () => this.download(), "Try again": () => this.saver.touch() };
     this.banner.show(
       "save",

@@ -6,6 +6,8 @@ import { joinLines, pictureIn, safeHtml, safeMarkdown } from "./sanitise.ts";
 // biome-ignore lint/suspicious/noControlCharactersInRegex: other kernels colour their text with terminal codes
 const withoutColours = (text: string): string => text.replace(/\x1b\[[\d;]*m/g, "");
 
+export const MAP_CAPTION = "A map. Run the cell to see it live.";
+
 export function renderOutput(output: Output): HTMLElement {
   if (output.output_type === "stream") {
     return h("pre", { className: output.name === "stderr" ? "nb-warning" : "" }, withoutColours(output.text));
@@ -16,7 +18,15 @@ export function renderOutput(output: Output): HTMLElement {
   }
   const { data } = output;
   const picture = pictureIn(data);
-  if (picture) return h("img", { src: picture, alt: joinLines(data["text/plain"] ?? "A stored picture") });
+  const alt = joinLines(data["text/plain"] ?? "A stored picture");
+  if (picture && alt === MAP_CAPTION)
+    return h(
+      "figure",
+      { className: "nb-picture" },
+      h("img", { src: picture, alt: "A picture of the map" }),
+      h("figcaption", {}, alt),
+    );
+  if (picture) return h("img", { src: picture, alt });
   const rich = data["text/html"]
     ? safeHtml(joinLines(data["text/html"]))
     : data["text/markdown"]

@@ -1,18 +1,20 @@
 /* The page: its frame, and what the address says is open in it. */
+
 import { messageOf, RasterbookError } from "../errors.ts";
 import { addFiles, fileEvents } from "../host/browser/store.ts";
 import { isSidecarName } from "../host/sidecar-names.ts";
 import { parseJson } from "../io/bytes/read.ts";
 import { h } from "../map/dom/dom.ts";
-import { isLink } from "../map/link.ts";
 import { settings } from "../runtime/settings.ts";
 import { Banner } from "./banner.ts";
 import { sidecarsAmong, storeRasters } from "./dropped.ts";
 import { EXAMPLES, loadExample } from "./examples.ts";
 import { foreignLanguage, fromIpynb, type Notebook, newNotebook } from "./ipynb.ts";
+import { askToKeep } from "./keeping.ts";
+import { takePictures } from "./maps/cell-map.ts";
 import { OpenNotebook } from "./open-notebook.ts";
 import { filesPanel, notebooksPanel, type PanelActions } from "./panels.ts";
-import { SharedMap } from "./shared-map.ts";
+import type { SharedMap } from "./shared-map.ts";
 import { Sidebar } from "./sidebar.ts";
 import { deleteNotebook, listNotebooks, loadNotebook, type Place } from "./stored-notebooks.ts";
 
@@ -29,9 +31,11 @@ export class Page implements PanelActions {
   #fragment = "";
 
   constructor(body: HTMLElement) {
-    const header = h("header", {}, h("h1", {}, "Rasterbook"), this.#bar, h("nav", {}, ...this.#sidebar.buttons));
+    const manual = h("a", { className: "rb-button", href: "manual/index.html", target: "_blank" }, "Manual");
+    const nav = h("nav", {}, ...this.#sidebar.buttons, manual);
+    const header = h("header", {}, h("h1", {}, "Rasterbook"), this.#bar, nav);
     body.append(header, this.#main, this.#sidebar.element, this.#banner.element);
-    fileEvents.addEventListener("change", () => this.#sidebar.refresh());
+    fileEvents.addEventListener("change", () => [this.#sidebar.refresh(), askToKeep()]);
     addEventListener("hashchange", () => this.attempt(() => this.follow()));
     addEventListener("beforeunload", (event) => this.#notebook?.saver.unsaved && event.preventDefault());
     addEventListener("unhandledrejection", (event) => {
@@ -55,11 +59,12 @@ export class Page implements PanelActions {
   /** Opens what the address names. With no fragment, that is the notebook that was changed last, or else the tour. */
   async follow(): Promise<void> {
     const fragment = location.hash;
-    if (isLink(fragment)) {
+    if (fragment.startsWith("#map=")) {
+      const { SharedMap } = await import("./shared-map.ts");
       if (!(await this.#close(fragment))) return;
-      const shared = new SharedMap(this.#main, (notebook) => this.attempt(() => this.#adopt(notebook)));
+      const shared = new SharedMap(this.#main, this, (notebook) => this.attempt(() => this.#adopt(notebook)));
       this.#show(shared);
-      return shared.map.openLink(fragment);
+      return shared.open(fragment);
     }
     const asked = new URLSearchParams(fragment.slice(1));
     const example = [...EXAMPLES.keys()].find((name) => name === asked.get("example"));
@@ -83,7 +88,7 @@ export class Page implements PanelActions {
 
   create = (): void => this.attempt(async () => (await this.#adopt(newNotebook("Untitled")))?.view.views[0].edit());
 
-  download = (): void => this.#notebook?.download();
+  download = (): void => this.attempt(async () => this.#notebook?.download());
 
   async deleteNotebook(id: string): Promise<void> {
     if (this.#notebook?.saver.place?.id === id) await this.#close("", true);
@@ -93,6 +98,7 @@ export class Page implements PanelActions {
   }
 
   async takeFiles(files: File[], droppedOn?: Node): Promise<void> {
+    if (this.#shown && "supply" in this.#shown && (await this.#shown.supply(files))) return;
     const mains = files.filter(({ name }) => !isSidecarName(name));
     const attached = mains.flatMap((file) => sidecarsAmong(file, files));
     // A sidecar that comes alone is stored for the raster that is already there.
@@ -136,6 +142,7 @@ export class Page implements PanelActions {
     if (!(await this.#close(fragment))) return undefined;
     const opened = new OpenNotebook(notebook, place, this.#banner, ({ id }) => this.#setFragment(`#notebook=${id}`));
     this.#main.append(opened.view.element);
+    this.#main.after(opened.view.dock.element);
     this.#show(opened);
     this.#sidebar.show(undefined);
     return opened;
@@ -149,6 +156,7 @@ export class Page implements PanelActions {
   /** Returns false if the user would rather stay with a notebook that could not be saved. */
   async #close(next: string, discard = false): Promise<boolean> {
     const saver = this.#notebook?.saver;
+    if (!discard) await takePictures();
     await saver?.settled();
     const stay =
       !discard && saver?.unsaved && !confirm("This notebook could not be saved. Leave it, and lose the changes?");

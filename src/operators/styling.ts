@@ -11,7 +11,10 @@ const restyle = (input: Layout, style: Partial<Style>): Layout => ({ ...input, s
 export const scale = defineOperator({
   name: "scale",
   doc: "Spreads the colours from min to max. The values stay as they are.",
-  params: [number("min", "The value of the first colour."), number("max", "The value of the last colour.")],
+  params: [
+    number("min", "The value of the first colour.", { like: "value" }),
+    number("max", "The value of the last colour.", { like: "value" }),
+  ],
   trait: "pixel",
   describe: (input, { min, max }) => restyle(input, { range: [min, max] }),
   check: ({ min, max }) => (min === max ? `min and max must differ, but both are ${min}` : undefined),

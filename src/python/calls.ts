@@ -1,12 +1,15 @@
 /* All that Python can ask of the engine. The builders run here too, so both languages make the same chains. */
+
 import { pathToFileURL } from "node:url";
 import { app, applicationNamed, listApplications } from "../applications/run.ts";
 import { checkExtent } from "../builders/arguments.ts";
 import { type Configuration, core } from "../builders/inter.ts";
+import { adviceOn, type Kind } from "../builders/misnamed.ts";
 import type { ImageProcess } from "../builders/process.ts";
 import { chainToCode } from "../chain/code.ts";
 import { readValue } from "../cli/words.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
+import { homeOf } from "../engine/view/home.ts";
 import { use } from "../inter.ts";
 import { useProject } from "../modules/project.ts";
 import { bundles } from "../registry/bundles.ts";
@@ -41,6 +44,11 @@ export const calls = {
   },
 
   about: (chain: ImageProcess) => ({ mode: chain.mode, code: chainToCode(chain.toLayer().chain, "python") }),
+
+  advise: ({ kind, name, names }: { kind: Kind; name: string; names: Record<string, string[]> }) =>
+    adviceOn(kind, name, (one) => names[one] ?? []),
+
+  home: (chain: ImageProcess) => homeOf(chain.toLayer().chain),
 
   extent: (extent: Extent) => toExtent(checkExtent("zoomToExtent", extent)),
 

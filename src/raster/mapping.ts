@@ -1,7 +1,7 @@
 /* From the pixels of one grid to places on Earth, and to those of another grid. */
 
 import { type Bounds, turnsTo } from "../crs/bounds.ts";
-import { type Crs, longitudeAt, WEB_MERCATOR } from "../crs/crs.ts";
+import { type Crs, groundScale, longitudeAt, WEB_MERCATOR, WGS84 } from "../crs/crs.ts";
 import { type Mapping, projectionOf } from "../crs/projection.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { applyAffine, type Grid, invertAffine, onEarth } from "./grid.ts";
@@ -44,6 +44,18 @@ export function rectRound(from: Grid, to: Grid): Rect {
   const [x, y] = [0, 1].map((axis) => Math.floor(Math.min(...points.map((point) => point[axis])) + 1e-3));
   const [right, bottom] = [0, 1].map((axis) => Math.ceil(Math.max(...points.map((point) => point[axis])) - 1e-3));
   return { x, y, width: right - x, height: bottom - y };
+}
+
+/** The width and the height of a grid's middle pixel, in metres on the ground. */
+export function groundPixel(grid: Grid): [number, number] {
+  const locate = locator(grid);
+  const [column, row] = [grid.x + grid.width / 2, grid.y + grid.height / 2];
+  const [east, north] = groundScale(WGS84, locate(column, row)[1]);
+  const span = (across: number, down: number): number => {
+    const [from, to] = [locate(column - across, row - down), locate(column + across, row + down)];
+    return Math.hypot((to[0] + turnsTo(to[0], from[0]) - from[0]) * east, (to[1] - from[1]) * north);
+  };
+  return [span(0.5, 0), span(0, 0.5)];
 }
 
 /** The box round a grid, or null if it lies outside its CRS. */

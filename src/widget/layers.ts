@@ -31,6 +31,15 @@ export function syncLayers(model: Model, stack: Stack): () => void {
     clearTimeout(timer);
     timer = undefined;
     if (stack.signal.aborted) return;
+    const added = stack.layers
+      .filter((layer) => ![...known.values()].some((own) => own.layer === layer))
+      .map((layer) => {
+        // Python counts its own from 1 up.
+        const id = -Math.ceil(Math.random() * 2 ** 48);
+        const { chain, visible, name } = layer;
+        known.set(id, { layer, chain, visible });
+        return { id, chain: chainToJson(chain), visible, name, forceWindowBased: false, editor };
+      });
     const ids = stack.layers.map((layer) => [...known].find(([, own]) => own.layer === layer)?.[0]);
     const changed = [...known].filter(
       ([, { layer, chain, visible }]) => layer.chain !== chain || layer.visible !== visible,
@@ -39,7 +48,7 @@ export function syncLayers(model: Model, stack: Stack): () => void {
     for (const [, own] of changed) Object.assign(own, { chain: own.layer.chain, visible: own.layer.visible });
     order = String(ids);
     const edits = changed.map(([id, { chain, visible }]) => ({ id, chain: chainToJson(chain), visible, editor }));
-    model.send({ edits, order: ids, removed: [...known.keys()].filter((id) => !ids.includes(id)) });
+    model.send({ added, edits, order: ids, removed: [...known.keys()].filter((id) => !ids.includes(id)) });
   }
   stack.watch(() => {
     timer ??= setTimeout(tell, PAUSE_MS);

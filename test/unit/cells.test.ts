@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Kernel, Run } from "../../src/notebook/kernel.ts";
+import { Kernel, Run } from "../../src/notebook/kernel/kernel.ts";
 
 /** Runs cells in a new kernel. Each gives its value, `[message, count, line]` for an error, or "skipped". */
 function runCells(...sources) {

@@ -41,6 +41,9 @@ async function publicApi() {
     ),
     ...listApplications().flatMap(({ name, params }) => params.flatMap(parameter).map((text) => `${name} -${text}`)),
     ...python,
+    ...Array.from(readFileSync("python/rasterbook/_builder.py", "utf8").matchAll(/^ {4}def ([a-z]\w*)\(/gm)).flatMap(
+      ([, name]) => [`python _collection ${name}`, `python _process ${name}`],
+    ),
   ];
 }
 

@@ -4,10 +4,10 @@
  */
 import { type Remark, sceneWarnings } from "../../catalog/remarks.ts";
 import { type Chain, type Checks, withChecks } from "../../chain/chain.ts";
-import type { Bounds } from "../../crs/bounds.ts";
+import { type Bounds, COORDINATE_ORDER, seemsSwapped } from "../../crs/bounds.ts";
 import { addRemarks, errorIfNoneRead, failuresOf, remarksOf, reportOf, stopIfFlawed } from "../../messages/report.ts";
 import { log } from "../../runtime/log.ts";
-import { remarksIn, type Stage, sourceWarnings } from "../plan/plan.ts";
+import { remarksIn, type Stage, sceneBounds, sourceOf, sourceWarnings } from "../plan/plan.ts";
 import { watchVersions } from "../sources/scene-files.ts";
 import { asTask } from "./activity.ts";
 
@@ -27,7 +27,11 @@ export interface Done<T> {
   remarks: Remark[];
   /** Of the files that were read. */
   fileWarnings: string[];
+  /** Set if the place that was asked for has nothing, but would with its coordinates the other way round. */
+  swapped: boolean;
 }
+
+const SWAPPED = `The source has nothing there, but has with latitude and longitude swapped. ${COORDINATE_ORDER}`;
 
 export interface WorkOptions {
   signal?: AbortSignal;
@@ -49,15 +53,17 @@ export function onWholeScenes<T>(
       task.addEventListener("abort", follow);
       const report = Object.assign(reportOf(signal), { strict: true });
       let fileWarnings: string[] = [];
+      let swapped = false;
       function begin(stage: Stage, box?: Bounds | null): void {
         fileWarnings = sourceWarnings(stage);
+        swapped = Boolean(box && !sourceOf(stage).unplaced && seemsSwapped(box, sceneBounds(stage)));
         addRemarks(signal, remarksIn(stage, box ?? undefined));
         stopIfFlawed(signal);
       }
       try {
         watchVersions(signal);
         const result = await work({ chain: withChecks(chain, checks), signal, onProgress, begin });
-        return { result, checks, remarks: remarksOf(signal), fileWarnings };
+        return { result, checks, remarks: remarksOf(signal), fileWarnings, swapped };
       } catch (error) {
         const next = task.aborted || options.final ? undefined : nextChecks(checks, signal);
         if (!next) throw error;
@@ -96,11 +102,12 @@ export function checkWhole(signal: AbortSignal): void {
 export const listeners = new WeakMap<AbortSignal, (remarks: Remark[]) => void>();
 
 /** Tells the user of the scenes, and returns all the warnings. */
-export function tell({ remarks, fileWarnings }: Done<unknown>, { signal }: WorkOptions): string[] {
+export function tell({ remarks, fileWarnings, swapped }: Done<unknown>, { signal }: WorkOptions): string[] {
   const [warnings, listener] = [sceneWarnings(remarks), signal && listeners.get(signal)];
   if (listener) listener(remarks);
   else for (const warning of warnings) log("WARNING", warning);
-  return [...fileWarnings, ...warnings];
+  if (swapped) log("WARNING", SWAPPED);
+  return [...fileWarnings, ...warnings, ...(swapped ? [SWAPPED] : [])];
 }
 
 export const withWarnings = <T extends object>(result: T, warnings: string[]): T & { warnings?: string[] } =>

@@ -1,16 +1,17 @@
 /* Writes a chain to a file. The name's extension picks the format. */
+
 import { host } from "#host";
 import type { Chain } from "../../chain/chain.ts";
 import { quote, RasterbookError } from "../../errors.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { boundsOf } from "../../raster/mapping.ts";
+import { log } from "../../runtime/log.ts";
 import { Evaluation } from "../evaluate/evaluation.ts";
 import { checkSize } from "../evaluate/limits.ts";
 import { onWholeScenes, tell, withWarnings } from "../evaluate/whole-scenes.ts";
 import { sourceOf } from "../plan/plan.ts";
 import { pathOf, readWriterName } from "./keys.ts";
-import { vectorJob } from "./polygons.ts";
 import { rasterJob, WRITERS } from "./rasters.ts";
 import { settleStreaming } from "./streaming.ts";
 import type { ExportOptions, Order } from "./target.ts";
@@ -23,6 +24,8 @@ export interface Exported {
   bytes: number;
   /** How many a vector file holds. */
   features?: number;
+  /** Set if the file has taken the place of another in the browser's store. */
+  replaced?: true;
   /** Set if scenes were left out, the source's position could not be used, or a key had no effect. */
   warnings?: string[];
 }
@@ -55,7 +58,7 @@ export async function exportChain(
     const warnings = [...ofName];
     const warn = (message: string): void => void warnings.push(message);
     const order: Order = { chain, name, format, keys, options: settled, onOwnGrid, warn };
-    const { stage, write } = await (isVector ? vectorJob : rasterJob)(order);
+    const { stage, write } = await (isVector ? (await import("./polygons.ts")).vectorJob : rasterJob)(order);
     begin(stage, asked && boundsOf(asked));
     const { window, grid } = await frameFor(stage, asked, order, isVector);
     const streaming = {
@@ -64,13 +67,18 @@ export async function exportChain(
       sizevalue: keys["streaming:sizevalue"],
     };
     const { ram = options.ram, block } = settleStreaming(streaming, window, warn);
+    const replaces = await host.stores?.(name);
     const written = await Evaluation.within(window, { signal, onProgress, ram, block }, (evaluation) =>
       write(evaluation, grid),
     );
+    if (replaces) log("WARNING", `${quote(name)} has replaced the stored file of that name.`);
     if (options.download !== false) await host.offer(name);
     if (sourceOf(stage).unplaced && !grid.crs && VECTOR_FORMATS.get(format)?.wgs84)
       warn(`${quote(name)} holds the image's own coordinates, not degrees: the image has no position on Earth.`);
-    return { exported: { name, width: grid.width, height: grid.height, ...written }, warnings };
+    return {
+      exported: { name, width: grid.width, height: grid.height, ...written, ...(replaces && { replaced: replaces }) },
+      warnings,
+    };
   });
   return withWarnings(done.result.exported, [...done.result.warnings, ...tell(done, options)]);
 }

@@ -1,15 +1,15 @@
 /* A chain's objects as GeoJSON, in memory. */
 
 import type { Chain } from "../../chain/chain.ts";
-import type { Grid } from "../../raster/grid.ts";
+import type { Bounds } from "../../crs/bounds.ts";
+import { mapGridOver } from "../../raster/grid.ts";
 import { boundsOf } from "../../raster/mapping.ts";
 import { inImageCoordinates } from "../../raster/regrid.ts";
 import { Evaluation } from "../evaluate/evaluation.ts";
 import { checkSize } from "../evaluate/limits.ts";
 import { onWholeScenes, tell, withWarnings } from "../evaluate/whole-scenes.ts";
-import { ownGrid } from "../plan/own-grid.ts";
-import { sourceOf } from "../plan/plan.ts";
-import { encodePolygons, planPolygons, polygonPlan } from "./polygons.ts";
+import { ownGrid, ownGridCovering } from "../plan/own-grid.ts";
+import { boundsOfSource, sourceOf } from "../plan/plan.ts";
 import type { ExportOptions } from "./target.ts";
 
 export interface FeatureCollection {
@@ -23,18 +23,22 @@ export interface FeatureCollection {
   warnings?: string[];
 }
 
-/** With no grid, the objects are found on the source's own. */
+/** With no zoom, the objects are found on the source's own grid. */
 export async function featuresOf(
   given: Chain,
-  asked: Grid | undefined,
+  box: Bounds | undefined,
+  zoom: number | undefined,
   options: Pick<ExportOptions, "signal" | "onProgress">,
 ): Promise<FeatureCollection> {
-  const work = { ...options, checks: { exact: true, all: !asked } };
+  const work = { ...options, checks: { exact: true, all: !box } };
   const done = await onWholeScenes("Tracing polygons", given, work, async ({ chain, begin, signal, onProgress }) => {
+    const { encodePolygons, planPolygons, polygonPlan } = await import("./polygons.ts");
     const stage = await planPolygons(chain);
-    begin(stage, asked && boundsOf(asked));
+    const asked = zoom === undefined ? undefined : mapGridOver(box ?? boundsOfSource(stage), zoom);
+    begin(stage, asked ? boundsOf(asked) : box);
     const { unplaced } = sourceOf(stage);
-    const window = asked ?? (await ownGrid(stage));
+    const window = asked ?? (await (box ? ownGridCovering(stage, box) : ownGrid(stage)));
+    if (!window) return { type: "FeatureCollection", features: [] };
     checkSize(window, { what: "A window" });
     const plan = await polygonPlan(
       stage,

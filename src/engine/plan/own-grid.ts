@@ -34,14 +34,18 @@ async function findOwnGrid(stage: Stage): Promise<Grid> {
 export const isRegridded = (stage: Stage): boolean =>
   stage.kind === "step" && (stage.operator.regrid !== undefined || isRegridded(stage.inputs[0]));
 
-/** The part over a box, going by the scenes that touch it. If none does, one pixel elsewhere. */
-export async function ownGridOver(stage: Stage, box: Bounds): Promise<Grid> {
+/** The rows and columns that cover a box, and a margin, going by the scenes that touch it. Null if there are none. */
+export async function ownGridCovering(stage: Stage, box: Bounds, margin = 0): Promise<Grid | null> {
   const grid = await (isRegridded(stage) ? ownGrid(stage) : gridOfScenes(await scenesOver(stage, box)));
   // Only the part of the box near the scenes is sure to lie within their projection.
   const near = clip(box, boundsOf(grid) ?? box);
-  const part = near && intersect(grid, withHalo(withRect(grid, rectRound(boxGrid(near), grid)), 1));
-  return withRect(grid, part ?? { ...grid, width: 1, height: 1 });
+  const part = near && intersect(grid, withHalo(withRect(grid, rectRound(boxGrid(near), grid)), margin));
+  return part && withRect(grid, part);
 }
+
+/** Holds every pixel whose centre lies in the box. If there is none, it is one pixel elsewhere. */
+export const ownGridOver = async (stage: Stage, box: Bounds): Promise<Grid> =>
+  (await ownGridCovering(stage, box, 1)) ?? { ...(await ownGridAt(stage, box[0], box[1])), width: 1, height: 1 };
 
 export async function ownGridAt(stage: Stage, longitude: number, latitude: number): Promise<Grid> {
   if (isRegridded(stage)) return ownGrid(stage);

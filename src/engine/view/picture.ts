@@ -40,13 +40,7 @@ export async function preparePicture(chain: Chain, opened?: Opened): Promise<Pic
 async function pictureOf(chain: Chain, opened: Opened | undefined, signal: AbortSignal): Promise<Picture> {
   const stage = await plan(chain, true, { opened });
   const tinted = showsTint(stage.layout);
-  // One stretch for the whole source, so that tiles, windows and exports agree.
-  const estimate = (): Promise<Range[]> =>
-    stretches.load(`${stage.key} ${tinted}`, async () => {
-      const grid = await (isFine(stage) ? middleGrid : thumbnailGrid)(stage);
-      const bands = await sortedSample(stage, tinted, new Evaluation(grid, { signal }));
-      return bands.map((sorted) => trimmedRange(sorted, TRIM));
-    });
+  const estimate = (): Promise<Range[]> => usualRanges(stage, tinted, signal);
   const [red, ...others] = stage.layout.bands.slice(0, 3);
   const isPicture =
     others.length === 2 &&
@@ -56,6 +50,14 @@ async function pictureOf(chain: Chain, opened: Opened | undefined, signal: Abort
     look: { palette: await paletteFor(stage.layout, estimate), tinted, blank: isPicture ? nodataOf(red) : undefined },
   };
 }
+
+/** Per band, where most values lie. It is one estimate for the whole source, so that tiles, windows and exports agree. */
+export const usualRanges = (stage: Stage, tinted: boolean, signal = new AbortController().signal): Promise<Range[]> =>
+  stretches.load(`${stage.key} ${tinted}`, async () => {
+    const grid = await (isFine(stage) ? middleGrid : thumbnailGrid)(stage);
+    const bands = await sortedSample(stage, tinted, new Evaluation(grid, { signal }));
+    return bands.map((sorted) => trimmedRange(sorted, TRIM));
+  });
 
 const isFine = (stage: Stage): boolean =>
   stage.layout.fine === true || (stage.kind === "step" && stage.inputs.some(isFine));

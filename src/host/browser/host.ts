@@ -5,11 +5,10 @@ import { findSidecars, type SidecarKind } from "../sidecar-names.ts";
 import { deflate, inflate } from "./deflate.ts";
 import { download } from "./download.ts";
 import { createDraft } from "./draft.ts";
-import { openScratch } from "./scratch.ts";
-import { deleteFile, listFiles, loadFile, type StoredFile, storeFile } from "./store.ts";
+import { deleteFile, fileNames, loadFile, type StoredFile, storeFile } from "./store.ts";
 
-function publish(name: string, file: Blob): Promise<void> {
-  return storeFile(name, file).catch((cause) => {
+async function publish(name: string, file: Blob): Promise<void> {
+  await storeFile(name, file).catch((cause) => {
     download(name, file);
     throw new RasterbookError("WriteError", `${messageOf(cause)} The file was offered as a download instead.`, {
       cause,
@@ -32,16 +31,15 @@ export const host: Host = {
 
   async locate(name, folder) {
     if (isUrl(name)) return urlAddress(name);
-    // Where the browser denies storage, nothing is stored, and the name can still be an address.
-    const stored = new Map(await (async () => listFiles())().catch(() => []));
-    const file = stored.get(name);
+    const file = await loadFile(name);
     if (file) {
-      const beside = findSidecars(name, [...stored.keys()]);
-      const sidecars = beside.map(([kind, other]): [SidecarKind, FileAddress] => [
-        kind,
-        storedAddress(other, stored.get(other) as StoredFile),
-      ]);
-      return withSidecarsAt(storedAddress(name, file), sidecars);
+      const sidecars = findSidecars(name, await fileNames()).map(
+        async ([kind, other]): Promise<[SidecarKind, FileAddress]> => [
+          kind,
+          storedAddress(other, (await loadFile(other)) as StoredFile),
+        ],
+      );
+      return withSidecarsAt(storedAddress(name, file), await Promise.all(sidecars));
     }
     const path = folder ? name.split("/").map(encodeURIComponent).join("/") : name;
     return { ...urlAddress(new URL(path, folder ?? document.baseURI).href), name };
@@ -59,7 +57,8 @@ export const host: Host = {
   },
 
   create: async (name) => createDraft((file) => publish(name, file)),
-  scratch: openScratch,
+  stores: async (name) => (await fileNames()).includes(name),
+  scratch: async () => (await import("./scratch.ts")).openScratch(),
   remove: deleteFile,
   async offer(name) {
     const stored = await loadFile(name);

@@ -1,27 +1,39 @@
 /* The user's files in the browser: exports, and rasters that were dropped on the page. */
-import { createStore, del, entries, get, keys, promisifyRequest, set, type UseStore } from "idb-keyval";
+import { createStore, del, get, keys, promisifyRequest, type UseStore } from "idb-keyval";
 import { messageOf, quote, RasterbookError } from "../../errors.ts";
 import { makingRoom } from "./cache-store.ts";
 
 export interface StoredFile {
-  version: 1;
   blob: Blob;
   /** Differs each time that a name is written. */
   revision: string;
   modified: number;
 }
 
+/** Safari's private windows store no Blob, but do store bytes. */
+type FileRecord = Omit<StoredFile, "blob"> & ({ version: 1; blob: Blob } | { version: 2; bytes: ArrayBuffer });
+
 let store: UseStore | undefined;
 const files = (): UseStore => (store ??= createStore("rasterbook-files", "files"));
+
+/** The files that last only as long as this tab, because the browser denies it a store. */
+export const unstored = new Map<string, StoredFile>();
 
 /** `randomUUID` is missing on pages that are not served securely. */
 export const randomId = (): string =>
   Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join("");
 
-export const loadFile = (name: string): Promise<StoredFile | undefined> => get(name, files());
+/** Nothing if the browser denies the store. */
+const storedNames = (): Promise<string[] | undefined> => (async () => keys<string>(files()))().catch(() => undefined);
 
-/** By name. */
-export const listFiles = (): Promise<[string, StoredFile][]> => entries<string, StoredFile>(files());
+export const fileNames = async (): Promise<string[]> => [...((await storedNames()) ?? []), ...unstored.keys()];
+
+export async function loadFile(name: string): Promise<StoredFile | undefined> {
+  const found = unstored.get(name) ?? (await (async () => get<FileRecord>(name, files()))().catch(() => undefined));
+  return found && "bytes" in found
+    ? { revision: found.revision, modified: found.modified, blob: new Blob([found.bytes]) }
+    : found;
+}
 
 /** Sends "change" when this tab has changed the files. */
 export const fileEvents = new EventTarget();
@@ -36,16 +48,43 @@ async function changing<T>(name: string, change: () => Promise<T>): Promise<T> {
   }
 }
 
-const record = (blob: Blob): StoredFile => ({ version: 1, blob, revision: randomId(), modified: Date.now() });
+/** Stores some files under the names that `choose` gives. One transaction finds and takes those, so two tabs cannot clash. */
+async function put(blobs: Blob[], choose: (taken: string[]) => string[]): Promise<string[]> {
+  const fresh = blobs.map((blob) => ({ blob, revision: randomId(), modified: Date.now() }));
+  const write = (records: FileRecord[]): Promise<string[]> =>
+    files()("readwrite", async (objects) => {
+      const names = choose((await promisifyRequest(objects.getAllKeys())) as string[]);
+      const requests = records.map((record, i) => promisifyRequest(objects.put(record, names[i])));
+      await Promise.all([...requests, promisifyRequest(objects.transaction)]);
+      return names;
+    });
+  if (!(await storedNames())) {
+    const names = choose([...unstored.keys()]);
+    for (const [i, name] of names.entries()) unstored.set(name, fresh[i]);
+    return names;
+  }
+  return write(fresh.map((file) => ({ version: 1, ...file }))).catch(async (error) => {
+    if (error?.name === "QuotaExceededError") throw error;
+    const inBytes = fresh.map(async ({ blob, ...rest }) => ({
+      version: 2 as const,
+      ...rest,
+      bytes: await blob.arrayBuffer(),
+    }));
+    return write(await Promise.all(inBytes));
+  });
+}
 
 /** Replaces any file of that name. */
-export const storeFile = (name: string, blob: Blob): Promise<void> =>
-  changing(name, () => set(name, record(blob), files()));
+export const storeFile = (name: string, blob: Blob): Promise<unknown> =>
+  changing(name, () => put([blob], () => [name]));
 
-export const deleteFile = (name: string): Promise<void> => changing(name, () => del(name, files()));
+export const deleteFile = (name: string): Promise<void> =>
+  changing(name, async () => {
+    if (!unstored.delete(name) && (await storedNames())) await del(name, files());
+  });
 
 /** The names as they are if none is taken. Otherwise all get " (2)", " (3)" … after the stem of the first, so that sidecars stay matched. */
-function firstFree(names: string[], taken: IDBValidKey[]): string[] {
+function firstFree(names: string[], taken: string[]): string[] {
   const stem = names[0].replace(/\.[^.]*$/, "").length;
   let free = names;
   for (let count = 2; free.some((name) => taken.includes(name)); count++)
@@ -53,22 +92,12 @@ function firstFree(names: string[], taken: IDBValidKey[]): string[] {
   return free;
 }
 
-export const freeName = async (name: string): Promise<string> =>
-  firstFree([name], await keys(files()).catch(() => []))[0];
+export const freeName = async (name: string): Promise<string> => firstFree([name], await fileNames())[0];
 
-/** Stores a file and its sidecars under free names, and returns the first. One transaction finds and takes them, so two tabs cannot clash. */
-export function addFiles(group: File[]): Promise<string> {
-  return changing(group[0].name, () =>
-    files()("readwrite", async (objects) => {
-      const free = firstFree(
-        group.map(({ name }) => name),
-        await promisifyRequest(objects.getAllKeys()),
-      );
-      for (const [i, file] of group.entries()) objects.add(record(file), free[i]);
-      await promisifyRequest(objects.transaction);
-      return free[0];
-    }),
-  );
+/** Stores a file and its sidecars under free names, and returns the first. */
+export async function addFiles(group: File[]): Promise<string> {
+  const names = group.map(({ name }) => name);
+  return (await changing(names[0], () => put(group, (taken) => firstFree(names, taken))))[0];
 }
 
 export function storageFailure(name: string, cause: unknown): RasterbookError {

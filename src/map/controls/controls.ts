@@ -1,28 +1,32 @@
 /* Puts the explorer's controls on a map. */
+
 import L from "leaflet";
 import { sourcesOf } from "../../chain/chain.ts";
+import { messageOf } from "../../errors.ts";
 import { isUrl } from "../../host/address.ts";
 import { h } from "../dom/dom.ts";
 import { copyBox, type Icon, iconButton } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
-import { openExport } from "./export.ts";
-import { addInspector } from "./inspect.ts";
 import { layerList } from "./layer-list.ts";
-import { openSearch } from "./search.ts";
 import { Sheet } from "./sheet.ts";
 import { swipeButton } from "./swipe.ts";
 
 export function addControls(stack: Stack, shareLink?: () => Promise<string>): void {
   const { leaflet } = stack;
   const sheet = new Sheet(stack);
-  const opener = (icon: Icon, label: string, open: () => unknown): HTMLElement =>
-    iconButton(icon, label, () => (sheet.title === label ? sheet.close() : open()));
+  const showFailure = (title: string) => (error: unknown) =>
+    sheet.open(title, [h("p", { className: "rb-problem" }, messageOf(error))]);
+  const opener = (icon: Icon, label: string, open: () => Promise<unknown>): HTMLElement =>
+    iconButton(icon, label, () =>
+      sheet.title === label ? sheet.close() : stack.track(open().catch(showFailure(label))),
+    );
   const tools = h(
     "div",
     { className: "rb-tools rb-panel", role: "group", "aria-label": "Map tools" },
-    opener("search", "Find a place", () => openSearch(stack, sheet)),
+    opener("search", "Find a place", async () => (await import("./search.ts")).openSearch(stack, sheet)),
+    stack.baseMap && opener("map", "Base map", async () => (await import("./base-maps.ts")).openBaseMaps(stack, sheet)),
     swipeButton(stack),
-    opener("download", "Export", () => openExport(stack, sheet)),
+    opener("download", "Export", async () => (await import("./export.ts")).openExport(stack, sheet)),
     shareLink &&
       opener("link", "Share", async () =>
         sheet.open("Share", [copyBox("Link", await shareLink(), 4), ...missingFiles(stack)]),
@@ -37,7 +41,19 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
   const toolControl = Object.assign(new L.Control({ position: "topleft" }), { onAdd: () => tools });
   const controls = [toolControl.addTo(leaflet), L.control.scale({ imperial: false }).addTo(leaflet)];
   leaflet.getContainer().append(sheet.element, list);
-  addInspector(stack, sheet);
+  const inspect = (point: L.LatLng): void => {
+    // A click on the map must not sweep away a dialog that is in use.
+    if (sheet.title !== "Export")
+      stack.track(import("./inspect.ts").then((loaded) => loaded.inspect(stack, sheet, point), showFailure("Inspect")));
+  };
+  stack.listen({
+    click: ({ latlng }) => inspect(latlng),
+    keydown({ originalEvent: event }) {
+      if (event.target !== leaflet.getContainer() || event.shiftKey || event.ctrlKey || event.metaKey) return;
+      if (event.key === "Enter") inspect(leaflet.getCenter());
+      if (event.key === "Escape" && sheet.title === "Inspect") sheet.close();
+    },
+  });
   stack.onEnd(() => {
     for (const part of [...controls, sheet.element, list]) part.remove();
   });

@@ -1,23 +1,23 @@
 /* The export dialog. */
-import { exportGrid } from "../../builders/arguments.ts";
+
 import { type Chain, modeOf } from "../../chain/chain.ts";
-import { checkSize } from "../../engine/evaluate/limits.ts";
 import { exportChain } from "../../engine/export/export.ts";
 import { obstacleTo } from "../../engine/export/pictures.ts";
 import { planPolygons } from "../../engine/export/polygons.ts";
 import { writesValues } from "../../engine/export/rasters.ts";
 import { storedBands } from "../../engine/export/target.ts";
-import { plan } from "../../engine/plan/plan.ts";
+import { frameFor } from "../../engine/export/window.ts";
+import { plan, sourceOf } from "../../engine/plan/plan.ts";
 import { messageOf, plural } from "../../errors.ts";
 import { freeName } from "../../host/browser/store.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import { bytesOf } from "../../kernels/samples.ts";
-import { type Grid, MAX_ZOOM } from "../../raster/grid.ts";
+import type { Grid } from "../../raster/grid.ts";
+import { groundPixel } from "../../raster/mapping.ts";
 import { h } from "../dom/dom.ts";
-import { button, formatBytes, labelled, select } from "../dom/widgets.ts";
+import { button, formatBytes, formatLength, labelled, select } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
-import { boundsInView } from "../layers/view.ts";
-import { BoxInput } from "./box.ts";
+import { FrameFields } from "./export-frame.ts";
 import type { Sheet } from "./sheet.ts";
 
 export function openExport(stack: Stack, sheet: Sheet): void {
@@ -34,23 +34,21 @@ function withoutLook(chain: Chain): Chain {
   return modeOf({ ...chain, steps: labelled }) === "window" ? { ...chain, steps: labelled } : chain;
 }
 
+function describeGround(grid: Grid): string {
+  const [across, down] = groundPixel(grid);
+  const pixel = [...new Set([across, down].map(formatLength))].join(" × ");
+  return `${formatLength(across * grid.width)} × ${formatLength(down * grid.height)} on the ground, ${pixel} a pixel`;
+}
+
 class ExportForm {
   readonly #layers;
   readonly #layer;
-  readonly #box;
-  readonly #zoom = h("input", { type: "number", min: "0", max: String(MAX_ZOOM + 3), required: true });
-  readonly #area = select(
-    [
-      ["view", "The view"],
-      ["box", "A drawn box"],
-    ],
-    "view",
-    () => this.#switchArea(),
-  );
+  readonly #frame;
   readonly #content = select(
     [
       ["colours", "Colours, as shown"],
       ["values", "Values"],
+      ["labels", "Labels of the segments"],
     ],
     "colours",
     () => {},
@@ -69,6 +67,7 @@ class ExportForm {
   );
   readonly #name = h("input", { type: "text", value: "export", required: true });
   readonly #size = h("p", { className: "rb-hint", role: "status" });
+  readonly #ground = h("p", { className: "rb-hint" });
   readonly #problem = h("p", { className: "rb-problem", role: "alert" });
   readonly #outcome = h("p", { role: "status" });
   readonly #submit = h("button", { className: "rb-button rb-primary" }, "Export");
@@ -86,12 +85,11 @@ class ExportForm {
     this.#layer = select(
       this.#layers.map(({ name }, i) => [String(i), name]),
       String(first),
-      () => this.#suggestContent(),
+      () => this.#suggest(),
     );
-    this.#box = new BoxInput(stack.leaflet, () => this.#check());
-    this.#zoom.value = String(Math.round(stack.leaflet.getZoom()));
+    this.#frame = new FrameFields(stack, () => this.#check());
     this.#cancel.hidden = true;
-    this.#suggestContent();
+    this.#suggest();
   }
 
   openIn(sheet: Sheet): void {
@@ -104,13 +102,12 @@ class ExportForm {
       "form",
       { className: "rb-form", oninput: check, onchange: check, onsubmit },
       labelled("Layer", this.#layer),
-      labelled("Area", this.#area),
-      this.#box.element,
-      labelled("Zoom", this.#zoom),
+      this.#frame.element,
       labelled("Content", this.#content),
       labelled("Format", this.#format),
       labelled("Name", this.#name),
       this.#size,
+      this.#ground,
       this.#problem,
       h("div", { className: "rb-actions" }, this.#submit, this.#progress, this.#cancel),
       this.#outcome,
@@ -123,7 +120,7 @@ class ExportForm {
     }, closed);
     closed.addEventListener("abort", () => {
       this.stack.leaflet.off("moveend", check);
-      this.#box.hide();
+      this.#frame.box.hide();
     });
     check();
   }
@@ -132,53 +129,60 @@ class ExportForm {
     return this.#layers[Number(this.#layer.value)].chain;
   }
 
-  #grid(): Grid {
-    const box = this.#area.value === "box" ? this.#box.bounds : boundsInView(this.stack.leaflet);
-    return exportGrid("Export", box, this.#zoom.valueAsNumber);
+  #suggest(): void {
+    const chain = this.#chain;
+    const outlined = chain.steps.some(({ op }) => op === "outlines");
+    const segmented = modeOf(chain) === "window" && chain.steps.some(({ op }) => op === "outlines" || op === "modulo");
+    this.#content.options[2].hidden = !segmented;
+    this.#content.value = segmented && outlined ? "labels" : writesValues(chain) ? "values" : "colours";
+    this.#format.value = chain.steps.some(({ op }) => op === "vectorize") ? "zip" : "tif";
+    this.#frame.suggestFor(chain);
   }
 
-  #suggestContent(): void {
-    this.#content.value = writesValues(this.#chain) ? "values" : "colours";
-    this.#format.value = this.#chain.steps.some(({ op }) => op === "vectorize") ? "zip" : "tif";
-  }
-
-  #switchArea(): void {
-    this.#box.hide();
-    if (this.#area.value !== "box") return;
-    const { leaflet } = this.stack;
-    const middle = leaflet.getBounds().pad(-0.25);
-    this.#box.show([middle.getWest(), middle.getSouth(), middle.getEast(), middle.getNorth()]);
-    this.#box.draw();
+  async #order() {
+    const isVector = VECTOR_FORMATS.has(this.#format.value);
+    const content = this.#content.value;
+    const chain = isVector || content === "labels" ? withoutLook(this.#chain) : this.#chain;
+    const stage = await (isVector ? planPolygons(chain) : plan(chain, content === "colours"));
+    return { chain, stage, isVector, values: content !== "colours", ...(await this.#frame.read(stage)) };
   }
 
   /** Shows the size, and what stands in the way. */
   #check(): void {
     const turn = ++this.#checks;
     this.#content.disabled = VECTOR_FORMATS.has(this.#format.value);
-    const show = (size: string, problem = ""): void => {
+    this.#frame.showRows(this.#content.disabled);
+    const show = (size: string, ground: string, problem = ""): void => {
       if (turn !== this.#checks) return;
       this.#size.textContent = size;
+      this.#ground.textContent = ground;
       this.#problem.textContent = problem;
       this.#submit.disabled = problem !== "";
     };
     const measure = async (): Promise<void> => {
-      const grid = this.#grid();
-      checkSize(grid);
-      const [width, height] = [grid.width, grid.height].map((count) => count.toLocaleString("en"));
-      if (this.#content.disabled) {
-        const { layout } = await planPolygons(withoutLook(this.#chain));
+      const { stage, isVector, values, asked, options } = await this.#order();
+      const onOwnGrid = !asked && (isVector || !options.crs);
+      const { window } = await frameFor(stage, asked, { options, keys: {}, onOwnGrid }, isVector);
+      const pixels = `${[window.width, window.height].map((count) => count.toLocaleString("en")).join(" × ")} pixels`;
+      const caveat =
+        stage.global && !this.#frame.onMapGrid
+          ? ". It is computed anew on this grid, so it may differ from the map."
+          : "";
+      const ground = sourceOf(stage).unplaced ? "" : describeGround(window) + caveat;
+      if (isVector) {
         const advice = "Polygons need labels or classes. Segment or classify this layer first.";
-        return show(`The polygons of ${width} × ${height} pixels`, layout.bands[0].kind ? "" : advice);
+        return show(`The polygons of ${pixels}`, ground, stage.layout.bands[0].kind ? "" : advice);
       }
-      const values = this.#content.value === "values" && { stage: await plan(this.#chain) };
-      const { bands, type } = values ? storedBands(values) : { bands: Array(4), type: "uint8" as const };
-      const bytes = formatBytes(grid.width * grid.height * bands.length * bytesOf(type));
+      const { bands, type } = values ? storedBands({ stage }) : { bands: Array(4), type: "uint8" as const };
+      const bytes = formatBytes(window.width * window.height * bands.length * bytesOf(type));
+      const format = this.#format.value as "tif" | "png" | "jpg";
       show(
-        `${width} × ${height} pixels, ${bytes} before compression`,
-        values && this.#format.value !== "tif" ? obstacleTo(this.#format.value as "png" | "jpg", values) : "",
+        `${pixels}, ${bytes} before compression`,
+        ground,
+        values && format !== "tif" ? obstacleTo(format, { stage }) : "",
       );
     };
-    this.stack.track(measure().catch((error) => show("", messageOf(error))));
+    this.stack.track(measure().catch((error) => show("", "", messageOf(error))));
   }
 
   async #export(): Promise<void> {
@@ -186,17 +190,18 @@ class ExportForm {
     const { signal } = this.#running;
     this.#setRunning(true);
     try {
-      const [chain, grid, values] = [
-        this.#content.disabled ? withoutLook(this.#chain) : this.#chain,
-        this.#grid(),
-        this.#content.value === "values",
-      ];
+      const { chain, asked, values, options } = await this.#order();
       const name = await freeName(
         `${this.#name.value.trim().replace(/\.(tiff?|png|jpe?g|shp|zip|gpkg|geojson|kml|csv)$/i, "")}.${this.#format.value}`,
       );
       const onProgress = (share: number): void => this.#progress.setAttribute("value", String(share));
-      const { bytes, features } = await exportChain(chain, grid, name, { values, signal, onProgress });
-      this.#outcome.textContent = `Saved ${name}, ${features === undefined ? "" : `${plural(features, "object")}, `}${formatBytes(bytes)}.`;
+      const {
+        bytes,
+        features,
+        warnings = [],
+      } = await exportChain(chain, asked, name, { ...options, values, signal, onProgress });
+      this.#outcome.textContent =
+        `Saved ${name}, ${features === undefined ? "" : `${plural(features, "object")}, `}${formatBytes(bytes)}. ${warnings.join(" ")}`.trim();
     } catch (error) {
       if ((error as Error).name === "AbortError") this.#outcome.textContent = "Cancelled.";
       else this.#problem.textContent = messageOf(error);

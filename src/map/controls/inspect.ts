@@ -3,70 +3,77 @@ import L from "leaflet";
 import { Evaluation } from "../../engine/evaluate/evaluation.ts";
 import { type Identified, identify, type Segment } from "../../engine/measure/identify.ts";
 import { messageOf, plural } from "../../errors.ts";
-import { boxGrid } from "../../raster/grid.ts";
-import { pixelMapping } from "../../raster/mapping.ts";
+import { boxGrid, type Grid, gridKey } from "../../raster/grid.ts";
+import { groundPixel, pixelMapping } from "../../raster/mapping.ts";
 import { h } from "../dom/dom.ts";
-import { formatNumber, table } from "../dom/widgets.ts";
+import { formatLength, formatNumber, table } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
 import { gridInView } from "../layers/view.ts";
 import type { Sheet } from "./sheet.ts";
 
-const TITLE = "Inspect";
+const DOT = { radius: 4, color: "#000", weight: 2, fillColor: "#fff", fillOpacity: 1, interactive: false };
 
-export function addInspector(stack: Stack, sheet: Sheet): void {
-  const { leaflet } = stack;
-  const start = (point: L.LatLng): void => {
-    // A click on the map must not sweep away a dialog that is in use.
-    if (sheet.title !== "Export") stack.track(inspect(stack, sheet, point));
-  };
-  stack.listen({
-    click: ({ latlng }) => start(latlng),
-    keydown({ originalEvent: event }) {
-      if (event.target !== leaflet.getContainer() || event.shiftKey || event.ctrlKey || event.metaKey) return;
-      if (event.key === "Enter") start(leaflet.getCenter());
-      if (event.key === "Escape" && sheet.title === TITLE) sheet.close();
-    },
-  });
-}
-
-async function inspect(stack: Stack, sheet: Sheet, point: L.LatLng): Promise<void> {
+/** It looks again whenever the layers have drawn something else. */
+export function inspect(stack: Stack, sheet: Sheet, point: L.LatLng): void {
+  const { leaflet, unplaced } = stack;
   const { lat, lng } = point.wrap();
-  const { unplaced } = stack;
   const pixel = unplaced && pixelMapping(boxGrid([lng, lat, lng, lat]), unplaced)(0, 0).map(Math.floor);
   const place = pixel
     ? `Column ${pixel[0]}, row ${pixel[1]}`
     : `${Math.abs(lat).toFixed(5)}° ${lat < 0 ? "S" : "N"}, ${Math.abs(lng).toFixed(5)}° ${lng < 0 ? "W" : "E"}`;
   const results = h("div", { className: "rb-found", "aria-live": "polite" }, h("p", {}, place));
-  const signal = sheet.open(TITLE, [results], false);
-  const marks = L.layerGroup([
-    L.circleMarker(point, {
-      radius: 4,
-      color: "#000",
-      weight: 2,
-      fillColor: "#fff",
-      fillOpacity: 1,
-      interactive: false,
-    }),
-  ]);
-  marks.addTo(stack.leaflet);
-  signal.addEventListener("abort", () => marks.remove());
+  const open = sheet.open("Inspect", [results], false);
+  const outline = L.layerGroup();
+  const marks = L.layerGroup([L.circleMarker(point, DOT), outline]).addTo(leaflet);
+  let job: AbortController | undefined;
+  let shown: string | undefined;
+  open.addEventListener("abort", () => [marks.remove(), job?.abort()]);
 
-  const evaluation = new Evaluation(gridInView(stack.leaflet), { signal, reuse: true });
-  let outlined = false;
-  for (const { name, picture } of stack.visible.toReversed()) {
-    if (!picture) continue;
-    const section = results.appendChild(h("section", {}, h("strong", {}, name)));
-    try {
-      const found = await identify(picture.stage, evaluation, point.lng, point.lat);
-      section.append(...describe(found, !pixel));
-      if (!found.segment || outlined || signal.aborted) continue;
-      outlined = true;
-      for (const line of outlineOf(found.segment)) marks.addLayer(line);
-    } catch (error) {
+  async function look(grid: Grid, signal: AbortSignal): Promise<void> {
+    const inView = leaflet.getBounds().contains(point);
+    const evaluation = new Evaluation(grid, { signal, reuse: true });
+    const sections: HTMLElement[] = [];
+    let segment: Segment | undefined;
+    for (const { name, picture, errors } of inView ? stack.visible.toReversed() : []) {
+      if (!picture) continue;
+      const section = h("section", {}, h("strong", {}, name));
+      sections.push(section);
+      try {
+        // The picture is then that of an earlier chain.
+        if (errors.length > 0) throw errors[0];
+        const found = await identify(picture.stage, evaluation, point.lng, point.lat);
+        section.append(...describe(found, !pixel));
+        segment ??= found.segment;
+      } catch (error) {
+        section.append(h("p", { className: "rb-problem" }, messageOf(error)));
+      }
       if (signal.aborted) return;
-      section.append(h("p", { className: "rb-problem" }, messageOf(error)));
     }
+    const basis = inView ? basisOf(grid, !pixel) : "The point is outside the view.";
+    results.replaceChildren(h("p", {}, place), ...sections, h("p", { className: "rb-hint" }, basis));
+    outline.clearLayers();
+    for (const line of segment ? outlineOf(segment) : []) outline.addLayer(line);
   }
+
+  function update(): void {
+    const grid = gridInView(leaflet);
+    const key = [
+      gridKey(grid),
+      ...stack.visible.map(({ picture, errors }) => `${picture?.stage.key} ${errors.length}`),
+    ].join();
+    if (key === shown || stack.drawing || stack.moving) return;
+    shown = key;
+    job?.abort();
+    job = new AbortController();
+    stack.track(look(grid, job.signal));
+  }
+  stack.watch(update, open);
+  update();
+}
+
+function basisOf(grid: Grid, onEarth: boolean): string {
+  const size = onEarth ? `, ${formatLength(groundPixel(grid)[0])} across` : "";
+  return `Counted on the map's pixels at zoom ${grid.zoom}${size}. In code, identify() counts the image's own.`;
 }
 
 /** White on black, which shows on any colour. */

@@ -1,15 +1,16 @@
-/* One layer in the list: its switches and legend, and behind a button its parameters, dates and histogram. */
+/* One layer in the list: its switches and legend, and behind a button its adjustments. */
 
 import { restyled } from "../../builders/steps.ts";
-import { chainToCode } from "../../chain/code.ts";
+import { type Chain, modeOf } from "../../chain/chain.ts";
+import { homeOf } from "../../engine/view/home.ts";
 import type { Picture } from "../../engine/view/picture.ts";
+import { messageOf } from "../../errors.ts";
 import { h } from "../dom/dom.ts";
-import { button, copyBox, iconButton, labelled } from "../dom/widgets.ts";
+import { button, iconButton, labelled } from "../dom/widgets.ts";
+import { STAY } from "../layers/navigation.ts";
 import type { ShownLayer } from "../layers/shown-layer.ts";
-import { dateSlider } from "./dates.ts";
-import { Histogram } from "./histogram.ts";
+import type { Adjustments } from "./adjust.ts";
 import { legendOf } from "./legend.ts";
-import { Parameters } from "./parameters.ts";
 
 export class LayerCard {
   readonly element: HTMLElement;
@@ -18,13 +19,23 @@ export class LayerCard {
   readonly #opacity = h("input", { type: "range", min: "0", max: "255", oninput: () => this.#setOpacity() });
   readonly #legend = h("div", { className: "rb-legend" });
   readonly #more = h("div", { className: "rb-more", hidden: true });
-  readonly #code = h("div");
+  readonly #segment = button("Segment", () =>
+    this.#attempt(async () => (await import("./segment.ts")).addSegments(this.layer)),
+  );
+  readonly #changed = h(
+    "div",
+    { className: "rb-actions rb-changed", hidden: true },
+    h("span", {}, "Differs from its code"),
+    button("Write to cell", () => this.#attempt(async () => this.layer.stack.code?.write(this.layer))),
+  );
+  /** What the last action had to say, until the chain changes. */
+  readonly #outcome = h("p", { role: "status" });
+  #outcomeFor?: Chain;
   readonly #toggle;
   readonly #up;
   readonly #down;
-  #parts?: { parameters: Parameters; histogram: Histogram };
+  #adjustments?: Adjustments;
   #legendFor?: Picture;
-  #copied?: unknown;
 
   constructor(readonly layer: ShownLayer) {
     const { stack } = layer;
@@ -35,6 +46,9 @@ export class LayerCard {
     const remove = iconButton("trash", "Remove layer", () =>
       stack.arrange(stack.layers.filter((other) => other !== layer)),
     );
+    const zoom = iconButton("target", "Zoom to layer", () =>
+      this.#attempt(() => stack.go(homeOf(layer.chain).then((extent) => extent ?? STAY))),
+    );
     this.element = h(
       "li",
       { "aria-label": layer.name },
@@ -44,10 +58,13 @@ export class LayerCard {
         h("label", { title: layer.name }, this.#visible, h("strong", {}, layer.name)),
         this.#toggle,
       ),
-      h("div", { className: "rb-head" }, this.#badge, this.#up, this.#down, remove),
+      h("div", { className: "rb-head" }, this.#badge, zoom, this.#up, this.#down, remove),
       this.#legend,
       labelled("Opacity", this.#opacity),
+      this.#segment,
       this.#more,
+      // Below the sliders, which must not move under the pointer when these appear.
+      h("div", { className: "rb-foot" }, this.#changed, this.#outcome),
     );
   }
 
@@ -61,14 +78,16 @@ export class LayerCard {
     this.#down.ariaDisabled = String(stack.layers[0] === this.layer);
     if (picture && picture !== this.#legendFor) this.#showLegend(legendOf(picture));
     this.#legendFor = picture;
-    if (this.#copied !== chain) this.#code.replaceChildren();
-    if (this.#more.hidden) return;
-    this.#parts?.parameters.update();
-    this.#parts?.histogram.update();
+    this.#segment.hidden = !picture || modeOf(chain) === "window" || picture.stage.layout.bands[0].kind !== undefined;
+    const differs = stack.code?.differs(this.layer) ?? false;
+    if (!differs && this.#changed.matches(":focus-within")) this.#toggle.focus();
+    this.#changed.hidden = !differs;
+    if (this.#outcomeFor !== chain) this.#outcome.replaceChildren();
+    if (!this.#more.hidden) this.#adjustments?.update();
   }
 
   dispose(): void {
-    this.#parts?.histogram.stop();
+    this.#adjustments?.stop();
     this.element.remove();
   }
 
@@ -94,24 +113,28 @@ export class LayerCard {
     if (other) stack.arrange(stack.layers.with(from, other).with(from + by, this.layer));
   }
 
+  #attempt(action: () => Promise<unknown>): void {
+    const say = (className: string, text: unknown): void => {
+      this.#outcomeFor = this.layer.chain;
+      Object.assign(this.#outcome, { className, textContent: text ?? "" });
+    };
+    this.layer.stack.track(
+      action().then(
+        (text) => say("rb-hint", text),
+        (error) => say("rb-problem", messageOf(error)),
+      ),
+    );
+  }
+
   #fold(): void {
-    const { layer } = this;
-    if (!this.#parts) {
-      this.#parts = { parameters: new Parameters(layer), histogram: new Histogram(layer) };
-      const copy = button("Copy as code", () => {
-        this.#copied = layer.chain;
-        this.#code.replaceChildren(copyBox("Code", chainToCode(layer.chain), 6));
-      });
-      this.#more.append(
-        dateSlider(layer),
-        this.#parts.parameters.element,
-        this.#parts.histogram.element,
-        copy,
-        this.#code,
-      );
-    }
     this.#more.hidden = !this.#more.hidden;
     this.#toggle.ariaExpanded = String(!this.#more.hidden);
-    this.update();
+    if (this.#adjustments) this.update();
+    else
+      this.#attempt(async () => {
+        const { Adjustments } = await import("./adjust.ts");
+        this.#adjustments ??= new Adjustments(this.layer, this.#more);
+        this.update();
+      });
   }
 }

@@ -5,7 +5,7 @@ import type { Stack } from "../layers/stack.ts";
 import { LayerCard } from "./layer-card.ts";
 
 /** A map narrower than this starts with the list folded away. */
-const ROOMY = 700;
+const ROOMY = 560;
 
 /** The layers, top first. */
 export function layerList(stack: Stack): HTMLElement {

@@ -1,4 +1,5 @@
 import { type Band, nameOfBand } from "../../definition/layout.ts";
+import type { Stage } from "../../engine/plan/plan.ts";
 import type { Picture } from "../../engine/view/picture.ts";
 import { colourAt, type Palette, type Range } from "../../kernels/paint.ts";
 import { h } from "../dom/dom.ts";
@@ -34,6 +35,11 @@ function listedValues(palette: Palette, { kind, range }: Band): number[] | undef
   return Array.from({ length: range[1] - range[0] + 1 }, (_, i) => range[0] + i);
 }
 
+/** Whether the values are labels, or labels folded by `modulo`. Their size then means nothing. */
+const showsLabels = (stage: Stage): boolean =>
+  stage.layout.bands[0].kind === "labels" ||
+  (stage.kind === "step" && stage.step.op === "modulo" && showsLabels(stage.inputs[0]));
+
 export function legendOf({ stage, look: { palette, tinted } }: Picture): HTMLElement[] {
   const bands = tinted ? [stage.layout.tint as Band] : stage.layout.bands;
   const span = ([min, max]: Range): string => `${formatNumber(min)} to ${formatNumber(max)}`;
@@ -43,6 +49,14 @@ export function legendOf({ stage, look: { palette, tinted } }: Picture): HTMLEle
     );
   }
   const [band] = bands;
+  if (showsLabels(stage)) {
+    const [min, max] = palette.kind === "ramp" ? palette.range : [0, 255];
+    // Neighbouring labels are far apart, so a ramp shows in no order.
+    const valueAt = (i: number): number =>
+      palette.kind === "cycle" ? i : min + ((max - min) * ((7 * i) % (BAR_STEPS / 2))) / (BAR_STEPS / 2 - 1);
+    const colours = Array.from({ length: BAR_STEPS / 2 }, (_, i) => colourAt(palette, valueAt(i)));
+    if (palette.kind !== "table") return bar(colours, "A colour for each segment");
+  }
   const listed = listedValues(palette, band)?.filter((value) => colourAt(palette, value) >>> 24 > 0);
   if (listed) {
     const keys = listed

@@ -1,17 +1,17 @@
 /* A layer on a map: its chain, its Leaflet view, and how its drawing is going. */
 
 import type { Remark } from "../../catalog/remarks.ts";
-import { type Chain, type Checks, type Mode, modeOf, withChecks } from "../../chain/chain.ts";
+import { allSteps, type Chain, type Checks, type Mode, modeOf, withChecks } from "../../chain/chain.ts";
 import { computes } from "../../definition/operator.ts";
 import type { Opened } from "../../engine/plan/plan.ts";
-import { type Painted, paintView } from "../../engine/view/paint.ts";
+import { paintView } from "../../engine/view/paint.ts";
 import { type Picture, preparePicture } from "../../engine/view/picture.ts";
 import { errorIfNoneRead, remarksOf, reportOf } from "../../messages/report.ts";
-import type { Grid } from "../../raster/grid.ts";
+import { type Grid, mapGrid } from "../../raster/grid.ts";
 import { operatorNamed } from "../../registry/registry.ts";
 import type { Stack } from "./stack.ts";
 import { TileView } from "./tile-view.ts";
-import { gridInView, type View } from "./view.ts";
+import { type Drawing, gridInView, screenDensity, type View } from "./view.ts";
 import { WindowView } from "./window-view.ts";
 
 export interface LayerOptions {
@@ -34,6 +34,15 @@ function nameOf({ source, steps }: Chain): string {
     .join(" · ");
 }
 
+/** Labels, and filters whose reach is counted in pixels, stay on the zoom's grid, so that every screen shows the same. */
+const isScaleFree = (chain: Chain): boolean =>
+  allSteps(chain)
+    .map(({ op }) => operatorNamed(op))
+    .every((operator) => operator.trait === "pixel" || (operator.trait === "neighbourhood" && operator.scaleFree));
+
+const doubled = ({ zoom, x, y, width, height }: Grid): Grid =>
+  mapGrid((zoom as number) + 1, { x: 2 * x, y: 2 * y, width: 2 * width, height: 2 * height });
+
 export class ShownLayer {
   readonly name: string;
   readonly mode: Mode;
@@ -48,6 +57,7 @@ export class ShownLayer {
   #opened: Opened = new WeakMap();
   /** Set once a file has turned out not to be as its item says. */
   #checks?: Checks;
+  #density = screenDensity();
   #pending = 0;
   #started = 0;
   /** Set while the chain is newer than what is being drawn. */
@@ -115,6 +125,13 @@ export class ShownLayer {
     this.#redraw();
   }
 
+  /** Draws again if the page has gone to a screen of another density. */
+  followScreen(): void {
+    if (this.#density === screenDensity()) return;
+    this.#density = screenDensity();
+    this.#redraw();
+  }
+
   #redraw(): void {
     clearTimeout(this.#overdue);
     this.#overdue = undefined;
@@ -131,7 +148,9 @@ export class ShownLayer {
     delete this.stack.leaflet.getPanes()[this.#paneName];
   }
 
-  async #draw(grid: Grid, signal: AbortSignal): Promise<Painted[] | undefined> {
+  async #draw(asked: Grid, signal: AbortSignal): Promise<Drawing | undefined> {
+    const refine = this.#density > 1 && isScaleFree(this.#chain) ? doubled : (same: Grid): Grid => same;
+    const grid = refine(asked);
     const end = this.#begin(signal);
     try {
       this.#preparing ??= preparePicture(
@@ -141,9 +160,9 @@ export class ShownLayer {
       const [picture] = await Promise.all([this.#preparing, this.stack.navigation.journey]);
       signal.throwIfAborted();
       this.picture = picture;
-      const blocks = await paintView(picture, grid, { view: gridInView(this.stack.leaflet), signal });
+      const blocks = await paintView(picture, grid, { view: refine(gridInView(this.stack.leaflet)), signal });
       this.#checkFurther(signal);
-      return blocks;
+      return { width: grid.width, height: grid.height, blocks };
     } catch (error) {
       this.#failures.set(signal, error);
       return undefined;

@@ -1,17 +1,29 @@
 /* A map's layers, and whether it is still at work. The controls watch this. */
+
 import type L from "leaflet";
 import { sourceOf } from "../../engine/plan/plan.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { nextFrame } from "../dom/dom.ts";
-import { Navigation } from "./navigation.ts";
+import type { BaseMap } from "./base-map.ts";
+import { type Destination, Navigation } from "./navigation.ts";
 import type { ShownLayer } from "./shown-layer.ts";
 
 /** Layers stack from here, above Leaflet's tiles and below its vectors. */
 const LOWEST_PANE = 250;
 
+/** The code that a map's layers came from. */
+export interface CodeLink {
+  /** Whether the controls have taken a layer away from its code. */
+  differs(layer: ShownLayer): boolean;
+  /** Brings the code into line, and says what to do next. Throws if it cannot. */
+  write(layer: ShownLayer): string;
+}
+
 export class Stack {
   /** From the bottom to the top. */
   layers: readonly ShownLayer[] = [];
+  baseMap?: BaseMap;
+  code?: CodeLink;
   readonly navigation: Navigation;
   readonly #work = new Set<Promise<unknown>>();
   readonly #watchers = new Set<() => void>();
@@ -22,7 +34,13 @@ export class Stack {
   constructor(readonly leaflet: L.Map) {
     this.navigation = new Navigation(leaflet);
     this.listen({
-      movestart: () => this.#setMoving(true),
+      movestart: () => {
+        this.navigation.directed = true;
+        this.#setMoving(true);
+      },
+      resize: () => {
+        for (const layer of this.layers) layer.followScreen();
+      },
       moveend: () => this.#setMoving(false),
       unload: () => this.end(),
     });
@@ -67,8 +85,19 @@ export class Stack {
     this.changed();
   }
 
+  /** Goes to an extent, or to the promise of one. With none, it stays. */
+  go(extent: Destination): Promise<void> {
+    const arrival = this.navigation.go(extent);
+    this.track(this.navigation.journey);
+    return arrival;
+  }
+
   get drawing(): boolean {
     return this.layers.some((layer) => layer.working);
+  }
+
+  get moving(): boolean {
+    return this.#moving;
   }
 
   get busy(): boolean {

@@ -1,6 +1,6 @@
 import L from "leaflet";
 import { MAX_ZOOM, mapGrid, TILE_SIZE } from "../../raster/grid.ts";
-import { type Draw, putBlocks, type View } from "./view.ts";
+import { type Draw, putDrawing, type View } from "./view.ts";
 
 interface Tile {
   coords: L.Coords;
@@ -42,14 +42,14 @@ export class TileView extends L.GridLayer implements View {
   async #fill(canvas: HTMLCanvasElement, tile: Tile): Promise<void> {
     const { x, y, z } = tile.coords;
     const { signal } = tile.job;
-    const blocks = await this.draw(
+    const drawing = await this.draw(
       mapGrid(z, { x: x * TILE_SIZE, y: y * TILE_SIZE, width: TILE_SIZE, height: TILE_SIZE }),
       signal,
     );
     if (signal.aborted) return;
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
-    if (blocks) putBlocks(context, blocks);
-    else context.clearRect(0, 0, TILE_SIZE, TILE_SIZE);
+    if (drawing) putDrawing(context, drawing);
+    else context.clearRect(0, 0, canvas.width, canvas.height);
     tile.done?.(undefined, canvas);
     tile.done = undefined;
   }

@@ -3,11 +3,23 @@ import type { Bounds } from "../../crs/bounds.ts";
 import { type Painted, shown } from "../../engine/view/paint.ts";
 import { type Grid, mapGridOver } from "../../raster/grid.ts";
 
-/** Computes a grid's picture, and hands over its blocks when it is whole. Failures are its own to report. */
-export type Draw = (grid: Grid, signal: AbortSignal) => Promise<Painted[] | undefined>;
+/** On a dense screen it may have more pixels than its grid. */
+export interface Drawing {
+  width: number;
+  height: number;
+  blocks: Painted[];
+}
+
+/** Computes a grid's picture, and hands it over when it is whole. Failures are its own to report. */
+export type Draw = (grid: Grid, signal: AbortSignal) => Promise<Drawing | undefined>;
+
+/** How many pixels across to draw for each of the page's. */
+export const screenDensity = (): 1 | 2 => (devicePixelRatio >= 1.5 ? 2 : 1);
 
 /** The blocks are spent after that. */
-export function putBlocks(context: CanvasRenderingContext2D, blocks: Painted[]): void {
+export function putDrawing(context: CanvasRenderingContext2D, { width, height, blocks }: Drawing): void {
+  const { canvas } = context;
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
   for (const { rgba, x, y, width } of blocks) {
     context.putImageData(new ImageData(rgba, width), x, y);
     shown.add(rgba.buffer);

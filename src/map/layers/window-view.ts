@@ -1,8 +1,7 @@
 import L from "leaflet";
 import { toExtent } from "../../crs/bounds.ts";
-import type { Painted } from "../../engine/view/paint.ts";
 import { type Grid, gridKey, mapBounds } from "../../raster/grid.ts";
-import { type Draw, gridInView, putBlocks, type View } from "./view.ts";
+import { type Draw, type Drawing, gridInView, putDrawing, type View } from "./view.ts";
 
 /** Shows a chain as one picture of the whole view. The last picture moves with the map until the next is ready. */
 export class WindowView extends L.Layer implements View {
@@ -48,18 +47,16 @@ export class WindowView extends L.Layer implements View {
     this.#job?.abort();
     this.#job = new AbortController();
     const { signal } = this.#job;
-    const blocks = await this.draw(grid, signal);
+    const drawing = await this.draw(grid, signal);
     if (signal.aborted) return;
-    if (blocks) this.#show(grid, blocks);
+    if (drawing) this.#show(grid, drawing);
     else this.#overlay?.remove();
   }
 
-  #show(grid: Grid, blocks: Painted[]): void {
+  #show(grid: Grid, drawing: Drawing): void {
     const canvas = this.#canvas;
-    const { width, height } = grid;
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     // Held in plain memory, a large canvas holds up the page for less time when it first shows.
-    putBlocks(canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D, blocks);
+    putDrawing(canvas.getContext("2d", { willReadFrequently: true }) as CanvasRenderingContext2D, drawing);
     const bounds = L.latLngBounds(toExtent(mapBounds(grid)));
     // The SVG overlay takes any element, and moves and scales it with the map.
     this.#overlay ??= L.svgOverlay(canvas as unknown as SVGElement, bounds, {

@@ -55,7 +55,12 @@ const unitsOf = ({ scale, offset }: Band): string | undefined =>
 export const unmask = defineOperator({
   name: "unmask",
   doc: "Gives the invalid pixels of each band a number, or the values of another chain.",
-  params: [withDefault(orChain(number("value", "A number, or a chain with one band or as many as this one.")), 0)],
+  params: [
+    withDefault(
+      orChain(number("value", "A number, or a chain with one band or as many as this one.", { like: "value" })),
+      0,
+    ),
+  ],
   trait: "pixel",
   keepsBands: true,
   // Another chain's bands pair with these by their places, so none may be dropped.

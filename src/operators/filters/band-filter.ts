@@ -21,9 +21,10 @@ export const measured = (input: Layout, name: string): Layout => ({
 /** The layout of values that keep their meaning, and so their colours. */
 export const blurred = (input: Layout, name: string): Layout => ({
   name: `the result of ${name}`,
-  bands: input.bands.map(({ range, scheme, scale, offset, unit, ...band }) => ({
+  bands: input.bands.map(({ range, gamma, scheme, scale, offset, unit, ...band }) => ({
     ...namesOf(band),
     range,
+    gamma,
     scheme,
     scale,
     offset,

@@ -46,8 +46,14 @@ export const canny = defineOperator({
   doc: "Canny's edges: 1 on a ridge of the gradient that passes one threshold all along and another somewhere.",
   params: [
     withDefault(number("variance", "Of the Gaussian that smooths first, in pixels².", { min: 0, max: 100 }), 0),
-    withDefault(number("lower", "An edge goes on while its gradient per pixel is above this.", { min: 0 }), 0),
-    withDefault(number("upper", "An edge is kept if its gradient is above this somewhere.", { min: 0 }), 0),
+    withDefault(
+      number("lower", "An edge goes on while its gradient per pixel is above this.", { min: 0, like: "difference" }),
+      0,
+    ),
+    withDefault(
+      number("upper", "An edge is kept if its gradient is above this somewhere.", { min: 0, like: "difference" }),
+      0,
+    ),
   ],
   trait: "global",
   halo: haloFor,

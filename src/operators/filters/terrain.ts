@@ -45,6 +45,7 @@ export const hillshade = defineOperator({
   ],
   trait: "neighbourhood",
   halo: () => 1,
+  scaleFree: true,
   // Past the source's resolution, nearest neighbours would shade as terraces.
   resampling: "cubic",
   describe: (input) => ({

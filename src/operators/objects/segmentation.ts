@@ -50,12 +50,14 @@ function labelBlock(
   return labels;
 }
 
+const DIFFERENCE = { min: 0, like: "difference" } as const;
+
 export const labelcc = defineOperator({
   name: "labelcc",
   doc: "Labels the segments in which steps stay within alpha and values within a range of omega.",
   params: [
-    withDefault(number("alpha", "The largest step between neighbours on a path through a segment.", { min: 0 }), 255),
-    withDefault(number("omega", "The largest difference between any two values of a segment.", { min: 0 }), 255),
+    withDefault(number("alpha", "The largest step between neighbours on a path through a segment.", DIFFERENCE), 255),
+    withDefault(number("omega", "The largest difference between any two values of a segment.", DIFFERENCE), 255),
     withDefault(choice("connectivity", "How many neighbours a pixel has.", [4, 8]), 4),
   ],
   trait: "global",

@@ -18,6 +18,7 @@ export const outlines = defineOperator({
   params: [withDefault(colour("color", "A CSS colour."), "yellow")],
   trait: "neighbourhood",
   halo: () => 1,
+  scaleFree: true,
   describe(input, { color }) {
     onlyBand(input, "outlines");
     const colours = Uint32Array.of(0, parseColour(color) as number);
@@ -37,13 +38,14 @@ export const segmentMean = defineOperator({
   describe(input, _, operands) {
     const image = needImage("segmentMean", input, operands);
     onlyBand(input, "segmentMean");
-    const bands = image.bands.map(({ type, name, aliases, number, role, range, scheme, scale, offset }) => ({
+    const bands = image.bands.map(({ type, name, aliases, number, role, range, gamma, scheme, scale, offset }) => ({
       type: commonType(["float32", type]),
       name,
       aliases,
       number,
       role,
       range,
+      gamma,
       scheme,
       scale,
       offset,

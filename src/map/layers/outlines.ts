@@ -1,9 +1,8 @@
-/* OpenStreetMap, over country outlines that are all that shows offline. */
+/* The built-in outlines of countries, which need no network. */
 import sets from "virtual:outlines";
 import L from "leaflet";
-import { MAX_ZOOM, TILE_SIZE } from "../raster/grid.ts";
-import { settings } from "../runtime/settings.ts";
-import type { Stack } from "./layers/stack.ts";
+import { MAX_ZOOM, TILE_SIZE } from "../../raster/grid.ts";
+import { screenDensity } from "./view.ts";
 
 interface Outline {
   points: Float64Array;
@@ -70,13 +69,14 @@ async function outlinesIn(left: number, top: number, side: number, fine: boolean
     .filter(({ box }) => touches(box));
 }
 
-class OutlineLayer extends L.GridLayer {
+export class OutlineLayer extends L.GridLayer {
   constructor(readonly track: (work: Promise<unknown>) => void) {
     super({ maxZoom: MAX_ZOOM, zIndex: 0, attribution: "Natural Earth" });
   }
 
   override createTile(coords: L.Coords): HTMLElement {
-    const canvas = Object.assign(document.createElement("canvas"), { width: TILE_SIZE, height: TILE_SIZE });
+    const side = TILE_SIZE * screenDensity();
+    const canvas = Object.assign(document.createElement("canvas"), { width: side, height: side });
     this.track(this.#draw(canvas, coords));
     return canvas;
   }
@@ -90,6 +90,7 @@ class OutlineLayer extends L.GridLayer {
     if (!this._map) return;
     const context = canvas.getContext("2d") as CanvasRenderingContext2D;
     const colours = getComputedStyle(this._map.getContainer());
+    context.scale(canvas.width / TILE_SIZE, canvas.height / TILE_SIZE);
     context.fillStyle = colours.getPropertyValue("--rb-land") || "#f3f1ec";
     context.strokeStyle = colours.getPropertyValue("--rb-border") || "#b4b0a8";
     context.lineWidth = 0.7;
@@ -98,36 +99,4 @@ class OutlineLayer extends L.GridLayer {
     for (const path of paths) context.fill(path);
     for (const path of paths) context.stroke(path);
   }
-}
-
-class StreetLayer extends L.TileLayer {
-  constructor() {
-    super("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
-      maxNativeZoom: 19,
-      maxZoom: MAX_ZOOM,
-      // The tile servers refuse a request that does not say which site it comes from.
-      referrerPolicy: "strict-origin-when-cross-origin",
-      attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
-    });
-  }
-
-  override createTile(coords: L.Coords, done: L.DoneCallback): HTMLElement {
-    if (!settings.offline) return super.createTile(coords, done);
-    // Offline mode began after the map was made.
-    queueMicrotask(() => this.remove());
-    return document.createElement("img");
-  }
-}
-
-export function addBaseMap(stack: Stack): void {
-  const outlineLayer = new OutlineLayer((work) => stack.track(work)).addTo(stack.leaflet);
-  const streets = new StreetLayer();
-  // A `configure({ offline: true })` straight after the map is made still comes in time.
-  queueMicrotask(() => {
-    if (!settings.offline && !stack.signal.aborted) streets.addTo(stack.leaflet);
-  });
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => outlineLayer.redraw(), {
-    signal: stack.signal,
-  });
-  stack.onEnd(() => [outlineLayer.remove(), streets.remove()]);
 }

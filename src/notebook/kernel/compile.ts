@@ -2,10 +2,12 @@
  * Rewrites a cell as the body of an async function, keeping every line in its place. Top-level declarations
  * become assignments to the notebook's scope, so that they carry over and can be made twice.
  */
+
 import { type ImportDeclaration, type Pattern, type Program, parse } from "acorn";
 import { transform } from "sucrase";
+import { guarded } from "./guard.ts";
 
-/** The body calls `$at(line)` before each statement, and `$import(specifier)` for each import. */
+/** The body calls `$at(line)` before each statement, `$import(specifier)` for each import, and `$loops`. */
 export interface Compiled {
   body: string;
   declared: string[];
@@ -27,7 +29,10 @@ function parseCell(source: string): { code: string; program: Program } {
       disableESTransforms: true,
       keepUnusedImports: true,
     });
-    return { code, program: parse(code, { ecmaVersion: "latest", sourceType: "module", locations: true }) };
+    const read = (text: string): Program =>
+      parse(text, { ecmaVersion: "latest", sourceType: "module", locations: true });
+    const safe = guarded(code, read(code));
+    return { code: safe, program: read(safe) };
   } catch (error) {
     const { message, loc } = error as SyntaxError & { loc?: { line: number } };
     throw new CellSyntaxError(message.replace(/ \(\d+:\d+\)$/, ""), loc?.line ?? 1);

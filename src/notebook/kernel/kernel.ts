@@ -1,6 +1,8 @@
 /* Runs cells one after another in a shared scope, and keeps track of what each has made. */
-import { type Task, tasks, watchTasks } from "../engine/evaluate/activity.ts";
+
+import { type Task, tasks, watchTasks } from "../../engine/evaluate/activity.ts";
 import { CellSyntaxError, compileCell } from "./compile.ts";
+import { Loops, stopped } from "./loops.ts";
 
 export interface Where {
   count: number;
@@ -30,7 +32,7 @@ export class Run {
   }
 
   stop(): void {
-    this.#going.abort(new DOMException("The cell was stopped.", "AbortError"));
+    this.#going.abort(stopped());
   }
 
   release(): void {
@@ -42,7 +44,8 @@ export class Run {
 export interface Request<R extends Run> {
   source: string;
   run: R;
-  started(): void;
+  /** The cell waits for this. */
+  started(): Promise<void> | void;
   /** Hears the cell's last value. */
   finished(value: unknown): Promise<void> | void;
   failed(error: unknown, where: Where): void;
@@ -50,8 +53,8 @@ export interface Request<R extends Run> {
   ended(): void;
 }
 
-/** What a cell finds without declaring it. `owner` gives the run to which a call's results belong. */
-export type Globals<R extends Run> = (owner: () => R) => Record<string, unknown>;
+/** What a cell finds without declaring it. `owner` gives the run to which a call's results belong; `own` is the run that gets these. */
+export type Globals<R extends Run> = (owner: () => R, own: R) => Record<string, unknown>;
 
 export class Kernel<R extends Run> {
   readonly scope: Record<string, unknown> = Object.create(null);
@@ -60,6 +63,20 @@ export class Kernel<R extends Run> {
   #current?: Request<R>;
   #queue: Request<R>[] = [];
   #count = 0;
+  #resting?: ReturnType<typeof setTimeout>;
+  readonly #loops = new Loops({
+    confirm: (seconds) =>
+      confirm(
+        `This cell has held the page for ${seconds} seconds. OK lets it go on, and Cancel stops it. Its variables are kept.`,
+      ),
+    declined: () => this.interrupt(),
+    // A loop that no cell waits for can be stopped too.
+    paused: () => {
+      clearTimeout(this.#resting);
+      this.onBusy(true);
+      this.#resting = setTimeout(() => this.#current || this.onBusy(false), 500);
+    },
+  });
 
   constructor(
     readonly globals: Globals<R>,
@@ -71,8 +88,13 @@ export class Kernel<R extends Run> {
     if (!this.#current) void this.#work();
   }
 
-  /** Stops the cell that is running, with its jobs, and drops those that wait. */
+  get running(): R | undefined {
+    return this.#current?.run;
+  }
+
+  /** Stops the cell that is running, with its jobs, and every loop. It drops the cells that wait. */
   interrupt(): void {
+    this.#loops.stops++;
     this.#dropWaiting();
     this.#current?.run.stop();
   }
@@ -96,14 +118,18 @@ export class Kernel<R extends Run> {
     const { run } = request;
     this.latest = request;
     run.count = ++this.#count;
-    request.started();
+    await request.started();
     const stopWatching = adoptTasks(run);
-    const stopped = new Promise<never>((_, reject) =>
+    const ended = new Promise<never>((_, reject) =>
       run.stopped.addEventListener("abort", () => reject(run.stopped.reason)),
     );
+    // A cell that is run again, or deleted, while it loops.
+    const endLoops = (): void => void this.#loops.stops++;
+    run.stopped.addEventListener("abort", endLoops);
     try {
+      run.stopped.throwIfAborted();
       await Promise.race([
-        stopped,
+        ended,
         this.#evaluate(request).then((value) => run.stopped.aborted || request.finished(value)),
       ]);
     } catch (error) {
@@ -112,6 +138,7 @@ export class Kernel<R extends Run> {
       this.#dropWaiting();
     } finally {
       stopWatching();
+      run.stopped.removeEventListener("abort", endLoops);
     }
   }
 
@@ -119,15 +146,16 @@ export class Kernel<R extends Run> {
     const { body, declared } = compileCell(source);
     for (const name of declared) this.scope[name] ??= undefined;
     const given = {
-      ...this.globals(() => this.#current?.run ?? run),
+      ...this.globals(() => this.#current?.run ?? run, run),
       $scope: this.scope,
+      $loops: this.#loops,
       $at(line: number): void {
         run.stopped.throwIfAborted();
         run.line = line;
       },
     };
     // All on the first line, so that the lines in a stack trace are the cell's.
-    const wrapped = `(function ({ ${Object.keys(given)} }) { with ($scope) return (async () => { "use strict"; ${body}\n})(); })`;
+    const wrapped = `(function ({ ${Object.keys(given)} }) { with ($scope) return (async ($loops) => { "use strict"; ${body}\n})($loops); })`;
     // biome-ignore lint/security/noGlobalEval: running the user's own cell is this module's job
     const evaluate = globalThis.eval;
     return evaluate(`${wrapped}\n//# sourceURL=${FILE_PREFIX}${run.count}.js`)(given);
