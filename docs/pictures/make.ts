@@ -44,7 +44,7 @@ async function showOnMap(page: Page, code: string): Promise<void> {
     inter.configure({ folder: "/data/" });
     ${code.replace("inter.Map()", 'inter.Map("map")')}
     await map.idle();
-    document.querySelector(".leaflet-top.leaflet-right").remove();
+    document.querySelector(".rb-layers").remove();
   })`);
 }
 

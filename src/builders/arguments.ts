@@ -54,7 +54,7 @@ export function checkExportOptions(call: string, options: ExportOptions): Export
 }
 
 function checkBounds(call: string, box: unknown[]): Bounds {
-  for (const i of [0, 2]) checkOrder(call, box[i], box[i + 1]);
+  for (const i of [0, 2]) checkOrder(call, box[i], box[i + 1], i === 0 ? "latmin" : "latmax");
   const [west, south, east, north] = ["lonmin", "latmin", "lonmax", "latmax"].map((name, i) =>
     parseParam(call, number(name, "", i % 2 ? { min: -90, max: 90 } : {}), box[i]),
   );
@@ -76,12 +76,12 @@ const ZOOM = number("zoom", "", { min: 0, max: MAX_ZOOM + 3, integer: true });
 export const checkZoom = (call: string, zoom: unknown): number => parseParam(call, ZOOM, zoom);
 
 /** A latitude that could only be a longitude, beside a longitude that could be a latitude. */
-function checkOrder(call: string, longitude: unknown, latitude: unknown): void {
+function checkOrder(call: string, longitude: unknown, latitude: unknown, name = "latitude"): void {
   const [across, up] = [longitude, latitude].map((one) => Math.abs(typeof one === "number" ? one : Number.NaN));
   if (across <= 90 && up > 90 && up <= 180)
     throw new RasterbookError(
       "ArgumentError",
-      `${call}: a latitude must be a number from -90 to 90, not ${latitude}. Are latitude and longitude swapped? ${COORDINATE_ORDER}`,
+      `${call}: ${name} must be a number from -90 to 90, not ${latitude}. Are latitude and longitude swapped? ${COORDINATE_ORDER}`,
     );
 }
 

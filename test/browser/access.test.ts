@@ -46,7 +46,7 @@ test.each([
   await page.getByLabel("Area").selectOption("box");
   await check("export");
   await press(page, "Notebooks");
-  await page.getByText("Your notebooks").waitFor();
+  await page.getByRole("heading", { name: "Your notebooks" }).waitFor();
   await check("notebooks");
 });
 

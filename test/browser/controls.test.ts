@@ -42,6 +42,11 @@ async function seenAt(page, x, y = 600) {
   return [...decode(await page.screenshot({ clip: { x, y, width: 1, height: 1 } })).data.slice(0, 3)];
 }
 
+async function onTheView(dialog) {
+  await dialog.getByLabel("Area").selectOption("view");
+  await dialog.getByLabel("Grid").selectOption("map");
+}
+
 const stepsOf = (page) => page.evaluate("map.getChains().at(-1).toJSON().steps");
 const card = (page, name) => page.getByRole("listitem", { name });
 
@@ -72,10 +77,11 @@ test("dragging alpha segments anew before the mouse is let go, and Copy as code 
   const page = await open(SEGMENTS);
   const before = await shownPixels(page);
   await press(page, "Adjust");
+  await page.evaluate("map.idle()");
   const box = await page.getByRole("slider", { name: "alpha" }).boundingBox();
   await page.mouse.move(box.x + box.width / 5, box.y + box.height / 2);
   await page.mouse.down();
-  await page.mouse.move(box.x + 13, box.y + box.height / 2, { steps: 5 });
+  await page.mouse.move(box.x + 9, box.y + box.height / 2, { steps: 5 });
   const during = await shownPixels(page);
   await page.mouse.up();
   const alpha = await page.getByLabel("alpha value").inputValue();
@@ -216,6 +222,7 @@ test("the export dialog states the size, and writes the view as a PNG and a draw
   await press(page, "Export");
   const dialog = page.getByRole("dialog", { name: "Export" });
   const submit = () => dialog.getByRole("button", { name: "Export" }).click();
+  await onTheView(dialog);
   await dialog.getByText("1,280 × 720 pixels, 3.69 MB before compression").waitFor();
   await dialog.getByLabel("Format").selectOption("PNG");
   const picture = await downloaded(page, submit);
@@ -229,7 +236,7 @@ test("the export dialog states the size, and writes the view as a PNG and a draw
   await dialog.getByLabel("Format").selectOption("GeoTIFF");
   await dialog.getByLabel("Area").selectOption("A drawn box");
   await dragMap(page, 100, 50);
-  await dialog.getByLabel("Zoom").fill("15");
+  await dialog.getByRole("spinbutton", { name: "Zoom" }).fill("15");
   await dialog.getByText(/^20[0-2] × 10[0-2] pixels/).waitFor();
   const { bands, corner, size } = await readTiff((await downloaded(page, submit)).bytes);
   expect([
@@ -271,10 +278,11 @@ test("the export dialog refuses too large a size, shows progress, and cancels", 
   const page = await open(SEGMENTS);
   await press(page, "Export");
   const dialog = page.getByRole("dialog", { name: "Export" });
-  await dialog.getByLabel("Zoom").fill("20");
+  await onTheView(dialog);
+  await dialog.getByRole("spinbutton", { name: "Zoom" }).fill("20");
   await dialog.getByText("is past the limit").waitFor();
   expect(await dialog.getByRole("button", { name: "Export" }).isDisabled()).toBe(true);
-  await dialog.getByLabel("Zoom").fill("17");
+  await dialog.getByRole("spinbutton", { name: "Zoom" }).fill("17");
   await dialog.getByRole("button", { name: "Export" }).click();
   await soon(() => dialog.getByRole("progressbar").evaluate((bar) => bar.value)).toBeGreaterThan(0);
   await dialog.getByRole("button", { name: "Cancel" }).click();

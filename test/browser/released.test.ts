@@ -12,19 +12,21 @@ async function expectKept(page) {
   expect(await outputs(page, 1).innerText()).toContain("A kept output");
 }
 
-test("a store of version 1 opens with its notebook and its file", async () => {
+test.for([1, 2])("a store of version %i opens with its notebook and its file", async (version) => {
   const page = await newPage({ expected: /favicon/ });
   await page.goto("sample/catalog.json");
   await page.evaluate(
     async (entries) => {
       for (const { database, store, key, record } of entries) {
-        if (record.blob) record.blob = new Blob([Uint8Array.from(atob(record.blob), (letter) => letter.charCodeAt(0))]);
+        const decoded = (text) => Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+        if (record.blob) record.blob = new Blob([decoded(record.blob)]);
+        if (record.bytes) record.bytes = decoded(record.bytes).buffer;
         const request = indexedDB.open(database);
         request.onupgradeneeded = () => request.result.createObjectStore(store).put(record, key);
         await new Promise((resolve) => request.addEventListener("success", resolve));
       }
     },
-    JSON.parse(sample("store-1.json")),
+    JSON.parse(sample(`store-${version}.json`)),
   );
   await page.goto("?offline");
   await expectKept(page);

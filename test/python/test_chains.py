@@ -169,3 +169,19 @@ def test_it_runs_with_many_workers_under_a_limit_on_address_space(save, fields):
     code = f"from rasterbook import inter; inter.loadLocalRaster({str(save('a.tif', fields))!r}).labelcc(9, 9).stats()"
     limited = 'ulimit -v 8000000; RASTERBOOK_NUM_THREADS=16 exec "$@"'
     subprocess.run(["/bin/sh", "-c", limited, "sh", sys.executable, "-c", code], check=True)
+
+
+def test_frozen_chains_and_collections_never_change():
+    scenes = inter.ImageCollection("SAMPLE").freeze()
+    image = scenes.limit(1).process()
+    before = image.toJSON()
+    image.band("red").math("*", 2)
+    image.copy().resample("cubic")
+    assert image.toJSON() == before
+    assert "limit" not in scenes.process().toJSON()["source"]
+    assert [step["op"] for step in image.band("red").gradient().toJSON()["steps"]] == ["band", "gradient"]
+
+
+def test_a_name_from_earth_engine_gets_a_hint():
+    with pytest.raises(AttributeError, match="Use filterOnDate"):
+        inter.ImageCollection("SAMPLE").filterDate("2020", "2021")

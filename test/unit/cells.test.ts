@@ -1,3 +1,4 @@
+import { runInNewContext } from "node:vm";
 import { expect, test } from "vitest";
 import { Kernel, Run } from "../../src/notebook/kernel/kernel.ts";
 
@@ -70,4 +71,15 @@ test("an error gives its run and line, and the cells that wait do not run", asyn
   expect(await runCells("1\nawait Promise.reject({ message: 'no stack' })")).toEqual([["no stack", 1, 2]]);
   expect((await runCells("1\nconst = 2"))[0].slice(1)).toEqual([1, 2]);
   expect((await runCells("undeclared = 1"))[0][0]).toBe("undeclared is not defined");
+});
+
+test.each([
+  "let n = 0; a: for (const i of [1, 2, 3]) for (;;) { n += i; continue a; } n",
+  "let n = 0; if (n) while (n) n--; else do n++; while (n < 4); n",
+  "const f = (a) => (b) => ({ a, b }); JSON.stringify(f(1)(2))",
+  "function* g() { for (let i = 0; i < 3; i++) yield i; } [...g()].join()",
+  "class A { static n = 0; static { while (A.n < 5) A.n++; } get n() { return A.n; } } new A().n",
+  "const fs = []; for (let i = 0; i < 3; i++) fs.push(() => i); fs.map((f) => f()).join()",
+])("the guards on loops do not change what %s gives", async (source) => {
+  expect(await runCells(source)).toEqual([runInNewContext(source)]);
 });

@@ -40,11 +40,14 @@ export function displayControls(
   const result = layouts[chain.steps.length];
   if (!result || result.polygons) return [];
   const offered = picker < 0 ? result : layouts[picker];
-  const shown = colourBands({ ...result, style: { opacity: 255 } });
+  let shown = colourBands({ ...result, style: { opacity: 255 } });
 
+  // These controls may be used again before those for the new chain are built.
   const show = (bands: BandName[]): void =>
     edit((now) => {
-      const steps = picker < 0 ? [...now.steps, bandStep(bands)] : now.steps.with(picker, bandStep(bands));
+      shown = bands;
+      const at = pickerIn(now);
+      const steps = at < 0 ? [...now.steps, bandStep(bands)] : now.steps.with(at, bandStep(bands));
       return withSteps(now, bands.length > 1 ? steps.filter(({ op }) => op !== "colorScheme") : steps);
     });
   const controls: HTMLElement[] = [];
@@ -66,7 +69,7 @@ export function displayControls(
   if (shown.length === 1 && !chain.steps.some(({ op }) => op === "colorScheme" || op === "outlines")) {
     const colour = (scheme: string): void =>
       edit((now) => {
-        const only = result.bands.length > 1 ? [bandStep(shown)] : [];
+        const only = result.bands.length > 1 && pickerIn(now) < 0 ? [bandStep(shown)] : [];
         return withSteps(now, [...now.steps, ...only, makeStep("colorScheme", { scheme })]);
       });
     controls.push(labelled("scheme", select([["", "automatic"], ...SCHEME_NAMES], "", colour)));

@@ -18,7 +18,7 @@ export interface Call extends Span {
   name: string;
   receiver: Piece;
   /** What stands between the brackets. */
-  inside: Span;
+  inside: Span & { text: string };
   args: Piece[];
   /** The values in an object that is the last argument. */
   named?: Map<string, string>;
@@ -72,7 +72,7 @@ export function findCalls(source: string, names: Set<string>): Calls {
         to,
         name,
         receiver: pieceOf(member.firstChild as Node),
-        inside: { from: list.from + 1, to: to - 1 },
+        inside: { from: list.from + 1, to: to - 1, text: source.slice(list.from + 1, to - 1) },
         args: args.map(pieceOf),
         named: namedIn(args.at(-1)),
         dropped: node.parent?.name === "ExpressionStatement" && node.parent.from !== final?.from,

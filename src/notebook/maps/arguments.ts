@@ -22,6 +22,15 @@ function givenIn({ args, named }: Call, { op, params: values }: Step): [Map<stri
   return [new Map([...texts, ...(named ?? [])]), ordered.length];
 }
 
+/** Keeps the comments and line breaks that stand between the arguments. */
+function inPlaceOfArguments({ args, inside }: Call, texts: string[]): string {
+  const between = (from: number, to: number): string => inside.text.slice(from - inside.from, to - inside.from);
+  if (texts.length < args.length) return texts.join(", ");
+  const before = (i: number): string =>
+    args[i] ? between(args[i - 1]?.to ?? inside.from, args[i].from) : i > 0 ? ", " : "";
+  return texts.map((text, i) => before(i) + text).join("") + between(args.at(-1)?.to ?? inside.from, inside.to);
+}
+
 /** The arguments that make `wanted`, in the manner of the call that made `made`. What has not changed keeps its text. */
 export function argumentsFor(call: Call, made: Step, wanted: Step): string {
   const { params } = operatorNamed(made.op);
@@ -39,5 +48,6 @@ export function argumentsFor(call: Call, made: Step, wanted: Step): string {
   );
   const split = byName < 0 ? needed.length : byName;
   const pairs = needed.slice(split).map((param) => `${param.name}: ${textOf(param)}`);
-  return [...needed.slice(0, split).map(textOf), ...(pairs.length > 0 ? [`{ ${pairs.join(", ")} }`] : [])].join(", ");
+  const texts = [...needed.slice(0, split).map(textOf), ...(pairs.length > 0 ? [`{ ${pairs.join(", ")} }`] : [])];
+  return inPlaceOfArguments(call, texts);
 }
