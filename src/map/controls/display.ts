@@ -40,7 +40,9 @@ export function displayControls(
   const result = layouts[chain.steps.length];
   if (!result || result.polygons) return [];
   const offered = picker < 0 ? result : layouts[picker];
-  let shown = colourBands({ ...result, style: { opacity: 255 } });
+  // The result numbers its bands anew, so those that were picked go by the step's names for them.
+  const picked = chain.steps[picker]?.params;
+  let shown = picked ? ([picked.band ?? picked.bands].flat() as BandName[]) : colourBands({ ...result, style: { opacity: 255 } });
 
   // These controls may be used again before those for the new chain are built.
   const show = (bands: BandName[]): void =>
