@@ -43,7 +43,9 @@ export const grow = ([west, south, east, north]: Bounds, x: number, y: number): 
 export function clip(box: Bounds, limit: Bounds): Bounds | null {
   if (!overlaps(limit, box)) return null;
   const b = besideOf(box, limit);
-  return [Math.max(b[0], limit[0]), Math.max(b[1], limit[1]), Math.min(b[2], limit[2]), Math.min(b[3], limit[3])];
+  // It may come round the world, and meet the other end too.
+  const [west, , east] = b[2] - 360 > limit[0] || b[0] + 360 < limit[2] ? limit : b;
+  return [Math.max(west, limit[0]), Math.max(b[1], limit[1]), Math.min(east, limit[2]), Math.min(b[3], limit[3])];
 }
 
 export const COORDINATE_ORDER =

@@ -72,3 +72,15 @@ export function groundScale(crs: Crs, y: number): [number, number] {
     ? [parallel / EARTH_RADIUS, (meridian * Math.cos(latitude)) / EARTH_RADIUS]
     : [parallel * RADIANS * crs.unit, meridian * RADIANS * crs.unit];
 }
+
+/** A longitude and a latitude on WGS 84, in metres from the centre of the Earth. */
+export function inSpace([longitude, latitude]: number[]): number[] {
+  const [e2, sin] = [FLATTENING * (2 - FLATTENING), Math.sin(latitude * RADIANS)];
+  const normal = EARTH_RADIUS / Math.sqrt(1 - e2 * sin * sin);
+  const out = normal * Math.cos(latitude * RADIANS);
+  return [out * Math.cos(longitude * RADIANS), out * Math.sin(longitude * RADIANS), normal * (1 - e2) * sin];
+}
+
+/** The x of one turn round the world, in a CRS whose x repeats. Otherwise 0. */
+export const periodOf = (crs: Crs): number =>
+  crs.geographic ? 360 / crs.unit : crs.proj === WEB_MERCATOR.proj ? mercatorX(360) : 0;

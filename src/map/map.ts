@@ -5,6 +5,7 @@ import { Layer } from "../builders/layer.ts";
 import { ImageProcess } from "../builders/process.ts";
 import { type Chain, modeOf } from "../chain/chain.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
+import { isPlainObject } from "../definition/params.ts";
 import { homeOf } from "../engine/view/home.ts";
 import { MAX_ZOOM } from "../raster/grid.ts";
 import { settings } from "../runtime/settings.ts";
@@ -29,6 +30,10 @@ export interface MapOptions extends L.MapOptions {
   /** The page that share links lead to: Rasterbook's, or one that calls `openLink`. It adds the Share button. */
   shareUrl?: string;
 }
+
+/** The options may come alone. */
+export const mapArguments = (first?: MapTarget | MapOptions, options?: MapOptions): [MapTarget?, MapOptions?] =>
+  isPlainObject(first) ? [null, first] : [first as MapTarget, options];
 
 const stacks = new WeakMap<RasterMap, Stack>();
 

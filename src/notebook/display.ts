@@ -12,12 +12,14 @@ export type Bundle = Record<string, string>;
 const MOST_ROWS = 200;
 const WIDEST = 100;
 
+const stylize = (text: string, kind: string): string => (kind === "number" && text === "+0" ? "0" : text);
+
 /** One line if it is short, and otherwise a line for each property. */
 export function describe(value: unknown, indent = ""): string {
-  const line = inspect(value, { depth: 4, truncate: 20 * WIDEST });
+  const line = inspect(value, { depth: 4, stylize, truncate: 20 * WIDEST });
   const open = isPlainObject(value) || (Array.isArray(value) && value.length <= 20 && value.every(isPlainObject));
   if (line.length <= WIDEST || !open || indent.length > 4)
-    return inspect(value, { depth: 4, truncate: indent ? 2 * WIDEST : 20 * WIDEST });
+    return inspect(value, { depth: 4, stylize, truncate: indent ? 2 * WIDEST : 20 * WIDEST });
   const entries = Object.entries(value).slice(0, MOST_ROWS);
   const lines = entries.map(
     ([key, inner]) => `${indent}  ${Array.isArray(value) ? "" : `${key}: `}${describe(inner, `${indent}  `)},\n`,

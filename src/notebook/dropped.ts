@@ -5,6 +5,7 @@ import { findSidecars, isVrtName } from "../host/sidecar-names.ts";
 import { decodeText } from "../io/bytes/read.ts";
 import { escapeXml, unescapeXml } from "../io/formats/tiff/metadata.ts";
 import { lastPart, webAddress } from "../io/formats/vrt/names.ts";
+import { servedFiles } from "./served.ts";
 
 const SOURCE = /(?<=<SourceFilename[^<>]*>)[^<]+/gi;
 
@@ -20,6 +21,8 @@ export const sidecarsAmong = (file: File, files: File[]): File[] => {
 export async function storeRasters(rasters: File[], files: File[]): Promise<string[]> {
   const stored = new Map<File, string>();
   const drawnOn = new Set<File>();
+  // A stored file would hide a served one of its name.
+  const served = (await servedFiles().catch(() => undefined))?.files.map(({ name }) => name);
   async function store(file: File): Promise<void> {
     if (stored.has(file)) return;
     stored.set(file, file.name);
@@ -35,7 +38,7 @@ export async function storeRasters(rasters: File[], files: File[]): Promise<stri
       if (renamed !== name) names.set(written, escapeXml(renamed));
     }
     const own = names.size > 0 ? new File([text.replace(SOURCE, (old) => names.get(old) ?? old)], file.name) : file;
-    stored.set(file, await addFiles([own, ...sidecarsAmong(file, files)]));
+    stored.set(file, await addFiles([own, ...sidecarsAmong(file, files)], served));
   }
   for (const file of rasters) await store(file);
   return rasters.filter((file) => !drawnOn.has(file)).map((file) => stored.get(file) as string);

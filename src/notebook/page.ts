@@ -29,6 +29,7 @@ export class Page implements PanelActions {
   #shown?: OpenNotebook | SharedMap;
   /** The fragment that stands for what is shown. */
   #fragment = "";
+  #leaving?: Promise<void>;
 
   constructor(body: HTMLElement) {
     const manual = h("a", { className: "rb-button", href: "manual/index.html", target: "_blank" }, "Manual");
@@ -98,6 +99,7 @@ export class Page implements PanelActions {
   }
 
   async takeFiles(files: File[], droppedOn?: Node): Promise<void> {
+    await this.#leaving;
     if (this.#shown && "supply" in this.#shown && (await this.#shown.supply(files))) return;
     const mains = files.filter(({ name }) => !isSidecarName(name));
     const attached = mains.flatMap((file) => sidecarsAmong(file, files));
@@ -156,8 +158,13 @@ export class Page implements PanelActions {
   /** Returns false if the user would rather stay with a notebook that could not be saved. */
   async #close(next: string, discard = false): Promise<boolean> {
     const saver = this.#notebook?.saver;
-    if (!discard) await takePictures();
-    await saver?.settled();
+    // What is typed from here on is meant for the next notebook.
+    this.#main.inert = true;
+    this.#leaving = (async () => {
+      if (!discard) await takePictures();
+      await saver?.settled();
+    })();
+    await this.#leaving.finally(() => (this.#main.inert = false));
     const stay =
       !discard && saver?.unsaved && !confirm("This notebook could not be saved. Leave it, and lose the changes?");
     this.#setFragment(stay ? this.#fragment : next);

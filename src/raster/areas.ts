@@ -3,7 +3,7 @@
  * lattice, and interpolated in between, so a pixel has the same area in every block. That is right to 1 in 100,000.
  */
 
-import { type Crs, EARTH_RADIUS, FLATTENING, groundScale, RADIANS, WEB_MERCATOR } from "../crs/crs.ts";
+import { type Crs, EARTH_RADIUS, groundScale, inSpace, RADIANS, WEB_MERCATOR } from "../crs/crs.ts";
 import { projectionOf } from "../crs/projection.ts";
 import { sensorProjection } from "../crs/sensor.ts";
 import type { Weights } from "../kernels/objects/tally.ts";
@@ -17,13 +17,6 @@ const WIDEST = 8;
 const REACH = 100;
 /** A term keeps so many bits, which leaves room in a double for the sum over a cell. */
 const BITS = 42;
-
-function inSpace([longitude, latitude]: number[]): number[] {
-  const [e2, sin] = [FLATTENING * (2 - FLATTENING), Math.sin(latitude * RADIANS)];
-  const normal = EARTH_RADIUS / Math.sqrt(1 - e2 * sin * sin);
-  const out = normal * Math.cos(latitude * RADIANS);
-  return [out * Math.cos(longitude * RADIANS), out * Math.sin(longitude * RADIANS), normal * (1 - e2) * sin];
-}
 
 const metresInUnit = ({ geographic, unit }: Crs): number => (geographic ? unit * RADIANS * EARTH_RADIUS : unit);
 

@@ -1,7 +1,7 @@
 /* From the pixels of one grid to places on Earth, and to those of another grid. */
 
 import { type Bounds, turnsTo } from "../crs/bounds.ts";
-import { type Crs, groundScale, longitudeAt, WEB_MERCATOR, WGS84 } from "../crs/crs.ts";
+import { type Crs, inSpace, longitudeAt, periodOf, WEB_MERCATOR } from "../crs/crs.ts";
 import { type Mapping, projectionOf } from "../crs/projection.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { applyAffine, type Grid, invertAffine, onEarth } from "./grid.ts";
@@ -30,33 +30,48 @@ export function pixelMapping(from: Grid, to: Grid): Mapping {
   return (column, row) => toPixel(...forward(...locate(column, row)));
 }
 
-/** The rectangle of `to`'s lattice that covers a grid. An edge within a thousandth of a pixel of the lattice lies on it. */
+/**
+ * The rectangle of `to`'s lattice that covers a grid. An edge within a thousandth of a pixel of the lattice lies on it.
+ * A grid that lies across the far side of the world takes a whole turn.
+ */
 export function rectRound(from: Grid, to: Grid): Rect {
   const STEPS = 16;
   const map = pixelMapping(from, to);
-  const points = Array.from({ length: (STEPS + 1) ** 2 }, (_, i) =>
-    map(
-      from.x + (from.width * (i % (STEPS + 1))) / STEPS,
-      from.y + (from.height * Math.floor(i / (STEPS + 1))) / STEPS,
-    ),
-  ).filter(([column, row]) => Number.isFinite(column + row));
+  // An edge that lies on that far side must stay on its own half.
+  const share = (step: number): number => 0.5 + (step / STEPS - 0.5) * (1 - 1e-11);
+  const all = Array.from({ length: (STEPS + 1) ** 2 }, (_, i) =>
+    map(from.x + from.width * share(i % (STEPS + 1)), from.y + from.height * share(Math.floor(i / (STEPS + 1)))),
+  );
+  const points = all.filter(([column, row]) => Number.isFinite(column + row));
   if (points.length === 0) return { x: to.x, y: to.y, width: 0, height: 0 };
+  const half = to.crs ? Math.abs(periodOf(to.crs) / to.transform[1]) / 2 : 0;
+  const jumps = (i: number, before: number): boolean => Math.abs(all[i][0] - all[before]?.[0]) > half;
+  if (half > 0 && all.some((_, i) => (i % (STEPS + 1) > 0 && jumps(i, i - 1)) || jumps(i, i - STEPS - 1)))
+    for (const side of [-half, half]) points.push([to.x + to.width / 2 + side, points[0][1]]);
   const [x, y] = [0, 1].map((axis) => Math.floor(Math.min(...points.map((point) => point[axis])) + 1e-3));
   const [right, bottom] = [0, 1].map((axis) => Math.ceil(Math.max(...points.map((point) => point[axis])) - 1e-3));
   return { x, y, width: right - x, height: bottom - y };
 }
 
-/** The width and the height of a grid's middle pixel, in metres on the ground. */
-export function groundPixel(grid: Grid): [number, number] {
+/** The metres on the ground along a straight line of a grid's lattice, which is taken in some steps. */
+function groundLength(grid: Grid, [x, y]: number[], [across, down]: number[], steps: number): number {
   const locate = locator(grid);
-  const [column, row] = [grid.x + grid.width / 2, grid.y + grid.height / 2];
-  const [east, north] = groundScale(WGS84, locate(column, row)[1]);
-  const span = (across: number, down: number): number => {
-    const [from, to] = [locate(column - across, row - down), locate(column + across, row + down)];
-    return Math.hypot((to[0] + turnsTo(to[0], from[0]) - from[0]) * east, (to[1] - from[1]) * north);
-  };
-  return [span(0.5, 0), span(0, 0.5)];
+  const points = Array.from({ length: steps + 1 }, (_, i) =>
+    inSpace(locate(x + across * (i / steps - 0.5), y + down * (i / steps - 0.5))),
+  );
+  return points.slice(1).reduce((sum, to, i) => sum + (Math.hypot(...to.map((at, k) => at - points[i][k])) || 0), 0);
 }
+
+function groundSpans(grid: Grid, width: number, height: number, steps: number): [number, number] {
+  const middle = [grid.x + grid.width / 2, grid.y + grid.height / 2];
+  return [groundLength(grid, middle, [width, 0], steps), groundLength(grid, middle, [0, height], steps)];
+}
+
+/** The width and the height of a grid's middle pixel, in metres on the ground. */
+export const groundPixel = (grid: Grid): [number, number] => groundSpans(grid, 1, 1, 4);
+
+/** The same of its middle row and column. */
+export const groundSize = (grid: Grid): [number, number] => groundSpans(grid, grid.width, grid.height, 256);
 
 /** The box round a grid, or null if it lies outside its CRS. */
 export function boundsOf(grid: Grid): Bounds | null {

@@ -108,3 +108,24 @@ test("the cells of a coarse grid of the globe add up to the ellipsoid's area, ev
     6,
   );
 });
+
+test("an image of the whole globe keeps every column, in another CRS and in an extent", async () => {
+  const globe = load({
+    width: 360,
+    bands: [new Uint8Array(360 * 120).fill(1)],
+    epsg: 4326,
+    corner: [-180, 60],
+    size: 1,
+  }).freeze();
+  const countIn = async (west, east) =>
+    (
+      await globe.stats([
+        [0, west],
+        [1, east],
+      ])
+    )[0].count;
+  expect([await countIn(-180, 180), await countIn(150, 215), await countIn(-180, -100)]).toEqual([360, 65, 80]);
+  expect(await globe.write(at("globe.tif"), { crs: "EPSG:4326" })).toMatchObject({ width: 360, height: 120 });
+  const { width } = await globe.write(at("globe.tif"), { crs: "EPSG:3857", resolution: (2 * Math.PI * 6378137) / 400 });
+  expect(width).toBe(400);
+});

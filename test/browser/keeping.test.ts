@@ -141,3 +141,17 @@ test("a map can stay beside the cells, and the manual is one click away", async 
   await manual.getByRole("link", { name: "Notebook", exact: true }).first().click();
   await manual.getByRole("heading", { name: "Maps that keep your work" }).waitFor();
 });
+
+test.for([
+  ["labelcc(...[20, 40])", "labelcc(7, 40)"],
+  ["labelcc({ alpha: 20, /* surveyed */ omega })", "labelcc({ alpha: 7, /* surveyed */ omega })"],
+  ["labelcc({ /* wide */ omega })", "labelcc(/* wide */ { alpha: 7, omega: omega })"],
+])("%s takes a new value, and keeps its comments", async ([call, written]) => {
+  const page = await start();
+  await enter(page, `const omega = 40; ${FIELDS}.${call}`);
+  await press(page, "Adjust");
+  await page.getByLabel("alpha value").fill("7");
+  await page.keyboard.press("Enter");
+  await press(page, "Write to cell");
+  await soon(async () => (await sources(page))[0]).toBe(`const omega = 40; ${FIELDS}.${written}`);
+});

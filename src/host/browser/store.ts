@@ -94,10 +94,10 @@ function firstFree(names: string[], taken: string[]): string[] {
 
 export const freeName = async (name: string): Promise<string> => firstFree([name], await fileNames())[0];
 
-/** Stores a file and its sidecars under free names, and returns the first. */
-export async function addFiles(group: File[]): Promise<string> {
+/** Stores a file and its sidecars under names that are free, and none of the `reserved`. Returns the first. */
+export async function addFiles(group: File[], reserved: string[] = []): Promise<string> {
   const names = group.map(({ name }) => name);
-  return (await changing(names[0], () => put(group, (taken) => firstFree(names, taken))))[0];
+  return (await changing(names[0], () => put(group, (taken) => firstFree(names, [...taken, ...reserved]))))[0];
 }
 
 export function storageFailure(name: string, cause: unknown): RasterbookError {

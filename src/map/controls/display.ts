@@ -42,7 +42,9 @@ export function displayControls(
   const offered = picker < 0 ? result : layouts[picker];
   // The result numbers its bands anew, so those that were picked go by the step's names for them.
   const picked = chain.steps[picker]?.params;
-  let shown = picked ? ([picked.band ?? picked.bands].flat() as BandName[]) : colourBands({ ...result, style: { opacity: 255 } });
+  let shown = picked
+    ? ([picked.band ?? picked.bands].flat() as BandName[])
+    : colourBands({ ...result, style: { opacity: 255 } });
 
   // These controls may be used again before those for the new chain are built.
   const show = (bands: BandName[]): void =>

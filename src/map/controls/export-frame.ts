@@ -43,6 +43,8 @@ export class FrameFields {
     onChange: () => void,
   ) {
     this.box = new BoxInput(stack.leaflet, onChange);
+    // A size in one CRS's units means nothing in another's.
+    this.#crs.oninput = () => (this.#size.value = "");
     this.#zoom.value = String(Math.round(stack.leaflet.getZoom()));
     this.element = h(
       "div",

@@ -13,7 +13,7 @@ import { freeName } from "../../host/browser/store.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import { bytesOf } from "../../kernels/samples.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { groundPixel } from "../../raster/mapping.ts";
+import { groundPixel, groundSize } from "../../raster/mapping.ts";
 import { h } from "../dom/dom.ts";
 import { button, formatBytes, formatLength, labelled, select } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
@@ -35,9 +35,8 @@ function withoutLook(chain: Chain): Chain {
 }
 
 function describeGround(grid: Grid): string {
-  const [across, down] = groundPixel(grid);
-  const pixel = [...new Set([across, down].map(formatLength))].join(" × ");
-  return `${formatLength(across * grid.width)} × ${formatLength(down * grid.height)} on the ground, ${pixel} a pixel`;
+  const pixel = [...new Set(groundPixel(grid).map(formatLength))].join(" × ");
+  return `${groundSize(grid).map(formatLength).join(" × ")} on the ground, ${pixel} a pixel`;
 }
 
 class ExportForm {

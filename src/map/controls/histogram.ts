@@ -6,7 +6,7 @@ import type { Range } from "../../kernels/paint.ts";
 import { countInBins, trimmedRange } from "../../kernels/statistics.ts";
 import { type Grid, gridKey } from "../../raster/grid.ts";
 import { h } from "../dom/dom.ts";
-import { button, formatNumber, select, svg } from "../dom/widgets.ts";
+import { button, digitsFor, formatNumber, select, svg } from "../dom/widgets.ts";
 import type { ShownLayer } from "../layers/shown-layer.ts";
 import { gridInView } from "../layers/view.ts";
 
@@ -92,7 +92,7 @@ export class Histogram {
         class: counts.length === 3 ? `rb-channel-${i}` : "",
       });
     });
-    const [min, max] = range.map((end) => formatNumber(end));
+    const [min, max] = range.map((end) => formatNumber(end, digitsFor(...range)));
     return [
       svg(
         "svg",

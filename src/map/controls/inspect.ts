@@ -6,7 +6,7 @@ import { messageOf, plural } from "../../errors.ts";
 import { boxGrid, type Grid, gridKey } from "../../raster/grid.ts";
 import { groundPixel, pixelMapping } from "../../raster/mapping.ts";
 import { h } from "../dom/dom.ts";
-import { formatLength, formatNumber, table } from "../dom/widgets.ts";
+import { digitsFor, formatLength, formatNumber, formatValue, table } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
 import { gridInView } from "../layers/view.ts";
 import type { Sheet } from "./sheet.ts";
@@ -94,7 +94,7 @@ function formatArea(squareMetres: number): string {
 function describe({ values, source, segment }: Identified, onEarth: boolean): HTMLElement[] {
   const list = (all: Identified["values"]): string =>
     Object.entries(all)
-      .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatNumber(value, 6)}`)
+      .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatValue(value)}`)
       .join(", ");
   const facts = [["Source", list(source)]];
   if (list(values) !== list(source)) facts.push(["Result", list(values)]);
@@ -104,8 +104,10 @@ function describe({ values, source, segment }: Identified, onEarth: boolean): HT
       `${onEarth ? `${formatArea(segment.area)}, ` : ""}${plural(segment.pixels, "pixel")}${segment.clipped ? " within this view" : ""}`,
     ]);
   const rows =
-    segment?.bands.map(({ band, mean, min, max }) => [band, ...[mean, min, max].map((value) => formatNumber(value))]) ??
-    [];
+    segment?.bands.map(({ band, mean, min, max }) => [
+      band,
+      ...[mean, min, max].map((value) => formatNumber(value, digitsFor(min, max))),
+    ]) ?? [];
   return [
     h("dl", {}, ...facts.flatMap(([term, text]) => [h("dt", {}, term), h("dd", {}, text)])),
     ...(rows.length > 0 ? [table(["Band", "Mean", "Min", "Max"], rows)] : []),

@@ -3,7 +3,7 @@ import type { Stage } from "../../engine/plan/plan.ts";
 import type { Picture } from "../../engine/view/picture.ts";
 import { colourAt, type Palette, type Range } from "../../kernels/paint.ts";
 import { h } from "../dom/dom.ts";
-import { formatNumber } from "../dom/widgets.ts";
+import { digitsFor, formatNumber } from "../dom/widgets.ts";
 
 const MOST_SWATCHES = 16;
 const BAR_STEPS = 48;
@@ -42,7 +42,8 @@ const showsLabels = (stage: Stage): boolean =>
 
 export function legendOf({ stage, look: { palette, tinted } }: Picture): HTMLElement[] {
   const bands = tinted ? [stage.layout.tint as Band] : stage.layout.bands;
-  const span = ([min, max]: Range): string => `${formatNumber(min)} to ${formatNumber(max)}`;
+  const span = ([min, max]: Range): string =>
+    `${formatNumber(min, digitsFor(min, max))} to ${formatNumber(max, digitsFor(min, max))}`;
   if (palette.kind === "rgb") {
     return ["#e5484d", "#30a46c", "#3e7bfa"].map((colour, i) =>
       swatch(colour, `${nameOfBand(bands[i], i)}: ${span(palette.ranges[i])}`),
@@ -70,5 +71,5 @@ export function legendOf({ stage, look: { palette, tinted } }: Picture): HTMLEle
   const colours = Array.from({ length: BAR_STEPS }, (_, i) =>
     colourAt(palette, min + ((max - min) * i) / (BAR_STEPS - 1)),
   );
-  return bar(colours, formatNumber(min), band.name ?? "", formatNumber(max));
+  return bar(colours, formatNumber(min, digitsFor(min, max)), band.name ?? "", formatNumber(max, digitsFor(min, max)));
 }

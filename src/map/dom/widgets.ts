@@ -72,6 +72,13 @@ export function formatNumber(value: number, digits = 4): string {
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
 
+/** Enough digits to tell the values of a range apart. */
+export const digitsFor = (min: number, max: number): number =>
+  Math.min(15, 3 + Math.max(1, Math.ceil(Math.log10(Math.max(-min, max) / (max - min))) || 1));
+
+/** A pixel's or a field's value, with the digits that its type is likely to hold. */
+export const formatValue = (value: number): string => formatNumber(value, Math.fround(value) === value ? 7 : 12);
+
 export const formatLength = (metres: number): string =>
   metres >= 1000 ? `${formatNumber(metres / 1000, 3)} km` : `${formatNumber(metres, 3)} m`;
 

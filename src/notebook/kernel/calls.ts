@@ -21,7 +21,7 @@ export interface Call extends Span {
   inside: Span & { text: string };
   args: Piece[];
   /** The values in an object that is the last argument. */
-  named?: Map<string, string>;
+  named?: Map<string, Piece>;
   /** Set if nothing is done with its result. */
   dropped: boolean;
   /** Where the statement of the cell that holds it ends. */
@@ -32,6 +32,7 @@ export interface Calls {
   /** The text with each call as `$call(index, …)`. */
   marked: string;
   calls: Call[];
+  comments: Piece[];
   /** The expression that gives the cell's value, and its statement. */
   last?: { expression: Piece; statement: Span };
 }
@@ -48,6 +49,7 @@ export function findCalls(source: string, names: Set<string>): Calls {
   const statements = childrenOf(tree.topNode);
   const final = statements.at(-1);
   const calls: Call[] = [];
+  const comments: Piece[] = [];
   let sound = true;
 
   function namedIn(object: Node | undefined): Call["named"] {
@@ -55,12 +57,13 @@ export function findCalls(source: string, names: Set<string>): Calls {
     const pairs = childrenOf(object)
       .map(childrenOf)
       .filter(([key]) => key?.name === "PropertyDefinition");
-    return new Map(pairs.map((parts) => [pieceOf(parts[0]).text, pieceOf(parts[parts.length - 1]).text]));
+    return new Map(pairs.map((parts) => [pieceOf(parts[0]).text, pieceOf(parts[parts.length - 1])]));
   }
 
   tree.iterate({
     enter({ node, type, from, to }) {
       sound &&= !type.isError;
+      if (node.name.endsWith("Comment")) comments.push(pieceOf(node));
       const [member, list] = [node.firstChild, node.getChild("ArgList")];
       if (node.name !== "CallExpression" || member?.name !== "MemberExpression" || !list) return;
       const name = member.lastChild?.name === "PropertyName" ? pieceOf(member.lastChild).text : "";
@@ -80,7 +83,7 @@ export function findCalls(source: string, names: Set<string>): Calls {
       });
     },
   });
-  if (!sound) return { marked: source, calls: [] };
+  if (!sound) return { marked: source, calls: [], comments };
   const marks = calls.flatMap(({ from, to }, i): [number, string][] => [
     [from, `$call(${i}, `],
     [to, ")"],
@@ -91,6 +94,7 @@ export function findCalls(source: string, names: Set<string>): Calls {
   return {
     marked: marked + source.slice(marks.at(-1)?.[0] ?? 0),
     calls,
+    comments,
     last: last && { expression: pieceOf(childrenOf(last)[0]), statement: { from: last.from, to: last.to } },
   };
 }

@@ -55,6 +55,17 @@ function codeOf(chain: Chain): string {
   return chainToCode(chain);
 }
 
+/** The comments of a span that its new text would lose go before that. */
+function withComments({ found }: RunText, { from, to }: Span, insert: string): string {
+  const lost = found.comments.filter((one) => one.from >= from && one.to <= to && !insert.includes(one.text));
+  return lost.map(({ kind, text }) => text + (kind === "LineComment" ? "\n" : " ")).join("") + insert;
+}
+
+/** What each step's call now says, if it has been written to since it ran. */
+const rewrittenSteps = new WeakMap<Step, Step>();
+
+const asWritten = (step: Step): Step => (stepSites.get(step)?.text.current && rewrittenSteps.get(step)) || step;
+
 export class MapCode implements CodeLink {
   readonly #origins = new WeakMap<ShownLayer, Origin>();
   /** The layers that the controls made, as they have been written. */
@@ -68,7 +79,11 @@ export class MapCode implements CodeLink {
   /** The code has just put a layer on top. The result takes the call that did. */
   added(given: ImageProcess | Layer): (site: Site) => void {
     const layer = this.stack.layers.at(-1) as ShownLayer;
-    const origin: Origin = { made: layer.chain, written: layer.chain, given };
+    const origin: Origin = {
+      made: layer.chain,
+      written: { ...layer.chain, steps: layer.chain.steps.map(asWritten) },
+      given,
+    };
     this.#origins.set(layer, origin);
     return (site) => {
       origin.site = site;
@@ -101,7 +116,7 @@ export class MapCode implements CodeLink {
     const edits = new Map<RunText, Edit[]>();
     for (const [text, span, insert] of changes) {
       const now = text.locate(span) ?? cannot(`The code has been edited there since ${text.editor.title()} ran.`);
-      edits.set(text, [...(edits.get(text) ?? []), { ...now, insert }]);
+      edits.set(text, [...(edits.get(text) ?? []), { ...now, insert: withComments(text, span, insert) }]);
     }
     for (const [text, own] of edits) text.editor.apply(own);
     if (inPlace && origin) this.#shareSteps(layer, origin);
@@ -109,7 +124,8 @@ export class MapCode implements CodeLink {
     else this.#added.set(layer, layer.chain);
     this.stack.changed();
     const titles = [...edits.keys()].map(({ editor }) => editor.title());
-    return `Written to ${titles.join(" and ")}. Variables take the new values at the next run.`;
+    const how = origin && !inPlace ? " as a whole chain, in place of your expression; Ctrl+Z there undoes it" : "";
+    return `Written to ${titles.join(" and ")}${how}. Variables take the new values when you run ${titles.length > 1 ? "those cells" : "that cell"}.`;
   }
 
   /** The expression that gives a layer its chain. */
@@ -145,6 +161,8 @@ export class MapCode implements CodeLink {
 
   /** The code of other layers may run through the same calls. */
   #shareSteps(layer: ShownLayer, { made, written }: Origin): void {
+    for (const [i, step] of made.steps.entries())
+      if (!same(layer.chain.steps[i], written.steps[i])) rewrittenSteps.set(step, layer.chain.steps[i]);
     for (const other of this.stack.layers) {
       const origin = other === layer ? undefined : this.#origins.get(other);
       if (!origin || origin.whole) continue;
