@@ -1,4 +1,5 @@
 /* `npm run bench [part…]`. docs/performance.md gives the method and the current figures. */
+
 import { cpus } from "node:os";
 import { filters, warping } from "./commands.ts";
 import { labelcc } from "./labelcc.ts";
@@ -8,6 +9,7 @@ import { firstDraw, mainThread, preview } from "./preview.ts";
 import { streaming } from "./streaming.ts";
 import { viewers } from "./viewers.ts";
 import { worstCases } from "./worst-cases.ts";
+import { parcelMap, series, zonal } from "./zones.ts";
 
 const PARTS = new Map<string, () => unknown>(
   Object.entries({
@@ -23,6 +25,9 @@ const PARTS = new Map<string, () => unknown>(
     largeMerging,
     streaming,
     largeExport,
+    zonal,
+    series,
+    parcelMap,
   }),
 );
 const asked = process.argv.slice(2);

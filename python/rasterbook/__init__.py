@@ -5,6 +5,7 @@ from rasterbook._collection import ImageCollection
 from rasterbook._errors import RasterbookError, RasterbookWarning
 from rasterbook._map import Map
 from rasterbook._process import ImageProcess, Layer
+from rasterbook._vector import VectorLayer
 
 __all__ = [
     "ImageCollection",
@@ -13,6 +14,7 @@ __all__ = [
     "Map",
     "RasterbookError",
     "RasterbookWarning",
+    "VectorLayer",
     "inter",
     "otbApplication",
 ]

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import datetime
 import os
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from typing_extensions import Self
 
 from rasterbook._builder import Builder
 from rasterbook._engine import engine
 from rasterbook._process import ImageProcess
+from rasterbook._vector import VectorLayer
 
 
 class ImageCollection(Builder):
@@ -55,6 +56,18 @@ class ImageCollection(Builder):
         """Keeps the scenes of the first day to the last: as dates, in ISO form, or as year, month, day."""
         return self._add("filterOnDate", *days)
 
+    def filterOnGeometry(self, features: Any) -> Self:
+        """Keeps the scenes whose footprint touches one of some features."""
+        return self._add("filterOnGeometry", VectorLayer(features))
+
+    def filterOnMonth(self, first: int, last: int | None = None) -> Self:
+        """Keeps the scenes from one month to another of any year, both included. From 11 to 2 is the winter."""
+        return self._add("filterOnMonth", first, last)
+
+    def filterOnDayOfYear(self, first: int, last: int | None = None) -> Self:
+        """The same by the day of the year, from 1."""
+        return self._add("filterOnDayOfYear", first, last)
+
     def filterOn(self, field: str, comparison: str, value: str | float | bool | datetime.date) -> Self:
         """The field is "cloudcover", "date", "id", "jrc_filepath" or a STAC property. A scene without it is dropped."""
         return self._add("filterOn", field, comparison, value)
@@ -82,8 +95,8 @@ class ImageCollection(Builder):
         """Starts a chain on the mosaic of the scenes."""
         return self._start("process")
 
-    def composite(self, method: Literal["median", "mean", "min", "max", "count"]) -> ImageProcess:
-        """Starts a chain on a statistic of the scenes that are valid at each pixel."""
+    def composite(self, method: str) -> ImageProcess:
+        """Starts a chain on the "median", "mean", "min", "max", "count", "p90" or "trend" at each pixel."""
         return self._start("composite", method)
 
     def median(self) -> ImageProcess:
@@ -100,5 +113,8 @@ class ImageCollection(Builder):
 
     filter_on_geo_name = filterOnGeoName
     filter_on_date = filterOnDate
+    filter_on_geometry = filterOnGeometry
+    filter_on_month = filterOnMonth
+    filter_on_day_of_year = filterOnDayOfYear
     filter_on = filterOn
     mask_clouds = maskClouds

@@ -27,6 +27,8 @@ def plain(value: Any) -> Any:
     """A value as JSON can carry it."""
     if hasattr(value, "_json"):
         return {"$chain": value._json}
+    if hasattr(type(value), "__geo_interface__") or "__geo_interface__" in getattr(value, "__dict__", ()):
+        return {"$chain": _chain_of_features(value)}
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, float) and not math.isfinite(value):
@@ -40,6 +42,35 @@ def plain(value: Any) -> Any:
     return (
         [plain(item) for item in value] if isinstance(value, Iterable) and not isinstance(value, str | bytes) else value
     )
+
+
+def without_gaps(value: Any) -> Any:
+    """GeoJSON as JSON can carry it, with null for pandas' kinds of missing value."""
+    if isinstance(value, Mapping):
+        return {str(key): without_gaps(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [without_gaps(item) for item in value]
+    if (
+        value is None
+        or type(value).__name__ in ("NAType", "NaTType")
+        or (isinstance(value, float) and not math.isfinite(value))
+    ):
+        return None
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return value if isinstance(value, str | int | float) else str(value)
+
+
+def crs_text(crs: Any) -> Any:
+    """A code or a text as it is, and a pyproj or rasterio CRS as one of those."""
+    return (crs.to_epsg(100) or crs.to_wkt()) if hasattr(crs, "to_wkt") else crs
+
+
+def _chain_of_features(value: Any) -> dict[str, Any]:
+    source = {"type": "vector", "name": type(value).__name__, "geojson": without_gaps(value.__geo_interface__)}
+    return {"version": 1, "source": {**source, **given(crs=crs_text(getattr(value, "crs", None) or None))}, "steps": []}
 
 
 def given(**options: Any) -> dict[str, Any]:

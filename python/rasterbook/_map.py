@@ -17,6 +17,7 @@ from rasterbook._engine import engine, given
 from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
 from rasterbook._process import Corners, ImageProcess, Layer
+from rasterbook._vector import VectorLayer
 from rasterbook._view import MAX_ZOOM, extent_of, fit
 
 OnClick = Callable[[float, float], object]
@@ -41,7 +42,7 @@ def _pair(kind: traitlets.TraitType[Any, Any], default: tuple[Any, Any]) -> Any:
 
 
 class Map(anywidget.AnyWidget):
-    """A live map with the explorer's controls. `center`, `zoom`, `extent` and `layers` can be observed.
+    """A live map with the explorer's controls. `center`, `zoom`, `extent`, `layers` and `drawings` can be observed.
 
     Args:
         center: The latitude and the longitude. A map that is given no view goes to its first layer.
@@ -62,6 +63,7 @@ class Map(anywidget.AnyWidget):
     width = traitlets.Int(USUAL_WIDTH, min=1, allow_none=True).tag(sync=True)
     height = traitlets.Int(540, min=1).tag(sync=True)
     extent = traitlets.Any()
+    drawings = traitlets.List(traitlets.Dict()).tag(sync=True)
     layers = traitlets.List(traitlets.Dict()).tag(sync=True)
 
     def __init__(
@@ -104,6 +106,13 @@ class Map(anywidget.AnyWidget):
             finally:
                 self._follow_view()
 
+    @property
+    def drawn(self) -> VectorLayer:
+        """What the user has drawn so far, each with a `name`. `drawings` has the same as GeoJSON features."""
+        layer = VectorLayer({"type": "FeatureCollection", "features": self.drawings})
+        layer._json["source"]["name"] = "map.drawn"
+        return layer
+
     def getExtent(self) -> Extent:
         """The view, as ((latmin, lonmin), (latmax, lonmax))."""
         return extent_of(self.center, self.zoom, self._size)
@@ -113,12 +122,12 @@ class Map(anywidget.AnyWidget):
         with self.hold_sync(), self.hold_trait_notifications():
             self.center, self.zoom = center, zoom
 
-    def zoomToImageExtent(self, image: ImageProcess | Layer) -> None:
+    def zoomToImageExtent(self, image: ImageProcess | VectorLayer | Layer) -> None:
         self.zoomToExtent(_layer_of(image).chain.getExtent())
 
     def addLayer(
         self,
-        layer: Layer | ImageProcess,
+        layer: Layer | ImageProcess | VectorLayer,
         forceWindowBased: bool = False,
         *,
         name: str | None = None,
@@ -144,7 +153,7 @@ class Map(anywidget.AnyWidget):
 
     def add_layer(
         self,
-        layer: Layer | ImageProcess,
+        layer: Layer | ImageProcess | VectorLayer,
         force_window_based: bool = False,
         *,
         name: str | None = None,
@@ -224,9 +233,14 @@ class Map(anywidget.AnyWidget):
     remove = close
 
 
-def _layer_of(image: ImageProcess | Layer) -> Layer:
+def _layer_of(image: ImageProcess | VectorLayer | Layer) -> Layer:
+    if isinstance(image, VectorLayer):
+        return Layer(image._json)
+    if hasattr(type(image), "__geo_interface__"):
+        return Layer(VectorLayer(image)._json)
     if not isinstance(image, ImageProcess | Layer):
         raise InputError(
-            f"A map takes a chain, or what its toLayer() returns, not {type(image).__name__}.", "ArgumentError"
+            f"A map takes a chain, or what its toLayer() returns, or a VectorLayer, not {type(image).__name__}.",
+            "ArgumentError",
         )
     return image if isinstance(image, Layer) else image.toLayer()

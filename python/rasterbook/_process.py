@@ -14,11 +14,15 @@ from rasterbook._chain import Chain, Extent, to_extent
 from rasterbook._engine import engine, given
 from rasterbook._operators import Operators
 from rasterbook._progress import OnProgress, progress
+from rasterbook._tables import Histogram, frame_of, geo_frame_of
+from rasterbook._vector import VectorLayer
 
 if TYPE_CHECKING:
+    import pandas
     import xarray
 
 Corners = Sequence[Sequence[float]]
+Weights = Literal["centre", "coverage"]
 Name = str | os.PathLike[str]
 
 
@@ -107,7 +111,57 @@ class ImageProcess(Operators, Builder):
         zoom: int | None = None,
     ) -> list[dict[str, Any]]:
         """Per band, the edges and counts in an extent, or of the whole source."""
-        return list(self._work("Measuring", ["histogram", extent], bins=bins, range=range, zoom=zoom))
+        return Histogram(self._work("Measuring", ["histogram", extent], bins=bins, range=range, zoom=zoom))
+
+    def _table(self, method: str, features: Any, geometry: bool = False, **options: Any) -> pandas.DataFrame:
+        zones = features if features is None or isinstance(features, VectorLayer) else VectorLayer(features)
+        frame = frame_of(self._work("Measuring", [method, zones], **options))
+        return geo_frame_of(zones, frame) if geometry else frame
+
+    def zonalStats(
+        self,
+        features: Any,
+        stats: Sequence[str] | None = None,
+        *,
+        weights: Weights = "centre",
+        out: Name | None = None,
+        geometry: bool = False,
+        ram: int | None = None,
+    ) -> pandas.DataFrame:
+        """For each feature, its fields and then <stat>_<band>.
+
+        Args:
+            features: A VectorLayer, or anything that one takes, such as a GeoDataFrame.
+            stats: Of count, sum, mean, std, min, max, median, majority, and percentiles such as p10.
+            weights: Whether a pixel counts if its centre is inside, or by the share of it that is.
+            out: Also writes the rows, with their features, to this file.
+            geometry: Gives a GeoDataFrame.
+            ram: The memory to work in, in MiB.
+        """
+        return self._table("zonalStats", features, geometry, stats=stats, weights=weights, out=out, ram=ram)
+
+    def timeSeries(
+        self,
+        features: Any,
+        stats: Sequence[str] | None = None,
+        *,
+        weights: Weights = "centre",
+        out: Name | None = None,
+        geometry: bool = False,
+        ram: int | None = None,
+    ) -> pandas.DataFrame:
+        """As `zonalStats`, for each date of a collection. The `date` comes first, as text."""
+        return self._table("timeSeries", features, geometry, stats=stats, weights=weights, out=out, ram=ram)
+
+    def sample(self, points: Any, *, out: Name | None = None) -> pandas.DataFrame:
+        """For each point, its fields and then each band's value."""
+        return self._table("sample", points, out=out)
+
+    def areaByClass(
+        self, features: Any = None, *, weights: Weights = "centre", out: Name | None = None
+    ) -> pandas.DataFrame:
+        """For each class in each feature, or in the whole image: the class, its pixels, and its area in m²."""
+        return self._table("areaByClass", features, weights=weights, out=out)
 
     def identify(self, longitude: float, latitude: float) -> dict[str, Any]:
         """The result, the source's values and the segment at a point."""
@@ -162,6 +216,9 @@ class ImageProcess(Operators, Builder):
         )
 
     mask_clouds = maskClouds
+    zonal_stats = zonalStats
+    time_series = timeSeries
+    area_by_class = areaByClass
     to_layer = toLayer
     to_json = toJSON
     to_code = toCode

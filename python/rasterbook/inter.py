@@ -6,15 +6,17 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from types import EllipsisType
-from typing import Any
+from typing import Any, Literal
 
 from rasterbook._chain import Extent, to_extent
 from rasterbook._collection import ImageCollection as ImageCollection
-from rasterbook._engine import engine
+from rasterbook._engine import engine, given
 from rasterbook._map import Map as Map
 from rasterbook._map import refresh_maps
 from rasterbook._process import ImageProcess, add_module_methods
 from rasterbook._progress import progress
+from rasterbook._tables import Chart
+from rasterbook._vector import VectorLayer as VectorLayer
 
 
 def _start(method: str, *arguments: Any) -> Any:
@@ -53,6 +55,21 @@ def fromJSON(json: str | Mapping[str, Any]) -> ImageProcess:
     return ImageProcess(_start("fromJSON", json))
 
 
+def chart(
+    data: Any,
+    *,
+    x: str | None = None,
+    y: str | Sequence[str] | None = None,
+    type: Literal["line", "bar", "scatter"] | None = None,
+    color: str | None = None,
+    title: str | None = None,
+    width: int | None = None,
+    height: int | None = None,
+) -> Chart:
+    """Draws a DataFrame, a list of rows, or a histogram. `color` names the column whose values each get a line."""
+    return Chart(data, given(x=x, y=y, type=type, color=color, title=title, width=width, height=height))
+
+
 def search(name: str) -> Extent:
     """The extent of the largest place of a name, such as "Toulouse" or "Toulouse, FR". Works offline."""
     return to_extent(_start("search", name))
@@ -78,6 +95,7 @@ def app(name: str, params: Mapping[str, Any] | None = None, /, **more: Any) -> d
         return dict(engine.call("app", {"name": name, "params": {**(params or {}), **more}}, on_progress=hear))
 
 
+vector_layer = VectorLayer
 image_collection = ImageCollection
 load_local_raster = loadLocalRaster
 from_array = fromArray

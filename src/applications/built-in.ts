@@ -5,6 +5,7 @@ import { BandMath, Convert, runChain } from "./images.ts";
 import { OrthoFusion, OrthoRectification, Pansharpening, Superimpose } from "./ortho.ts";
 import { CompareImages, ReadImageInfo } from "./reports.ts";
 import { ConnectedComponentSegmentation, ConstrainedConnectivity, SmallRegionsMerging } from "./segmentation.ts";
+import { Rasterization, ZonalStatistics } from "./vectors.ts";
 
 export const builtInApplications = defineModule({
   name: "rasterbook/applications",
@@ -13,6 +14,7 @@ export const builtInApplications = defineModule({
     ...[ConnectedComponentSegmentation, ConstrainedConnectivity, SmallRegionsMerging],
     ...[EdgeExtraction, Smoothing, Canny, Harris, Rescale, ShiftScale, BandMath],
     ...[ExtractROI, OrthoRectification, Superimpose, Pansharpening, OrthoFusion],
+    ...[ZonalStatistics, Rasterization],
     ...[Convert, ReadImageInfo, CompareImages, runChain],
   ],
 });

@@ -1,5 +1,7 @@
+import { type Vector, vectorChain } from "../builders/vector-source.ts";
 import { WGS84 } from "../crs/crs.ts";
 import { choice, number, optional, type Param, type ParamValues, withDefault } from "../definition/params.ts";
+import { plan, sourceOf } from "../engine/plan/plan.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import type { Rect } from "../kernels/tiling.ts";
 import { extractROI } from "../operators/geometry.ts";
@@ -7,7 +9,7 @@ import { type Grid, intersect } from "../raster/grid.ts";
 import { pixelMapping, rectRound } from "../raster/mapping.ts";
 import { unitsOf } from "../raster/regrid.ts";
 import { defineApplication } from "./definition/application.ts";
-import { image, output, ram } from "./definition/params.ts";
+import { features, image, output, ram } from "./definition/params.ts";
 import { ELEVATION, onGround } from "./elevation.ts";
 import { gridOf } from "./pairing.ts";
 
@@ -32,6 +34,7 @@ const REGION = [
   withDefault(choice("mode", "How the region is given.", ["standard", "fit", "extent", "radius"]), "standard"),
   ...extractROI.params,
   optional(image("mode.fit.im", "The image whose area is kept.")),
+  optional(features("mode.fit.vect", "Or the features whose extent is.")),
   coordinate("mode.extent.ulx", "The x of the first pixel. By default, the image's own."),
   coordinate("mode.extent.uly", "Its y."),
   coordinate("mode.extent.lrx", "The x of the last pixel, which is kept too."),
@@ -57,12 +60,22 @@ function pixelAt(grid: Grid, unit: (typeof UNITS)[number], point: Point, otherwi
   return [Math.floor(column) - grid.x, Math.floor(row) - grid.y];
 }
 
+async function rectOfFeatures(vector: Vector, grid: Grid): Promise<Rect> {
+  const extent = await sourceOf(await plan(vectorChain("ExtractROI", vector))).shapes?.extentOn(grid);
+  if (extent?.width) return { x: extent.x, y: extent.y, width: extent.width, height: extent.height };
+  throw new RasterbookError("ArgumentError", "The features lie outside the image. Is their CRS right?");
+}
+
 async function regionOf(grid: Grid, keys: ParamValues<typeof REGION>): Promise<Rect> {
   const { width, height, transform: t } = grid;
   if (keys.mode === "fit") {
-    const other = keys["mode.fit.im"];
-    if (!other) throw new RasterbookError("ArgumentError", "With mode fit, mode.fit.im must name an image.");
-    const rect = rectRound(await gridOf(other), grid);
+    const [other, vector] = [keys["mode.fit.im"], keys["mode.fit.vect"]];
+    if (!other === !vector)
+      throw new RasterbookError(
+        "ArgumentError",
+        "With mode fit, mode.fit.im must name an image, or else mode.fit.vect some features.",
+      );
+    const rect = other ? rectRound(await gridOf(other), grid) : await rectOfFeatures(vector as Vector, grid);
     return { ...rect, x: rect.x - grid.x, y: rect.y - grid.y };
   }
   if (keys.mode === "extent") {

@@ -2,12 +2,13 @@ import type { ImageProcess } from "../builders/process.ts";
 import type { Operator } from "../definition/operator.ts";
 import { optional, type Param } from "../definition/params.ts";
 import type { Application } from "./definition/application.ts";
-import { image, type Output, output, ram } from "./definition/params.ts";
+import { features, image, type Output, output, ram } from "./definition/params.ts";
 
 /** Any operator is also a command. Where it takes another chain, that takes an image. */
 export function applicationOf({ name, doc, params }: Operator): Application {
   const own = params.map((param): Param => {
     const file = image(param.name, param.doc);
+    if (param.domain.kind === "vector") return features(param.name, param.doc);
     return !["chain", "segmented"].includes(param.domain.kind) ? param : param.optional ? optional(file) : file;
   });
   const needed = own.filter((param) => !param.optional).map((param) => ` -${param.name} …`);

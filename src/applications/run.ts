@@ -32,7 +32,7 @@ export function listApplications(): Application[] {
 export function applicationNamed(name: string, others: string[] = []): Application {
   const all = listApplications();
   const operator = operators.get(name);
-  const application = all.find((one) => one.name === name) ?? (operator && applicationOf(operator));
+  const application = all.findLast((one) => one.name === name) ?? (operator && applicationOf(operator));
   if (application) return application;
   const names = all.map((one) => one.name);
   const advice = didYouMean(nearest(String(name), [...names, ...others])) || ` They are ${names.join(", ")}.`;

@@ -5,17 +5,17 @@ import { posix } from "node:path";
 /** From the bottom up. A name with no ending is a folder, without the folders in it. */
 const LAYERS = `
   src/errors.ts src/runtime
-  src/kernels/wasm src/kernels src/kernels/expression src/kernels/objects src/kernels/constrained
+  src/kernels/wasm src/kernels src/kernels/expression src/kernels/objects src/kernels/constrained src/kernels/shapes
   src/crs src/raster
   src/host src/host/browser src/host/node src/host/widget
   src/io/bytes src/io/codecs src/io/image src/io/formats/tiff src/io/sidecars
-  src/io/formats/png src/io/formats/jp2 src/io/formats/vrt src/io/formats src/io/vector src/io
+  src/io/formats/png src/io/formats/jp2 src/io/formats/vrt src/io/formats src/io/vector src/io/features src/io
   src/definition src/colours src/operators/bands src/operators/filters src/operators/objects src/operators src/registry
   src/catalog src/chain src/messages
   workers/compute workers/jobs
   src/engine/pool src/engine/sources src/engine/plan src/engine/evaluate
-  src/engine/view src/engine/measure src/engine/export
-  src/builders src/applications/definition src/module.ts src/applications src/modules
+  src/engine/view src/engine/measure src/engine/export src/engine/zones
+  src/charts src/builders src/applications/definition src/module.ts src/applications src/modules
   src/map/dom src/map/layers src/map/controls src/map
   src workers
   src/cli src/python src/widget

@@ -5,10 +5,11 @@ import { CHAIN_VERSION } from "../chain/chain.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
 import { parseParam } from "../definition/calls.ts";
 import { choice } from "../definition/params.ts";
-import { COMPOSITES, type Composite } from "../kernels/composite.ts";
+import { COMPOSITES, type Composite, type Reduction } from "../kernels/composite.ts";
 import { builderEvents, frozen, inheriting } from "./changes.ts";
-import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
+import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter, seasonFilter } from "./filters.ts";
 import { ImageProcess } from "./process.ts";
+import { type Vector, vectorChain } from "./vector-source.ts";
 
 export interface SceneSummary {
   id: string;
@@ -51,6 +52,21 @@ export class ImageCollection {
   filterOnDate(from: string | Date, to?: string | Date): this;
   filterOnDate(...args: unknown[]): this {
     return this.#filter(dateFilter(args));
+  }
+
+  /** Keeps the scenes whose footprint touches one of some features. */
+  filterOnGeometry(features: Vector): this {
+    return this.#filter({ type: "geometry", vector: vectorChain("filterOnGeometry", features).source });
+  }
+
+  /** Keeps the scenes from one month to another of any year, both included. From 11 to 2 is the winter. */
+  filterOnMonth(from: number, to = from): this {
+    return this.#filter(seasonFilter("month", from, to));
+  }
+
+  /** The same by the day of the year, from 1. */
+  filterOnDayOfYear(from: number, to = from): this {
+    return this.#filter(seasonFilter("dayOfYear", from, to));
   }
 
   /** The field is "cloudcover", "date", "id", "jrc_filepath" or a STAC property. A scene without it is dropped. */
@@ -106,7 +122,9 @@ export class ImageCollection {
   }
 
   /** Starts a chain on the "median", "mean", "min", "max" or "count" of the scenes that are valid at each pixel. */
-  composite(method: Composite): ImageProcess {
+  composite(method: Reduction): ImageProcess {
+    // These take a date's mosaic for a scene.
+    if (/^(trend$|p\d)/.test(method)) return this.process().composite(method);
     return this.#start(parseParam("composite", choice("the method", "", COMPOSITES), method));
   }
 

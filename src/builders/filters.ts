@@ -1,7 +1,7 @@
 /* Checks a collection's filters, whether a call or a saved chain gives them. */
 import { isoDay, periodBetween, periodOf } from "../catalog/dates.ts";
 import { isDateField } from "../catalog/fields.ts";
-import { COMPARISONS, type Filter } from "../catalog/query.ts";
+import { COMPARISONS, type FieldFilter, type Filter } from "../catalog/query.ts";
 import { parseParam } from "../definition/calls.ts";
 import { choice, number } from "../definition/params.ts";
 import { checkText, refuse } from "./arguments.ts";
@@ -29,16 +29,30 @@ export function dateFilter(args: unknown[]): Filter {
   return { type: "date", from, to };
 }
 
-export function fieldFilter(name: unknown, operator: unknown, given: unknown): Filter {
+export function valueFilter(name: unknown, operator: unknown, value: unknown): FieldFilter {
   const field = checkText("filterOn", "the field", name);
   const comparison = parseParam("filterOn", choice("the comparison", "", COMPARISONS), operator);
-  const value = isDateField(field) ? dateText("filterOn", given) : given;
-  if (isDateField(field)) periodOf(value as string);
   const plain =
     typeof value === "string" || typeof value === "boolean" || (typeof value === "number" && Number.isFinite(value));
   return plain
     ? { type: "field", field, comparison, value }
     : refuse("filterOn", "the value", "a number, text or a boolean", value);
+}
+
+/** Of scenes, whose dates compare as times. */
+export function fieldFilter(name: unknown, operator: unknown, given: unknown): Filter {
+  const isDate = isDateField(name as string);
+  const filter = valueFilter(name, operator, isDate ? dateText("filterOn", given) : given);
+  if (isDate) periodOf(filter.value as string);
+  return filter;
+}
+
+export function seasonFilter(unit: "month" | "dayOfYear", first: unknown, last: unknown): Filter {
+  const [call, what, max] = unit === "month" ? ["filterOnMonth", "a month", 12] : ["filterOnDayOfYear", "a day", 366];
+  const [from, to] = [first, last].map((one) =>
+    parseParam(call, number(what, "", { min: 1, max, integer: true }), one),
+  );
+  return { type: "season", unit, from, to };
 }
 
 export function checkSort(field: unknown, ascending: unknown): { field: string; ascending: boolean } {

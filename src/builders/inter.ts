@@ -1,19 +1,25 @@
 /* The calls of `inter` that work everywhere. */
+
 import { host } from "#host";
 import { forgetCatalogs } from "../catalog/collections.ts";
 import { findPlace } from "../catalog/places.ts";
 import { CHAIN_VERSION, type Source } from "../chain/chain.ts";
+import type { ChartData, ChartOptions } from "../charts/chart.ts";
+import type { Chart } from "../charts/drawn-chart.ts";
 import type { Extent } from "../crs/bounds.ts";
 import { parseParam } from "../definition/calls.ts";
 import { choice, flag, number, optional, type Param, text } from "../definition/params.ts";
 import { MOST_WORKERS } from "../engine/pool/pool.ts";
 import { parseReaderName, withReaderKey } from "../host/extended-name.ts";
 import { rastersAmong } from "../host/sidecar-names.ts";
+import type { VectorReading } from "../io/features/table.ts";
 import { LOG_LEVELS, type LogLevel, settings } from "../runtime/settings.ts";
 import { checkKeys, checkText, RAM, refuse } from "./arguments.ts";
 import { ImageCollection } from "./collection.ts";
 import { chainFromJson } from "./json.ts";
 import { ImageProcess } from "./process.ts";
+import { VectorLayer } from "./vector.ts";
+import { type Vector, vectorChain } from "./vector-source.ts";
 
 export interface Configuration {
   /** A STAC API or static catalogue, whose `sentinel-2-l2a` and `dem` become "S2" and "DEM". A path too, in Node. */
@@ -97,6 +103,14 @@ export const core = {
 
   /** Starts a chain on a raster: a stored file's name, a File, a Blob, a URL, a path in Node, or a list of a File and its sidecars. */
   loadLocalRaster: fileChain,
+
+  /** Features: a stored file's name, a path, a URL, a File with any sidecars, or a GeoJSON object. */
+  VectorLayer: (features: Vector, options?: VectorReading): VectorLayer =>
+    new VectorLayer(vectorChain("VectorLayer", features, options)),
+
+  /** Draws rows, or what `histogram` gave. */
+  chart: async (data: ChartData | PromiseLike<ChartData>, options?: ChartOptions): Promise<Chart> =>
+    (await import("../charts/chart.ts")).chart(await data, options),
 
   /** Reads what `toJSON()` gave, as data or as text. */
   fromJSON: (json: unknown): ImageProcess => new ImageProcess(chainFromJson(json)),

@@ -1,29 +1,48 @@
 /* Chains as stored data. docs/chains.md describes the format. */
 import * as v from "valibot";
-import type { Filter } from "../catalog/query.ts";
+import type { Filter, VectorSource } from "../catalog/query.ts";
 import { CHAIN_VERSION, type Chain, type ChainJson, type Source } from "../chain/chain.ts";
 import { isOperand } from "../definition/params.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import { COMPOSITES } from "../kernels/composite.ts";
 import { RESAMPLINGS } from "../kernels/resample.ts";
-import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter } from "./filters.ts";
+import { checkLimit, checkSort, dateFilter, fieldFilter, placeFilter, seasonFilter, valueFilter } from "./filters.ts";
 import { makeStep, withSteps } from "./steps.ts";
 
 const text = v.pipe(v.string(), v.nonEmpty());
+
+const FieldSchema = v.strictObject({
+  type: v.literal("field"),
+  field: text,
+  comparison: text,
+  value: v.union([v.string(), v.number(), v.boolean()]),
+});
+
+const VectorSchema = v.strictObject({
+  type: v.literal("vector"),
+  name: text,
+  geojson: v.optional(v.custom<object>((value) => typeof value === "object" && value !== null)),
+  filters: v.optional(v.array(FieldSchema), []),
+  crs: v.optional(v.union([text, v.number()])),
+  ...v.entriesFromList(["layer", "x", "y", "encoding", "field"], v.optional(text)),
+});
 
 const FilterSchema = v.variant("type", [
   v.strictObject({ type: v.literal("place"), name: text }),
   v.strictObject({ type: v.literal("date"), from: text, to: text }),
   v.strictObject({
-    type: v.literal("field"),
-    field: text,
-    comparison: text,
-    value: v.union([v.string(), v.number(), v.boolean()]),
+    type: v.literal("season"),
+    unit: v.picklist(["month", "dayOfYear"]),
+    from: v.number(),
+    to: v.number(),
   }),
+  v.strictObject({ type: v.literal("geometry"), vector: VectorSchema }),
+  FieldSchema,
 ]);
 
 const SourceSchema = v.variant("type", [
   v.strictObject({ type: v.literal("file"), name: text }),
+  VectorSchema,
   v.strictObject({
     type: v.literal("collection"),
     name: text,
@@ -87,8 +106,14 @@ export function chainFromJson(given: unknown, depth = 0): Chain {
   return withSteps({ ...rest, source: checkSource(source), steps: [] }, checked);
 }
 
+const checkVector = (source: v.InferOutput<typeof VectorSchema>): VectorSource => ({
+  ...source,
+  filters: source.filters.map(({ field, comparison, value }) => valueFilter(field, comparison, value)),
+});
+
 function checkSource(source: v.InferOutput<typeof SourceSchema>): Source {
   if (source.type === "file") return source;
+  if (source.type === "vector") return checkVector(source);
   const { filters, sort, limit } = source;
   return {
     ...source,
@@ -100,6 +125,8 @@ function checkSource(source: v.InferOutput<typeof SourceSchema>): Source {
 
 function checkFilter(filter: v.InferOutput<typeof FilterSchema>): Filter {
   if (filter.type === "place") return placeFilter(filter.name);
+  if (filter.type === "geometry") return { type: "geometry", vector: checkVector(filter.vector) };
+  if (filter.type === "season") return seasonFilter(filter.unit, filter.from, filter.to);
   return filter.type === "date"
     ? dateFilter([filter.from, filter.to])
     : fieldFilter(filter.field, filter.comparison, filter.value);

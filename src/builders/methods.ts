@@ -1,9 +1,9 @@
 import type { Operand, Param, ValueOf as Stored } from "../definition/params.ts";
 import type { BuiltInOperator } from "../registry/registry.ts";
-
 import type { ImageProcess } from "./process.ts";
+import type { Vector } from "./vector-source.ts";
 
-type AsGiven<Value> = Value extends Operand ? ImageProcess : Value;
+type AsGiven<Value> = Value extends Operand ? ImageProcess | Exclude<Vector, string> : Value;
 type ValueOf<P> = AsGiven<Stored<P>>;
 
 type InOrder<Params> = Params extends readonly [infer First extends Param, ...infer Rest]

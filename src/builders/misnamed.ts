@@ -1,16 +1,27 @@
 /* What to write in place of a method that does not exist. */
 import { didYouMean, nearest } from "../errors.ts";
 
-export type Kind = "inter" | "collection" | "chain" | "map";
+export type Kind = "inter" | "collection" | "chain" | "vector" | "map";
 
-const TITLES: Record<Kind, string> = { inter: "inter", collection: "A collection", chain: "A chain", map: "A map" };
+const TITLES: Record<Kind, string> = {
+  inter: "inter",
+  collection: "A collection",
+  chain: "A chain",
+  vector: "A VectorLayer",
+  map: "A map",
+};
 
 /** Names from Earth Engine and Leaflet, and what does their work here. */
 const FOREIGN: Record<Kind, Record<string, string>> = {
-  inter: { Image: 'loadLocalRaster("scene.tif")' },
+  inter: { Image: 'loadLocalRaster("scene.tif")', "FeatureCollection Geometry": 'VectorLayer("fields.gpkg")' },
+  vector: {
+    filter: 'filterOn("crop", "==", "maize")',
+    size: "count()",
+    "style paint": 'colorBy("crop"), or color("red")',
+  },
   collection: {
     filterDate: 'filterOnDate("2023-06-01", "2023-08-31"), which includes the last day',
-    filterBounds: 'filterOnGeoName("Toulouse")',
+    filterBounds: 'filterOnGeometry(features), or filterOnGeoName("Toulouse")',
     "filter filterMetadata": 'filterOn("cloudcover", "<", 20)',
     select: 'process().bands("B04", "B03", "B02"), or median().band("B04")',
     mosaic: "process()",
@@ -31,7 +42,9 @@ const FOREIGN: Record<Kind, Record<string, string>> = {
     reduceToVectors: "toGeoJSON(extent)",
     visualize: 'scale(min, max).colorScheme("viridis")',
     "toFloat toByte toInt float byte int": 'cast("float32")',
-    "clip clipToBoundsAndScale": "extractROI(), or give an extent to stats or exportImage",
+    "clipToCollection clipToBoundsAndScale": "clip(features)",
+    reduceRegions: "zonalStats(features)",
+    sampleRegions: "sample(points)",
     "filterDate filterBounds": "filterOnDate or filterOnGeoName on the collection, before process()",
   },
   map: {

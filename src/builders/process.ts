@@ -1,3 +1,4 @@
+import type { VectorSource } from "../catalog/query.ts";
 import { type Chain, type ChainJson, chainToJson, type Mode, modeOf, type Step } from "../chain/chain.ts";
 import { chainToCode } from "../chain/code.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
@@ -16,6 +17,7 @@ import {
   stats,
 } from "../engine/measure/statistics.ts";
 import { boundsOfSource, plan, sourceOf } from "../engine/plan/plan.ts";
+import type { AreaOptions, Rows, TableOptions, ZonalOptions } from "../engine/zones/tables.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
 import { RESAMPLINGS, type Resampling } from "../kernels/resample.ts";
 import { locator } from "../raster/mapping.ts";
@@ -28,6 +30,7 @@ import {
   checkPoint,
   checkZoom,
   exportGrid,
+  RAM,
   refuse,
 } from "./arguments.ts";
 import { builderEvents, frozen, inheriting } from "./changes.ts";
@@ -35,9 +38,22 @@ import { chainFromJson } from "./json.ts";
 import { Layer } from "./layer.ts";
 import type { Methods, OperatorMethods } from "./methods.ts";
 import { makeStep, withParams, withSteps } from "./steps.ts";
+import { VectorLayer } from "./vector.ts";
+import { isGeoJson, type Vector, vectorChain } from "./vector-source.ts";
 
 const RESAMPLING = choice("resampling", "", RESAMPLINGS);
 const MODE = choice("mode", "", ["elevation", "hillshade"]);
+
+const WEIGHTS = choice("weights", "", ["centre", "center", "coverage"]);
+
+const tables = (): Promise<typeof import("../engine/zones/tables.ts")> => import("../engine/zones/tables.ts");
+
+function checkZones(call: string, zones: Vector, options: ZonalOptions, more: string[]): VectorSource {
+  checkKeys(call, options, [...more, "out", "download", "ram", "signal", "onProgress"]);
+  parseParam(call, WEIGHTS, options.weights ?? "centre");
+  parseParam(call, RAM, options.ram ?? 1);
+  return vectorChain(call, zones).source;
+}
 
 export interface ImageProcess extends OperatorMethods, Methods {}
 
@@ -58,8 +74,15 @@ export class ImageProcess {
       Object.defineProperty(ImageProcess.prototype, name, {
         configurable: true,
         value(this: ImageProcess, ...args: unknown[]): ImageProcess {
-          const given = Object.entries(nameArguments(name, operatorNamed(name).params, args));
-          const params = Object.fromEntries(given.map(([key, value]) => [key, ImageProcess.#stored(value)]));
+          const declared = operatorNamed(name).params;
+          const own = args.map((arg) => (isGeoJson(arg) ? new VectorLayer(vectorChain(name, arg as Vector)) : arg));
+          const stored = (key: string, value: unknown): unknown =>
+            declared.some((one) => one.name === key && one.domain.kind === "vector")
+              ? vectorChain(name, value as Vector)
+              : ImageProcess.#stored(value);
+          const params = Object.fromEntries(
+            Object.entries(nameArguments(name, declared, own)).map(([key, value]) => [key, stored(key, value)]),
+          );
           return this.#setSteps([...this.#chain.steps, makeStep(name, params)]);
         },
       });
@@ -118,7 +141,8 @@ export class ImageProcess {
 
   /** Another chain is held as it now stands. */
   static #stored(value: unknown): unknown {
-    return value instanceof ImageProcess ? value.#chain : isOperand(value) ? chainFromJson(value) : value;
+    if (value instanceof ImageProcess || value instanceof VectorLayer) return value.toLayer().chain;
+    return isOperand(value) ? chainFromJson(value) : value;
   }
 
   #setSteps(steps: readonly Step[]): this {
@@ -159,6 +183,30 @@ export class ImageProcess {
   /** Per band, the histogram of the pixels whose centres lie in an extent, or of the whole source. */
   async histogram(extent?: Extent | PromiseLike<Extent>, options: HistogramOptions = {}): Promise<BandHistogram[]> {
     return histogram(this.#chain, await checkMeasuring("histogram", extent, options), options);
+  }
+
+  /** For each feature, its fields and then `<stat>_<band>`, on the source's own grid. */
+  async zonalStats(zones: Vector, options: ZonalOptions = {}): Promise<Rows> {
+    const [chain, source] = [this.#chain, checkZones("zonalStats", zones, options, ["stats", "weights"])];
+    return (await tables()).zonalStats(chain, source, options);
+  }
+
+  /** The same for each date of a collection, with the `date` first. The steps so far run on each date's mosaic. */
+  async timeSeries(zones: Vector, options: ZonalOptions = {}): Promise<Rows> {
+    const [chain, source] = [this.#chain, checkZones("timeSeries", zones, options, ["stats", "weights"])];
+    return (await tables()).timeSeries(chain, source, options);
+  }
+
+  /** For each point, its fields and then each band's value. */
+  async sample(points: Vector, options: TableOptions = {}): Promise<Rows> {
+    const [chain, source] = [this.#chain, checkZones("sample", points, options, [])];
+    return (await tables()).sample(chain, source, options);
+  }
+
+  /** For each class in each feature, or in the whole image: the `class`, its `pixels`, and its `area` in m². */
+  async areaByClass(zones?: Vector, options: AreaOptions = {}): Promise<Rows> {
+    const [chain, source] = [this.#chain, checkZones("areaByClass", zones ?? [], options, ["weights"])];
+    return (await tables()).areaByClass(chain, zones ? source : undefined, options);
   }
 
   /** The result, the source's values and the segment at a point, on the source's own grid. In an image with no position, the point is a column and a row. */

@@ -1,12 +1,11 @@
 /* Searches a STAC API. What a server can filter and sort is sent to it; the caller checks every filter again. */
 import type * as v from "valibot";
-import { type Bounds, fromExtent, turnsTo } from "../crs/bounds.ts";
+import { type Bounds, turnsTo } from "../crs/bounds.ts";
 import { HttpError } from "../host/network.ts";
 import { readJson } from "../io/bytes/read.ts";
 import { periodBetween } from "./dates.ts";
 import { isDateField } from "./fields.ts";
-import { findPlace } from "./places.ts";
-import type { Comparison, Filter, Query } from "./query.ts";
+import { boundsOfFilter, type Comparison, type Filter, isSpatial, type Query } from "./query.ts";
 import { PageSchema, parseStac, type StacCatalog } from "./stac.ts";
 import { type FoundItem, foundAt, resolveLink } from "./static.ts";
 
@@ -111,15 +110,18 @@ async function parametersFor(
 ): Promise<{ parameters: Parameters } & Pick<Page, "sorted" | "exact">> {
   const of = <Type extends Filter["type"]>(type: Type) =>
     filters.filter((filter): filter is Filter & { type: Type } => filter.type === type);
-  const [places, fields] = [of("place"), of("field")];
+  const [places, fields] = [filters.filter(isSpatial), of("field")];
   const periods = of("date").map(({ from, to }) => periodBetween(from, to));
   const [start, end] = [Math.max(...periods.map(([first]) => first)), Math.min(...periods.map(([, last]) => last))];
-  const area = box ?? (places[0] && fromExtent(await findPlace(places[0].name)));
+  const area = box ?? (places[0] && (await boundsOfFilter(places[0])));
   const id =
     api.collection && fields.find(({ field, comparison }) => field === "id" && QUERY_NAMES[comparison] === "eq");
   const tests = (plain || !api.filters ? [] : fields).filter(({ field }) => propertyOf(field) && !isDateField(field));
   const sortField = sort && api.sorts && !plain ? propertyOf(sort.field) : undefined;
-  const exact = places.length <= 1 && fields.every((filter) => filter === id || tests.includes(filter));
+  const exact =
+    places.length <= 1 &&
+    of("geometry").length + of("season").length === 0 &&
+    fields.every((filter) => filter === id || tests.includes(filter));
 
   const query: Record<string, Parameters> = Object.create(null);
   for (const { field, comparison, value } of tests)

@@ -55,6 +55,12 @@ const ELEVATION = {
   },
 } satisfies Partial<Collection>;
 
+const inSample = (path: string): string => host.sampleCatalog.replace(/[^/]*$/, path);
+
+/** Where the features of a name are. */
+export const vectorLocation = (name: string): string =>
+  name === "SAMPLE_FIELDS" ? inSample("season/fields.geojson") : name;
+
 const KNOWN = new Map<string, Collection>([
   [
     "S2",
@@ -70,6 +76,7 @@ const KNOWN = new Map<string, Collection>([
   ["DEM", { ids: ["dem", "cop-dem-glo-30"], otherwise: [PLANETARY_COMPUTER, "cop-dem-glo-30"], ...ELEVATION }],
   ["SAMPLE", { ids: ["landsat-8"], always: host.sampleCatalog, bands: SAMPLE_BANDS }],
   ["SAMPLE_DEM", { ids: ["dem"], always: host.sampleCatalog, ...ELEVATION }],
+  ["SAMPLE_SEASON", { ids: [], always: inSample("season/items.json") }],
 ]);
 
 export const COLLECTION_NAMES = [...KNOWN.keys()];

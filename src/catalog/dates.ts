@@ -51,3 +51,13 @@ export function periodBetween(from: string, to: string): [number, number] {
   if (start > end) throw new RasterbookError("ArgumentError", `The first date, ${from}, is after the last, ${to}.`);
   return [start, end];
 }
+
+export const DAY = 86_400_000;
+
+/** The days since 1970, in UTC. */
+export const dayOf = (time: number): number => Math.floor(time / DAY);
+
+export const dayText = (day: number): string => new Date(day * DAY).toISOString().slice(0, 10);
+
+/** From 1. */
+export const dayOfYear = (time: number): number => dayOf(time - Date.UTC(new Date(time).getUTCFullYear(), 0)) + 1;

@@ -55,7 +55,7 @@ export function boxOfGrid(grid: Grid): Bounds | undefined {
   return unite(points.map(([x, y]): Bounds => [x, y, x, y]));
 }
 
-const ringOf = ([west, south, east, north]: Bounds): Ring => [
+export const ringOf = ([west, south, east, north]: Bounds): Ring => [
   [west, south],
   [east, south],
   [east, north],
@@ -67,7 +67,7 @@ const isRing = (value: unknown): value is Ring =>
   value.length > 2 &&
   value.every((point) => Number.isFinite(point?.[0]) && Number.isFinite(point[1]) && isOnEarth(point[0], point[1]));
 
-const boundsOfRing = (ring: Ring): Bounds =>
+export const boundsOfRing = (ring: Ring): Bounds =>
   ring.reduce<Bounds>(
     ([west, south, east, north], [x, y]) => [
       Math.min(west, x),

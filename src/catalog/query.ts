@@ -1,15 +1,16 @@
 /* A collection's filters and order, and what they keep of a list of scenes. */
 
-import { fromExtent } from "../crs/bounds.ts";
+import { type Bounds, fromExtent } from "../crs/bounds.ts";
 import { quote, RasterbookError } from "../errors.ts";
-import { periodBetween, periodOf } from "./dates.ts";
+import type { VectorReading } from "../io/features/table.ts";
+import { dayOfYear, periodBetween, periodOf } from "./dates.ts";
 import { compare, type FieldValue, fieldReader, isDateField } from "./fields.ts";
-import { touches } from "./footprint.ts";
+import { type Place, touches } from "./footprint.ts";
 import { findPlace } from "./places.ts";
 import { leftOutWarning, type Remark, remarkOn } from "./remarks.ts";
 import { dateFault, type Scene } from "./scene.ts";
 
-const HOLDS = {
+export const HOLDS = {
   "<": (order: number): boolean => order < 0,
   "<=": (order: number): boolean => order <= 0,
   "=": (order: number): boolean => order === 0,
@@ -23,10 +24,43 @@ const HOLDS = {
 export type Comparison = keyof typeof HOLDS;
 export const COMPARISONS = Object.keys(HOLDS) as Comparison[];
 
+export type FieldFilter = { type: "field"; field: string; comparison: Comparison; value: FieldValue };
+
+/** In a chain that is saved, the `blobs` do not remain. */
+export type VectorSource = VectorReading & {
+  type: "vector";
+  name: string;
+  /** The features themselves, if they are in no file. */
+  geojson?: object;
+  blobs?: Blob[];
+  filters: FieldFilter[];
+  /** The one whose values the pixels take. */
+  field?: string;
+};
+
+/** Where some features lie. */
+export interface Area {
+  bounds: Bounds;
+  touches(place: Place): boolean;
+}
+
+/** The engine reads features, and so it sets this. */
+export const areas = {} as { of(vector: VectorSource): Promise<Area> };
+
+export async function boundsOfFilter(filter: Filter): Promise<Bounds | undefined> {
+  if (filter.type === "place") return fromExtent(await findPlace(filter.name));
+  return filter.type === "geometry" ? (await areas.of(filter.vector)).bounds : undefined;
+}
+
+export const isSpatial = (filter: Filter): filter is Filter & { type: "place" | "geometry" } =>
+  filter.type === "place" || filter.type === "geometry";
+
 export type Filter =
   | { type: "place"; name: string }
   | { type: "date"; from: string; to: string }
-  | { type: "field"; field: string; comparison: Comparison; value: FieldValue };
+  | { type: "season"; unit: "month" | "dayOfYear"; from: number; to: number }
+  | { type: "geometry"; vector: VectorSource }
+  | FieldFilter;
 
 export interface Query {
   name: string;
@@ -46,6 +80,9 @@ export interface Selection {
 /** The call that makes a filter. */
 export function filterCall(filter: Filter): string {
   if (filter.type === "place") return `filterOnGeoName(${JSON.stringify(filter.name)})`;
+  if (filter.type === "geometry") return `filterOnGeometry(${JSON.stringify(filter.vector.name)})`;
+  if (filter.type === "season")
+    return `filterOn${filter.unit === "month" ? "Month" : "DayOfYear"}(${filter.from}, ${filter.to})`;
   const args = filter.type === "date" ? [filter.from, filter.to] : [filter.field, filter.comparison, filter.value];
   return `filterOn${filter.type === "date" ? "Date" : ""}(${args.map((value) => JSON.stringify(value)).join(", ")})`;
 }
@@ -97,9 +134,9 @@ type Test = (scene: Scene) => boolean;
 
 /** Why a filter cannot tell whether to keep a scene, if it cannot. */
 function obstacleTo(filter: Filter, scene: Scene): string | undefined {
-  if (filter.type === "place")
+  if (isSpatial(filter))
     return scene.placing === "unknown" ? "The item has no bbox or geometry in degrees to filter on." : undefined;
-  return !scene.period && (filter.type === "date" || isDateField(filter.field)) ? dateFault(scene) : undefined;
+  return !scene.period && (filter.type !== "field" || isDateField(filter.field)) ? dateFault(scene) : undefined;
 }
 
 /** The scenes that might have been kept, had their items been sound. */
@@ -118,6 +155,17 @@ async function testFor(filter: Filter, all: Scene[], collection: string): Promis
   if (filter.type === "place") {
     const box = fromExtent(await findPlace(filter.name));
     return (scene) => scene.placing !== "unknown" && touches(scene, box);
+  }
+  if (filter.type === "geometry") {
+    const area = await areas.of(filter.vector);
+    return (scene) => scene.placing !== "unknown" && area.touches(scene);
+  }
+  if (filter.type === "season") {
+    const { unit, from, to } = filter;
+    return ({ time = Number.NaN }) => {
+      const at = unit === "month" ? new Date(time).getUTCMonth() + 1 : dayOfYear(time);
+      return from <= to ? at >= from && at <= to : at >= from || at <= to;
+    };
   }
   if (filter.type === "date") {
     const [start, end] = periodBetween(filter.from, filter.to);
@@ -154,8 +202,8 @@ export function orderBy(read: (scene: Scene) => unknown, ascending: boolean): (a
 
 /** What the scenes that a filter refused do hold. */
 function hint(filter: Filter, scenes: Scene[], all: Scene[], collection: string): string {
-  if (filter.type === "place") return "";
-  const field = filter.type === "date" ? "date" : filter.field;
+  if (isSpatial(filter)) return "";
+  const field = filter.type === "field" ? filter.field : "date";
   const values = scenes.map(fieldReader(field, all, collection)).filter((value) => value !== undefined);
   if (values.length === 0) return `. No ${field} is stated`;
   if (typeof values[0] !== "number") return "";

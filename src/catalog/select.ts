@@ -7,7 +7,16 @@ import { searchPages } from "./api.ts";
 import { type Holding, holdingOf } from "./collections.ts";
 import { compare, fieldReader } from "./fields.ts";
 import { touches } from "./footprint.ts";
-import { applyQuery, filterCall, orderBy, passing, type Query, type Selection } from "./query.ts";
+import {
+  applyQuery,
+  boundsOfFilter,
+  filterCall,
+  isSpatial,
+  orderBy,
+  passing,
+  type Query,
+  type Selection,
+} from "./query.ts";
 import { sceneWarnings } from "./remarks.ts";
 import type { Scene } from "./scene.ts";
 
@@ -29,7 +38,7 @@ class TooManyScenes extends RasterbookError {
 }
 
 /** Enough of the server's scenes to be sure of the query's result. */
-function candidates({ api, sceneOf, searches }: Live, query: Query, box?: Bounds): Promise<Scene[]> {
+async function candidates({ api, sceneOf, searches }: Live, query: Query, box?: Bounds): Promise<Scene[]> {
   const { name, filters, sort, limit } = query;
   const [most, advice] = box
     ? [MOST_IN_A_CELL, "Zoom in, or filter on a date."]
@@ -47,7 +56,9 @@ function candidates({ api, sceneOf, searches }: Live, query: Query, box?: Bounds
     }
     return [...found.values()];
   };
-  return searches.load(JSON.stringify([filters, sort, limit, box]), search) as Promise<Scene[]>;
+  // A file of features may change under its name.
+  const key = JSON.stringify([filters, sort, limit, box, await Promise.all(filters.map(boundsOfFilter))]);
+  return searches.load(key, search) as Promise<Scene[]>;
 }
 
 /** How many scenes so far are sure to lead the result. None, if the server is not keeping to the order that it was asked for. */
@@ -108,7 +119,7 @@ export async function selectForMosaic(query: Query): Promise<Selection & { searc
   const holding = await holdingOf(query.name);
   const bounded =
     query.limit !== undefined ||
-    query.filters.some((filter) => filter.type === "place" || (filter.type === "field" && filter.field === "id"));
+    query.filters.some((filter) => isSpatial(filter) || (filter.type === "field" && filter.field === "id"));
   const searched = "api" in holding && !bounded;
   const { scenes, leftOut, whyEmpty } = await select(
     searched ? { ...query, sort: undefined, limit: SAMPLE_SIZE } : query,

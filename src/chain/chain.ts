@@ -1,6 +1,6 @@
 /* A chain: a source and the steps applied to it, as plain data. docs/chains.md describes its JSON. */
 
-import type { Query } from "../catalog/query.ts";
+import type { Filter, Query, VectorSource } from "../catalog/query.ts";
 import type { Remark } from "../catalog/remarks.ts";
 import type { AnyParams } from "../definition/operator.ts";
 import { isOperand } from "../definition/params.ts";
@@ -40,7 +40,7 @@ export type FileSource = {
   laidOn?: Grid;
 };
 
-export type Source = CollectionSource | FileSource;
+export type Source = CollectionSource | FileSource | VectorSource;
 
 export interface Step {
   op: string;
@@ -68,20 +68,60 @@ export const allSteps = ({ steps }: Chain): Step[] =>
 export const countSteps = (chain: Chain): number => allSteps(chain).length;
 
 export const sourcesOf = (chain: Chain): Source[] =>
-  [chain, ...allSteps(chain).flatMap(operandsOf)].map(({ source }) => source);
+  [chain, ...allSteps(chain).flatMap(operandsOf)].flatMap(({ source }) => [
+    source,
+    ...(source.type === "collection"
+      ? source.filters.flatMap((one) => (one.type === "geometry" ? one.vector : []))
+      : []),
+  ]);
+
+export const isFile = (source: Source): boolean =>
+  source.type === "file" || (source.type === "vector" && !source.geojson);
+
+const withOperands = (step: Step, change: (operand: Chain) => unknown): Step => ({
+  ...step,
+  params: Object.fromEntries(
+    Object.entries(step.params).map(([name, value]) => [name, isOperand(value) ? change(value as Chain) : value]),
+  ),
+});
+
+/** For keys and messages, where features would weigh too much. */
+export const withoutFeatures = (step: Step): Step =>
+  withOperands(step, (operand) =>
+    sourcesOf(operand).some(({ type }) => type === "vector")
+      ? { source: { type: "file", name: "" }, steps: [] }
+      : operand,
+  );
+
+/** Equal for the collections that go through their dates together: those with the same scenes, and no composite. */
+export function seriesOf(source: Source): string | undefined {
+  return source.type === "collection" && !source.composite ? scenesOf(source) : undefined;
+}
+
+export const isOverTime = ({ op }: Step): boolean => operatorNamed(op).overTime === true;
+
+const scenesOf = ({ name, filters, sort, limit }: Query): string => JSON.stringify([name, filters, sort, limit]);
+
+/** The chain with other filters on its collection, and on those that go through their dates with it. */
+export function withFilters(chain: Chain, change: (filters: Filter[]) => Filter[], main = chain.source): Chain {
+  const { source, steps } = chain;
+  const follows =
+    source.type === "collection" &&
+    main.type === "collection" &&
+    (source === main || seriesOf(source) === scenesOf(main));
+  const changed = (operand: Chain): Chain =>
+    operand.steps.some(isOverTime) ? operand : withFilters(operand, change, main);
+  return {
+    ...chain,
+    source: follows ? { ...source, filters: change(source.filters) } : source,
+    steps: steps.map((step) => (operandsOf(step).length > 0 ? withOperands(step, changed) : step)),
+  };
+}
 
 /** The chain with these checks on each collection that it combines. A terrain fails by itself if it lacks a scene. */
 export function withChecks(chain: Chain, checks: Checks): Chain {
   if (!sourcesOf(chain).some(({ type }) => type === "collection")) return chain;
-  const checked = (step: Step): Step => ({
-    ...step,
-    params: Object.fromEntries(
-      Object.entries(step.params).map(([name, value]) => [
-        name,
-        isOperand(value) ? withChecks(value as Chain, checks) : value,
-      ]),
-    ),
-  });
+  const checked = (step: Step): Step => withOperands(step, (operand) => withChecks(operand, checks));
   const { source, steps } = chain;
   return {
     ...chain,
@@ -100,13 +140,16 @@ export interface ChainJson {
   steps: { op: string; params: Record<string, unknown>; module?: string }[];
 }
 
+/** What does not remain of each kind of source. */
+const UNSAVED = new Map([
+  ["file", ["blobs", "laidOn"]],
+  ["collection", ["checks"]],
+  ["vector", ["blobs"]],
+]);
+
 export const chainToJson = (chain: Chain): ChainJson =>
   JSON.parse(
-    JSON.stringify(chain, (_, value) =>
-      value?.type === "file" && value.name
-        ? { type: "file", name: value.name }
-        : value?.type === "collection"
-          ? { ...value, checks: undefined }
-          : value,
-    ),
+    JSON.stringify(chain, function (this: { type: string }, key, value) {
+      return UNSAVED.get(this.type)?.includes(key) ? undefined : value;
+    }),
   );

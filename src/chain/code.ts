@@ -1,5 +1,5 @@
 /* Writes a chain as the code that builds it. Every value goes through JSON, so none can become code. */
-import { filterCall } from "../catalog/query.ts";
+import { filterCall, type VectorSource } from "../catalog/query.ts";
 import { isOperand, type Param } from "../definition/params.ts";
 import { operatorNamed } from "../registry/registry.ts";
 import type { Chain, Source, Step } from "./chain.ts";
@@ -31,12 +31,27 @@ const inPython = (code: string): string =>
 
 export const pythonLiteral = (value: unknown): string => inPython(literal(value));
 
-function sourceCalls(source: Source): string[] {
+function vectorCalls(
+  { type: _, name, geojson, blobs: __, filters, field, ...reading }: VectorSource,
+  python: boolean,
+): string[] {
+  const pairs = Object.entries(reading).flatMap(([key, value]) =>
+    value === undefined ? [] : `${key}${python ? "=" : ": "}${literal(value)}`,
+  );
+  const options = pairs.length === 0 ? [] : python ? pairs : [`{ ${pairs.join(", ")} }`];
+  const start = `inter.VectorLayer(${[literal(geojson ?? name), ...options].join(", ")})`;
+  return [start, ...filters.map(filterCall), ...(field === undefined ? [] : [`colorBy(${literal(field)})`])];
+}
+
+function sourceCalls(source: Source, python: boolean): string[] {
+  if (source.type === "vector") return vectorCalls(source, python);
   if (source.type === "file") return [`inter.loadLocalRaster(${literal(source.name)})`];
   const { name, filters, sort, limit, composite, maskClouds } = source;
   return [
     `inter.ImageCollection(${literal(name)})`,
-    ...filters.map(filterCall),
+    ...filters.map((one) =>
+      one.type === "geometry" ? `filterOnGeometry(${vectorCalls(one.vector, python).join(".")})` : filterCall(one),
+    ),
     ...(sort ? [`sort(${literal(sort.field)}, ${sort.ascending})`] : []),
     ...(limit === undefined ? [] : [`limit(${limit})`]),
     ...(maskClouds ? ["maskClouds()"] : []),
@@ -59,7 +74,7 @@ export function stepCall({ op, params: values }: Step, python = false): string {
 }
 
 const callsOf = ({ source, resampling, steps }: Chain, python: boolean): string[] => [
-  ...sourceCalls(source),
+  ...sourceCalls(source, python),
   ...(resampling ? [`resample(${literal(resampling)})`] : []),
   ...steps.map((step) => stepCall(step, python)),
 ];

@@ -2,11 +2,11 @@ import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { findUnder } from "./files.ts";
 
-const SHOWN = /\.(tiff?|png|jpe?g|jp2|j2k|vrt|hgt|ipynb)$/i;
+const SHOWN = /\.(tiff?|png|jpe?g|jp2|j2k|vrt|hgt|geojson|shp|gpkg|km[lz]|csv|zip|ipynb)$/i;
 const MOST_FILES = 1000;
 const MOST_FOLDERS = 2000;
 
-/** The rasters and notebooks that are served from under a folder, the shallowest first. Links to folders are not followed. */
+/** The rasters, features and notebooks that are served from under a folder, the shallowest first. Links to folders are not followed. */
 export async function listFolder(root: string): Promise<{ files: { name: string; size: number }[]; whole: boolean }> {
   const files = [];
   const folders: string[][] = [[]];

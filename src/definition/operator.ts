@@ -18,6 +18,8 @@ export interface Context<P> {
   grid: Grid;
   /** The grid that the result has of its own: for an operator with `regrid`, or one that `fills` a source that has an end. */
   own?: Grid;
+  /** For an operator `overTime`: the date of each input, in days since 1970. */
+  days?: number[];
 }
 
 export interface BlockContext<P> extends Context<P> {
@@ -110,7 +112,9 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   usesImage?(params: P): boolean;
   /** The grid that the result has of its own, from that of the input and those of the operands. */
   regrid?(input: Grid, params: P, operands: Grid[]): Grid | Promise<Grid>;
-  /** Further steps that complete it. */
+  /** Set if its inputs are the step before on each date, with their `days` in the context. */
+  overTime?: boolean;
+  /** Further steps that complete it. One that has operands gets this step's. */
   followedBy?(params: P): { op: string; params: AnyParams }[];
 }
 

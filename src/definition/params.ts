@@ -10,7 +10,7 @@ export type Likeness = "value" | "difference";
 export type Domain =
   | { kind: "number"; min: number; max: number; integer: boolean; like?: Likeness }
   | { kind: "choice"; choices: readonly (string | number)[] }
-  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" | "attributes" | "chain" }
+  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" | "attributes" | "chain" | "vector" }
   | { kind: "text" | "texts" | "flag" | "image" | "images" | "output" }
   /** Another chain, which is the image that was segmented unless it is given. */
   | { kind: "segmented" };
@@ -109,6 +109,17 @@ export function flag<const Name extends string>(name: Name, doc: string): Param<
 
 export function chain<const Name extends string>(name: Name, doc: string): Param<Name, Operand, false> {
   return { ...segmentedImage(name, doc), domain: { kind: "chain" }, optional: false } as Param<Name, Operand, false>;
+}
+
+/** Features, which the operator gets as pixels: valid where they lie. */
+export function vector<const Name extends string>(name: Name, doc: string): Param<Name, Operand, false> {
+  const fits = (value: unknown): value is Operand =>
+    isOperand(value) && (value as { source?: { type: string } }).source?.type === "vector";
+  return {
+    ...chain(name, doc),
+    domain: { kind: "vector" },
+    parse: (value, refuse) => (fits(value) ? value : refuse("a VectorLayer")),
+  };
 }
 
 export function formula<const Name extends string>(name: Name, doc: string): Param<Name, string, false> {

@@ -1,10 +1,15 @@
-export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model";
+export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model" | "shx" | "dbf" | "cpg";
 
 /** Each name that a sidecar may have, in order of preference. */
 export function sidecarNames(name: string): [SidecarKind, string][] {
   const [, stem, extension = ""] = /^(.*?)(?:\.([^./\\]+))?$/s.exec(name) as RegExpExecArray;
   const worlds = extension ? [`${extension[0]}${extension.at(-1)}w`, `${extension}w`, "wld"] : ["wld"];
   const upper = /^[A-Z0-9]+$/.test(extension);
+  if (/^shp$/i.test(extension))
+    return (["shx", "dbf", "prj", "cpg"] as const).map((kind) => [
+      kind,
+      `${stem}.${upper ? kind.toUpperCase() : kind}`,
+    ]);
   // In a DIMAP product, only the first tile starts where the model does.
   const [, folder, product] = /^(.*[/\\]|)IMG_([^/\\]*?)(?:_R1C1)?$/s.exec(stem) ?? [];
   const models = [
@@ -23,7 +28,7 @@ export function sidecarNames(name: string): [SidecarKind, string][] {
   ];
 }
 
-/** The sidecars of a raster among some names, in any letter case. */
+/** The sidecars of a file among some names, in any letter case. */
 export function findSidecars(name: string, among: string[]): [SidecarKind, string][] {
   const plain = (text: string): string => text.normalize().toLowerCase();
   // A folder may hold thousands of tiles, and each looks for its own.
@@ -37,7 +42,7 @@ export function findSidecars(name: string, among: string[]): [SidecarKind, strin
 }
 
 export const isSidecarName = (name: string): boolean =>
-  /\.(wld|prj|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
+  /\.(wld|prj|shx|dbf|cpg|qix|qpj|qmd|sb[nx]|shp\.xml|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
     name,
   );
 
@@ -48,3 +53,6 @@ export function rastersAmong(files: File[]): File[] {
 }
 
 export const isVrtName = (name: string): boolean => /\.vrt$/i.test(name);
+
+export const isVectorName = (name: string): boolean =>
+  /\.((geo)?json|geojson[ls]|shp|zip|gpkg|km[lz]|[ct]sv)$/i.test(name);

@@ -3,6 +3,8 @@ import { checkKeys, refuse } from "../builders/arguments.ts";
 import { core } from "../builders/inter.ts";
 import { Layer } from "../builders/layer.ts";
 import { ImageProcess } from "../builders/process.ts";
+import { VectorLayer } from "../builders/vector.ts";
+import { type Vector, vectorChain } from "../builders/vector-source.ts";
 import { type Chain, modeOf } from "../chain/chain.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
 import { isPlainObject } from "../definition/params.ts";
@@ -81,6 +83,15 @@ export class RasterMap {
     this.leaflet.setZoom(zoom, { animate: false });
   }
 
+  /** What the user has drawn so far, each with a `name`. */
+  get drawn(): VectorLayer {
+    const { source, ...chain } = vectorChain("drawn", {
+      type: "FeatureCollection",
+      features: this.#stack.drawn.features,
+    } as Vector);
+    return new VectorLayer({ ...chain, source: { ...source, name: "map.drawn" } });
+  }
+
   /** The view, as `[[latmin, lonmin], [latmax, lonmax]]`. */
   getExtent(): Extent {
     return toExtent(boundsInView(this.leaflet));
@@ -91,12 +102,12 @@ export class RasterMap {
     return this.#stack.go(extent);
   }
 
-  zoomToImageExtent(image: ImageProcess | Layer): Promise<void> {
+  zoomToImageExtent(image: ImageProcess | VectorLayer | Layer): Promise<void> {
     return this.zoomToExtent(new ImageProcess(layerOf("zoomToImageExtent", image).chain).getExtent());
   }
 
   /** Puts a layer on top of the others, and returns it. A map that has been given no view goes to its first layer. */
-  addLayer(image: Layer | ImageProcess, options: LayerOptions = {}): Layer {
+  addLayer(image: Layer | ImageProcess | VectorLayer, options: LayerOptions = {}): Layer {
     checkKeys("addLayer", options, ["forceWindowBased", "name", "visible"]);
     if (this.#stack.signal.aborted) refuse("addLayer", "the map", "still there", "a map that was removed");
     const layer = layerOf("addLayer", image);
@@ -186,7 +197,9 @@ function elementFor(target: HTMLElement | string | null): HTMLElement {
   return element;
 }
 
-function layerOf(call: string, image: Layer | ImageProcess): Layer {
-  if (image instanceof ImageProcess) return image.toLayer();
-  return image instanceof Layer ? image : refuse(call, "the layer", "a chain, or what its toLayer() returns", image);
+function layerOf(call: string, image: Layer | ImageProcess | VectorLayer): Layer {
+  if (image instanceof ImageProcess || image instanceof VectorLayer) return image.toLayer();
+  return image instanceof Layer
+    ? image
+    : refuse(call, "the layer", "a chain, or what its toLayer() returns, or a VectorLayer", image);
 }

@@ -71,14 +71,29 @@ const TAKEN = new Set([
   "help",
 ]);
 
+/** Modules were once free to take these names, so one that does takes the place of the built-in call. */
+const YIELDING = new Set([
+  "clip",
+  "rasterize",
+  "composite",
+  "zonalStats",
+  "timeSeries",
+  "sample",
+  "areaByClass",
+  "ZonalStatistics",
+  "Rasterization",
+]);
+
 /** Operators and applications are all commands, so they share their names. */
 export function checkClashes(module: Module, others: Module[]): void {
   const namesOf = ({ operators = [], applications = [] }: Module): string[] =>
     [...operators, ...applications].map(({ name }) => name);
   const own = namesOf(module);
   for (const [i, name] of own.entries()) {
+    const rivals = YIELDING.has(name) ? others.filter((other) => !other.name.startsWith("rasterbook/")) : others;
     const owner =
-      others.find((other) => namesOf(other).includes(name))?.name ?? (TAKEN.has(name) ? ENGINE.name : undefined);
+      rivals.find((other) => namesOf(other).includes(name))?.name ??
+      (TAKEN.has(name) && !YIELDING.has(name) ? ENGINE.name : undefined);
     if (owner) refuse(module.name, `adds ${quote(name)}, and so does ${quote(owner)}`);
     if (own.indexOf(name) < i) refuse(module.name, `adds ${quote(name)} twice`);
   }

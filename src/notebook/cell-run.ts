@@ -2,12 +2,15 @@
 
 import { frozen } from "../builders/changes.ts";
 import { ImageCollection } from "../builders/collection.ts";
+import { core } from "../builders/inter.ts";
 import { Layer } from "../builders/layer.ts";
 import { ImageProcess } from "../builders/process.ts";
+import { VectorLayer } from "../builders/vector.ts";
+import { Chart } from "../charts/drawn-chart.ts";
 import { messageOf } from "../errors.ts";
 import { h } from "../map/dom/dom.ts";
 import { type MapOptions, type MapTarget, RasterMap, stackOf } from "../map/map.ts";
-import { type Bundle, describe, scenesBundle, valueBundle } from "./display.ts";
+import { type Bundle, describe, isHistogram, isTable, scenesBundle, valueBundle } from "./display.ts";
 import { explained } from "./hints.ts";
 import type { Cell, Output } from "./ipynb.ts";
 import { Run } from "./kernel/kernel.ts";
@@ -15,6 +18,7 @@ import type { RunText } from "./kernel/run-text.ts";
 import { CellMap, type MapHost, type Slot } from "./maps/cell-map.ts";
 import { MapCode, type Site, stepSites } from "./maps/map-code.ts";
 import { MAP_CAPTION, renderOutput } from "./outputs.ts";
+import { sortableTable } from "./table.ts";
 
 const MOST_OUTPUTS = 500;
 const LONGEST_STREAM = 100_000;
@@ -59,7 +63,8 @@ export class CellRun extends Run {
     const { name, dropped, receiver } = site.call;
     site.uses++;
     if (value instanceof Layer) awaitingSite.get(value)?.(site);
-    const step = value instanceof ImageProcess ? value.toLayer().chain.steps.at(-1) : undefined;
+    const step =
+      value instanceof ImageProcess || value instanceof VectorLayer ? value.toLayer().chain.steps.at(-1) : undefined;
     if (step?.op === name && !stepSites.has(step)) stepSites.set(step, site);
     if (dropped && frozen.has(value as object)) {
       const variable = /^[\w$]+/.exec(receiver.text)?.[0] ?? "chain";
@@ -88,11 +93,18 @@ export class CellRun extends Run {
     const value = given instanceof Promise ? await given : given;
     if (value === undefined || value instanceof Layer || this.released) return;
     if (value instanceof RasterMap) this.#showMap(value);
-    else if (value instanceof ImageProcess) this.#showChain(value, isResult);
+    else if (value instanceof ImageProcess || value instanceof VectorLayer) this.#showChain(value, isResult);
     else if (value instanceof ImageCollection) this.#addBundle(scenesBundle(await value.scenes()), isResult);
+    else if (isHistogram(value)) await this.display(core.chart(value as object[]), isResult);
+    else if (value instanceof Chart)
+      this.#addBundle(
+        { "image/svg+xml": value.svg, "text/plain": value.description },
+        isResult,
+        h("div", {}, value.element),
+      );
     else if (value instanceof Element)
       this.#addBundle({ "text/plain": "An element. Run the cell to see it." }, isResult, h("div", {}, value));
-    else this.#addBundle(valueBundle(value), isResult);
+    else this.#addBundle(valueBundle(value), isResult, isTable(value) ? sortableTable(value) : undefined);
   }
 
   fail(error: unknown, where: string): void {
@@ -151,7 +163,7 @@ export class CellRun extends Run {
     if (shown.slots.at(-1)?.element.parentNode !== this.area) this.onRelease(shown.showIn(this.#addSlot()));
   }
 
-  #showChain(process: ImageProcess, isResult: boolean): void {
+  #showChain(process: ImageProcess | VectorLayer, isResult: boolean): void {
     const map = this.addMap();
     map.addLayer(process);
     let variable = "map";

@@ -118,7 +118,7 @@ export class CellView {
       dock: host.dock,
       running: () => host.kernel().running,
       scope: () => host.kernel().scope,
-      changed: () => host.changed(false),
+      changed: (edited = false) => host.changed(edited),
     });
     this.#run = run;
     this.#showCount(true);

@@ -8,6 +8,7 @@ import { hoverTooltip } from "@codemirror/view";
 import { ImageCollection } from "../builders/collection.ts";
 import type { Kind } from "../builders/misnamed.ts";
 import { ImageProcess } from "../builders/process.ts";
+import { VectorLayer } from "../builders/vector.ts";
 import { COLLECTION_NAMES } from "../catalog/collections.ts";
 import { S2_BANDS } from "../catalog/sentinel2.ts";
 import { SCHEME_NAMES } from "../colours/schemes.ts";
@@ -21,6 +22,13 @@ import { HELP, type Help } from "./help.ts";
 type Node = ReturnType<typeof syntaxTree>["topNode"];
 type Scope = () => Record<string, unknown>;
 
+const CLASSES = [
+  [ImageProcess, "chain"],
+  [ImageCollection, "collection"],
+  [VectorLayer, "vector"],
+  [RasterMap, "map"],
+] as const;
+
 const textOf = (state: EditorState, node: Node | null): string => (node ? state.sliceDoc(node.from, node.to) : "");
 
 /** What an expression is, going by its calls, by the cell's own declarations, or by the value that a variable has now. */
@@ -33,14 +41,7 @@ function kindOf(state: EditorState, node: Node | null, scope: Scope): Kind | und
     .findLast((one) => one.to <= node.from && textOf(state, one.getChild("VariableDefinition")) === name);
   const declared = declaration && kindOf(state, declaration.getChild("Equals")?.nextSibling ?? null, scope);
   const value = scope()[name];
-  const live =
-    value instanceof ImageProcess
-      ? "chain"
-      : value instanceof ImageCollection
-        ? "collection"
-        : value instanceof RasterMap
-          ? "map"
-          : undefined;
+  const [, live] = CLASSES.find(([Class]) => value instanceof Class) ?? [];
   return declared ?? (name === "inter" ? "inter" : live);
 }
 

@@ -9,7 +9,7 @@ import { formatNumber, table } from "../map/dom/widgets.ts";
 /** An output's content, by media type. */
 export type Bundle = Record<string, string>;
 
-const MOST_ROWS = 200;
+export const MOST_ROWS = 200;
 const WIDEST = 100;
 
 const stylize = (text: string, kind: string): string => (kind === "number" && text === "+0" ? "0" : text);
@@ -47,16 +47,33 @@ export function scenesBundle(scenes: SceneSummary[]): Bundle {
   return tableBundle(["Scene", "Date (UTC)", "Cloud cover", "Bands"], rows, plural(scenes.length, "scene"));
 }
 
-const isFlat = (row: unknown): row is Record<string, unknown> =>
-  isPlainObject(row) && Object.values(row).every((cell) => cell === null || typeof cell !== "object");
+export type FlatRow = Record<string, unknown>;
+
+const isFlat = (row: unknown): row is FlatRow =>
+  isPlainObject(row) &&
+  Object.entries(row).every(([key, cell]) => cell === null || typeof cell !== "object" || key === "warnings");
+
+export const isTable = (value: unknown): value is FlatRow[] =>
+  Array.isArray(value) && value.length > 0 && value.every(isFlat);
+
+export function headsOf(rows: FlatRow[]): string[] {
+  const heads = new Set<string>();
+  for (const row of rows) for (const head of Object.keys(row)) heads.add(head);
+  return [...heads];
+}
+
+export const cellText = (cell: unknown): string =>
+  typeof cell === "number" ? formatNumber(cell, Math.abs(cell) < 1000 ? 6 : 8) : String(cell ?? "");
+
+export const isHistogram = (value: unknown): boolean =>
+  [value].flat().length > 0 &&
+  [value].flat().every((one) => isPlainObject(one) && Array.isArray(one.edges) && Array.isArray(one.counts));
 
 export function valueBundle(value: unknown): Bundle {
-  if (!Array.isArray(value) || value.length === 0 || !value.every(isFlat))
-    return { "text/plain": typeof value === "string" ? value : describe(value) };
-  const heads = [...new Set(value.flatMap(Object.keys))];
-  const text = (cell: unknown): string => (typeof cell === "number" ? formatNumber(cell, 6) : String(cell ?? ""));
+  if (!isTable(value)) return { "text/plain": typeof value === "string" ? value : describe(value) };
+  const heads = headsOf(value);
   return tableBundle(
     heads,
-    value.map((row) => heads.map((head) => text(row[head]))),
+    value.map((row) => heads.map((head) => cellText(row[head]))),
   );
 }

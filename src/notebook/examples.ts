@@ -7,6 +7,7 @@ export const EXAMPLES = new Map([
   ["toulouse", "Toulouse on Sentinel-2"],
   ["fields", "Outlining fields"],
   ["ndvi", "NDVI"],
+  ["seasons", "Fields through a year"],
   ["terrain", "Terrain"],
 ]);
 

@@ -45,6 +45,10 @@ const CHAIN = read(`
     getExtent() | | The promise of the box round the source.
     stats(extent?, options?) | | The promise of each band's count, min, max, mean, std and sum.
     histogram(extent?, options?) | | The promise of each band's edges and counts.
+    zonalStats(features, { stats, weights, out }) | | The promise of a row for each feature, with <stat>_<band>.
+    timeSeries(features, { stats, weights, out }) | | The promise of a row for each date and feature.
+    sample(points, { out }) | | The promise of a row for each point, with each band's value.
+    areaByClass(features?, { weights, out }) | | The promise of a row for each class in each feature, with its area in m².
     identify(longitude, latitude) | | The promise of the values, and the segment, at a point.
     exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
     exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
@@ -55,8 +59,10 @@ const CHAIN = read(`
 export const HELP: Record<Kind, Help[]> = {
   inter: read(`
     Map(target?, options?) | map | A live map.
-    ImageCollection(name) | collection | The scenes of "S2", "DEM", "SAMPLE" or "SAMPLE_DEM".
+    ImageCollection(name) | collection | The scenes of "S2", "DEM", or the built-in "SAMPLE", "SAMPLE_DEM" and "SAMPLE_SEASON".
     loadLocalRaster(file, { nodata }) | chain | A chain on a stored file, a URL, a File or a Blob.
+    VectorLayer(features, { layer, crs, x, y, encoding }) | vector | Points, lines or polygons, from a file or from GeoJSON.
+    chart(rows, { x, y, type, color, title }) | | The promise of a chart of lines, bars or points, or of a histogram.
     fromJSON(json) | chain | The chain that toJSON() saved.
     app(name, params) | | Runs an application of the command line, such as "BandMath".
     use(...modules) | | Loads modules, whose operators become methods of every chain.
@@ -64,6 +70,9 @@ export const HELP: Record<Kind, Help[]> = {
     configure(settings) | | Sets the catalog, the folder, or offline mode.`),
   collection: read(`
     filterOnGeoName(name) | collection | Keeps the scenes over a place.
+    filterOnGeometry(features) | collection | Keeps the scenes that touch one of some features.
+    filterOnMonth(from, to) | collection | Keeps the scenes between two months of any year, both included.
+    filterOnDayOfYear(from, to) | collection | Keeps the scenes between two days of any year, counted from 1.
     filterOnDate(from, to) | collection | Keeps the scenes between two days, both included.
     filterOn(field, comparison, value) | collection | Keeps the scenes whose field, such as "cloudcover", passes.
     sort(field, ascending = true) | collection | Orders the scenes. In a mosaic the first valid pixel wins.
@@ -79,6 +88,26 @@ export const HELP: Record<Kind, Help[]> = {
     max() | chain | Starts a chain on the greatest value at each pixel.
     count() | | The promise of the number of scenes.
     scenes() | | The promise of the list of scenes.`),
+  vector: read(`
+    filterOn(field, comparison, value) | vector | Keeps the features whose field passes.
+    color(colour) | vector | Shows the features in one colour.
+    colorBy(field) | vector | Colours the features by a field.
+    colorScheme(scheme) | vector | The colours for that field.
+    scale(min, max) | vector | Spreads the colours from min to max.
+    opacity(opacity) | vector | From 0 to 255.
+    copy() | vector | A branch that later calls on this layer do not change.
+    freeze() | vector | Makes the layer unchangeable: each call then gives a new one, frozen too.
+    attributes() | | The promise of the fields' names.
+    distinct(field) | | The promise of a field's values, each once.
+    count() | | The promise of the number of features.
+    rows() | | The promise of each feature's fields.
+    layers() | | The promise of the layers of a GeoPackage or an archive.
+    getExtent() | | The promise of the box round the features.
+    toGeoJSON() | | The promise of the features in WGS 84.
+    write(name) | | Writes a .gpkg, .shp, .zip, .geojson, .kml or .csv.
+    toLayer() | | A snapshot for map.addLayer.
+    toJSON() | | The layer as data.
+    toCode() | | The JavaScript that builds the layer.`),
   get chain() {
     return [...[...operators.values()].map(operatorHelp), ...CHAIN];
   },
@@ -90,6 +119,7 @@ export const HELP: Record<Kind, Help[]> = {
     zoomToImageExtent(chain) | | Goes to a chain's source.
     getExtent() | | The view, as [[latmin, lonmin], [latmax, lonmax]].
     getChains() | | Each layer's chain, as the controls have left it.
+    drawn | vector | What the user has drawn.
     zoom | | The zoom level.
     leaflet | | The Leaflet map.
     idle() | | Resolves once every layer is drawn.

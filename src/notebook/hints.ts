@@ -1,8 +1,10 @@
 /* Tells of the usual slips, under the cell that makes them. None of this changes what a cell does. */
+
 import { builderEvents } from "../builders/changes.ts";
 import { ImageCollection } from "../builders/collection.ts";
 import { adviceOn, type Kind } from "../builders/misnamed.ts";
 import { ImageProcess } from "../builders/process.ts";
+import { VectorLayer } from "../builders/vector.ts";
 import { RasterMap } from "../map/map.ts";
 import { logger } from "../runtime/log.ts";
 import { HELP } from "./help.ts";
@@ -38,7 +40,9 @@ builderEvents.changed = (builder) => {
   const [{ running, scope = {} } = {} as Partial<Cells>, maker] = [cells(), makers.get(builder)];
   if (!running || !maker || maker === running) return;
   const name = Object.keys(scope).find((key) => scope[key] === builder);
-  const what = name ?? (builder instanceof ImageProcess ? "a chain" : "a collection");
+  const what =
+    name ??
+    (builder instanceof ImageProcess ? "a chain" : builder instanceof VectorLayer ? "a VectorLayer" : "a collection");
   running.hint(
     `This cell has changed ${what}, which ${maker.title()} made, and does so again at each run. To keep it as it was, end its definition with .freeze() and run that cell again, or write ${name ?? ""}.copy() here.`,
   );
@@ -87,6 +91,7 @@ export function watchCalls<T extends object>(owner: T, kind: Kind): T {
 
 watchCalls(ImageProcess.prototype, "chain");
 watchCalls(ImageCollection.prototype, "collection");
+watchCalls(VectorLayer.prototype, "vector");
 watchCalls(RasterMap.prototype, "map");
 
 const EARTH_ENGINE = /^(ee is not defined|Can't find variable: ee|Map\.\w+ is not a function)/;

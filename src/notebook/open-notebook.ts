@@ -2,6 +2,7 @@
 
 import { messageOf, plural } from "../errors.ts";
 import { download } from "../host/browser/download.ts";
+import { isVectorName } from "../host/sidecar-names.ts";
 import { h } from "../map/dom/dom.ts";
 import { button } from "../map/dom/widgets.ts";
 import { RasterMap } from "../map/map.ts";
@@ -78,7 +79,7 @@ export class OpenNotebook {
   /** Adds and runs the code that shows a stored file: on the map that it was dropped on, or else on a new one. */
   showFile(name: string, droppedOn?: Node): void {
     const { views, kernel } = this.view;
-    const load = `inter.loadLocalRaster(${JSON.stringify(name)})`;
+    const load = `inter.${isVectorName(name) ? "VectorLayer" : "loadLocalRaster"}(${JSON.stringify(name)})`;
     const isTarget = (value: unknown): boolean =>
       value instanceof RasterMap && value.leaflet.getContainer().contains(droppedOn ?? null);
     const map = Object.keys(kernel.scope).find((variable) => isTarget(kernel.scope[variable]));

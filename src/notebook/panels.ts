@@ -108,7 +108,7 @@ async function servedPart(actions: PanelActions, stored: string[]): Promise<HTML
   const more = listing.whole
     ? []
     : [h("p", { className: "rb-hint" }, "It holds more. Name those in code, or serve a folder within it.")];
-  return [title, list(items, "It has no raster or notebook."), ...more];
+  return [title, list(items, "It has no raster, vector file or notebook."), ...more];
 }
 
 export async function filesPanel(actions: PanelActions): Promise<HTMLElement[]> {
@@ -130,7 +130,7 @@ export async function filesPanel(actions: PanelActions): Promise<HTMLElement[]> 
   return [
     h("div", { className: "nb-buttons" }, ...picker("Add files", "", actions)),
     h("h2", {}, "Files in this browser"),
-    list(stored, "Drop a raster on the page, or export one, and it is kept here."),
+    list(stored, "Drop a raster or a vector file on the page, or export one, and it is kept here."),
     ...(stored.length > 0 ? await caution() : []),
     ...(await servedPart(actions, names)),
   ];

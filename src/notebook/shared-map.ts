@@ -1,12 +1,12 @@
 /* What a share link opens: the map alone. No code runs. */
-import { fileChain } from "../builders/inter.ts";
-import { sourcesOf } from "../chain/chain.ts";
+import { core, fileChain } from "../builders/inter.ts";
+import { isFile, sourcesOf } from "../chain/chain.ts";
 import { chainToCode } from "../chain/code.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { isUrl } from "../host/address.ts";
 import { addFiles, fileNames } from "../host/browser/store.ts";
 import { parseReaderName } from "../host/extended-name.ts";
-import { isSidecarName } from "../host/sidecar-names.ts";
+import { isSidecarName, isVectorName } from "../host/sidecar-names.ts";
 import { h } from "../map/dom/dom.ts";
 import { button } from "../map/dom/widgets.ts";
 import { decodeLink, type MapState } from "../map/link.ts";
@@ -91,18 +91,16 @@ export class SharedMap {
   async #findMissing(): Promise<void> {
     const sources = stackOf(this.map).layers.flatMap(({ chain }) => sourcesOf(chain));
     const named = new Set(
-      sources.flatMap(({ type, name }) => (type === "file" && !isUrl(name) ? parseReaderName(name).path : [])),
+      sources.flatMap((one) => (isFile(one) && !isUrl(one.name) ? parseReaderName(one.name).path : [])),
     );
     const stored = await fileNames();
     const lacks = async (name: string): Promise<string[]> =>
       stored.includes(name)
         ? []
-        : fileChain(name)
-            .getExtent()
-            .then(
-              () => [],
-              () => [name],
-            );
+        : (isVectorName(name) ? core.VectorLayer(name).count() : fileChain(name).getExtent()).then(
+            () => [],
+            () => [name],
+          );
     this.#missing = (await Promise.all([...named].map(lacks))).flat();
     const text = `This map needs ${this.#missing.map(quote).join(", ")}, which a link cannot hold. Drop your copy here with any sidecars, or choose it. It stays in this browser.`;
     this.#request.replaceChildren(h("p", {}, text), ...picker("Choose the file", "", this.actions));

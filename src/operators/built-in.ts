@@ -16,6 +16,8 @@ import { filterObjects, mergeSmallRegions, vectorize } from "./objects/objects.t
 import { labelcc, relabel } from "./objects/segmentation.ts";
 import { outlines, segmentMean } from "./objects/segments.ts";
 import { colorScheme, opacity, scale } from "./styling.ts";
+import { composite } from "./time.ts";
+import { clip, rasterize } from "./vectors.ts";
 
 export const BUILT_IN = [
   {
@@ -62,5 +64,6 @@ export const BUILT_IN = [
     description: "Grids and terrain",
     operators: [extractROI, elevation, orthoRectify, superimpose],
   },
+  { name: "rasterbook/vectors", description: "Features and time", operators: [clip, rasterize, composite] },
   { name: "rasterbook/styling", description: "Styling", operators: [scale, opacity, colorScheme] },
 ] as const satisfies OperatorModule[];

@@ -6,9 +6,11 @@ import { checkExtent } from "../builders/arguments.ts";
 import { type Configuration, core } from "../builders/inter.ts";
 import { adviceOn, type Kind } from "../builders/misnamed.ts";
 import type { ImageProcess } from "../builders/process.ts";
+import { vectorChain } from "../builders/vector-source.ts";
 import { chainToCode } from "../chain/code.ts";
 import { readValue } from "../cli/words.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
+import { wktOf } from "../crs/wkt.ts";
 import { homeOf } from "../engine/view/home.ts";
 import { use } from "../inter.ts";
 import { useProject } from "../modules/project.ts";
@@ -47,6 +49,16 @@ export const calls = {
 
   advise: ({ kind, name, names }: { kind: Kind; name: string; names: Record<string, string[]> }) =>
     adviceOn(kind, name, (one) => names[one] ?? []),
+
+  /** Of the features as their file has them. */
+  async ownGeoJson(vector: ImageProcess) {
+    const { featuresOf, geoJsonOf } = await import("../engine/zones/contents.ts");
+    const features = await featuresOf(vectorChain("to_geopandas", vector).source);
+    const { crs } = features;
+    return { ...(await geoJsonOf(features, { inOwnCrs: true })), crs: crs.epsg ?? (await wktOf(crs)) };
+  },
+
+  chart: async ({ data, options }: { data: object[]; options: object }) => (await core.chart(data, options)).svg,
 
   home: (chain: ImageProcess) => homeOf(chain.toLayer().chain),
 

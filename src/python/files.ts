@@ -3,8 +3,8 @@ import { readFile } from "node:fs/promises";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { host } from "#host";
 import type { ImageProcess } from "../builders/process.ts";
-import { collectionNamed } from "../catalog/collections.ts";
-import { allSteps, sourcesOf } from "../chain/chain.ts";
+import { collectionNamed, vectorLocation } from "../catalog/collections.ts";
+import { allSteps, isFile, sourcesOf } from "../chain/chain.ts";
 import { messageOf, quote, RasterbookError } from "../errors.ts";
 import type { FileAddress } from "../host/address.ts";
 import { parseReaderName } from "../host/extended-name.ts";
@@ -31,8 +31,9 @@ export function allow(process: ImageProcess): void {
   const { chain } = process.toLayer();
   const files: unknown[] = [settings.dem, settings.geoid];
   for (const { op, params } of allSteps(chain)) if (op === "elevation") files.push(params.dem, params.geoid);
-  for (const { type, name } of sourcesOf(chain)) {
-    if (type === "file") files.push(name);
+  for (const source of sourcesOf(chain)) {
+    const { type, name } = source;
+    if (isFile(source)) files.push(vectorLocation(name));
     const catalog = type === "collection" && (collectionNamed(name).always ?? settings.catalog);
     if (catalog) allowUrl(host.toUrl(catalog), catalogues);
   }

@@ -23,6 +23,7 @@ const TYPES: Record<string, string> = {
   scheme: "str | Sequence[Any] | Mapping[Any, str]",
   attributes: "Sequence[str] | Mapping[str, str]",
   chain: "Chain",
+  vector: "Any",
   segmented: "Chain",
 };
 
@@ -36,7 +37,7 @@ function typeOf({ domain, takesChain, name }: Param): string {
       : name === "crs"
         ? "str | int"
         : (TYPES[domain.kind] ?? "Any");
-  return takesChain && own !== "Chain" ? `${own} | Chain` : own;
+  return takesChain && own !== "Chain" && own !== "Any" ? `${own} | Chain` : own;
 }
 
 function method({ name, doc, params }: Operator, spell: (name: string) => string): string {

@@ -99,3 +99,16 @@ export function groundAreas(window: Grid, block: Rect): Weights {
   }
   return { left: first * side - window.x, shift, cells, terms };
 }
+
+/** The same, of each pixel of a block. */
+export function pixelAreas(grid: Grid): Float64Array {
+  const { left, shift, cells, terms } = groundAreas(grid, { ...grid, x: 0, y: 0 });
+  const areas = new Float64Array(grid.width * grid.height);
+  for (let y = 0, p = 0; y < grid.height; y++) {
+    for (let x = -left; x < grid.width - left; x++, p++) {
+      const cell = 2 * (y * cells + (x >> shift));
+      areas[p] = terms[cell] + terms[cell + 1] * (x % 2 ** shift);
+    }
+  }
+  return areas;
+}

@@ -5,6 +5,8 @@ import { codeStyle } from "../chain/code.ts";
 import { pool } from "../engine/pool/current.ts";
 import type { Model } from "../host/widget/channel.ts";
 import { h } from "../map/dom/dom.ts";
+import type { Sketch } from "../map/layers/drawn.ts";
+import type { Stack } from "../map/layers/stack.ts";
 import { RasterMap, stackOf } from "../map/map.ts";
 import type { Bundle } from "../registry/bundles.ts";
 import { clearCaches } from "../runtime/cache.ts";
@@ -55,6 +57,7 @@ export function show(model: Model, element: HTMLElement, signal: AbortSignal): v
   frame.onfocus = () => map.leaflet.scrollWheelZoom.enable();
   frame.onblur = () => map.leaflet.scrollWheelZoom.disable();
   syncView(model, map, follow);
+  syncDrawn(model, stackOf(map), follow);
   let loading: Promise<unknown> = Promise.resolve();
   follow(["_modules"], () => {
     if (model.get<string[]>("_modules").length > 0) loading = loading.then(loadModules);
@@ -73,6 +76,20 @@ export function show(model: Model, element: HTMLElement, signal: AbortSignal): v
 async function loadModules(): Promise<void> {
   const { useBundles } = await import("../modules/use.ts");
   await useBundles((await RASTERBOOK_KERNEL.ask({ kind: "modules" })) as Bundle[]);
+}
+
+function syncDrawn(model: Model, stack: Stack, follow: Follow): void {
+  let known = stack.drawn.features;
+  follow(["drawings"], () => {
+    known = model.get<Sketch[]>("drawings");
+    if (known !== stack.drawn.features) stack.drawn.features = known;
+  });
+  stack.watch(() => {
+    if (known === stack.drawn.features) return;
+    model.set("drawings", stack.drawn.features);
+    model.save_changes();
+    known = stack.drawn.features;
+  });
 }
 
 function syncView(model: Model, { leaflet }: RasterMap, follow: Follow): void {

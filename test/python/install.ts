@@ -10,7 +10,13 @@ export default function install() {
   const folder = mkdtempSync(join(tmpdir(), "rasterbook-"));
   const venv = join(folder, "venv");
   execFileSync("python3", ["-m", "venv", venv]);
-  const wanted = [`rasterbook[dask] @ ${commitProject(join(folder, "clone"))}`, "jupyterlab", "pytest", "rioxarray"];
+  const wanted = [
+    `rasterbook[dask] @ ${commitProject(join(folder, "clone"))}`,
+    "jupyterlab",
+    "pytest",
+    "rioxarray",
+    "geopandas",
+  ];
   execFileSync(join(venv, "bin/pip"), ["install", "--quiet", "--no-compile", ...wanted], { stdio: "inherit" });
   process.env.RASTERBOOK_VENV = venv;
   return () => rmSync(folder, { recursive: true, force: true });

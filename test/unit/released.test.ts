@@ -21,7 +21,7 @@ async function publicApi() {
     "rasterbook/module": await import("../../src/module.ts"),
     "rasterbook/testing": await import("../../src/testing.ts"),
   };
-  const python = ["inter", "otbApplication", "_collection", "_map", "_process"].flatMap((file) =>
+  const python = ["inter", "otbApplication", "_collection", "_map", "_process", "_vector"].flatMap((file) =>
     Array.from(
       readFileSync(`python/rasterbook/${file}.py`, "utf8").matchAll(
         file[0] === "_" ? /^ {4}(?:def ([a-z]\w*)\(|([a-z]\w*) = \w+$)/gm : /^ *def ([a-zA-Z]\w*)\(/gm,

@@ -12,6 +12,11 @@ import { readMosaic } from "./mosaic.ts";
 export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raster> {
   if (recipe.kind === "ready") return recipe.raster;
   if (recipe.kind === "mosaic") return readMosaic(recipe.mosaic, recipe.grid, signal);
+  if (recipe.kind === "shapes")
+    return {
+      grid: recipe.grid,
+      ...(await import("../../src/kernels/shapes/draw.ts")).burnValues(recipe.burning, recipe.grid),
+    };
   if (recipe.kind === "pieces")
     return assemble(recipe.grid, await inTurns(recipe.inputs, 2, (piece) => follow(piece, signal)));
   const inputs = await followAll(recipe.inputs, signal);
@@ -34,8 +39,11 @@ export function releaseSpent(spent: Raster[], recipes: Recipe[], result?: object
   for (const buffer of buffersIn(spent)) if (!living.has(buffer)) release(buffer);
 }
 
+/** A composite has one for each date. */
+const INPUTS_AT_ONCE = 8;
+
 export async function followAll(recipes: Recipe[], signal: AbortSignal): Promise<Raster[]> {
-  const rasters = await Promise.all(recipes.map((recipe) => follow(recipe, signal)));
+  const rasters = await inTurns(recipes, INPUTS_AT_ONCE, (recipe) => follow(recipe, signal));
   signal.throwIfAborted();
   return rasters;
 }

@@ -17,6 +17,16 @@ import { writingJobs } from "./writing.ts";
 /** What joins keep for new values of their tunable parameters. */
 const remembered = new Cache<unknown>(2 ** 24);
 
+type FeatureJobs = typeof import("./features.ts");
+
+const onFeatures =
+  <Name extends keyof FeatureJobs>(name: Name) =>
+  async (
+    input: Parameters<FeatureJobs[Name]>[0],
+    signal: AbortSignal,
+  ): Promise<Awaited<ReturnType<FeatureJobs[Name]>>> =>
+    (await import("./features.ts"))[name](input as never, signal) as never;
+
 export const jobs = {
   describe: async (file: FileAddress) => structuredClone((await openRaster(file)).info),
 
@@ -64,6 +74,11 @@ export const jobs = {
     await globalKernel(job.op).passes(job.context.grid)[job.pass].join(exchange, job.context);
     return replies;
   },
+
+  readFeatures: onFeatures("readFeatures"),
+  placeShapes: onFeatures("placeShapes"),
+  measureZones: onFeatures("measureZones"),
+  mergeFrequencies: onFeatures("mergeFrequencies"),
 
   ...measuringJobs,
   ...polygonJobs,

@@ -12,7 +12,7 @@ import type { Mask } from "../../src/kernels/samples.ts";
 import { countInBins, momentsOf, validValues } from "../../src/kernels/statistics.ts";
 import type { Rect } from "../../src/kernels/tiling.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
-import { groundAreas } from "../../src/raster/areas.ts";
+import { pixelAreas } from "../../src/raster/areas.ts";
 import type { Grid } from "../../src/raster/grid.ts";
 import { locator } from "../../src/raster/mapping.ts";
 import { findPositions } from "../../src/raster/positions.ts";
@@ -85,16 +85,12 @@ export const measuringJobs = {
   async segment({ recipes, label }: { recipes: Recipe[]; label: number }, signal: AbortSignal) {
     const [{ grid, bands, mask }, image] = await followAll(recipes, signal);
     const marked = new Uint8Array(bands[0].length);
-    const { left, shift, cells, terms } = groundAreas(grid, { ...grid, x: 0, y: 0 });
+    const areas = pixelAreas(grid);
     let [pixels, area] = [0, 0];
-    for (let y = 0, p = 0; y < grid.height; y++) {
-      for (let x = -left; x < grid.width - left; x++, p++) {
-        marked[p] = +(bands[0][p] === label && mask?.[p] !== 0);
-        if (!marked[p]) continue;
-        const cell = 2 * (y * cells + (x >> shift));
-        pixels++;
-        area += terms[cell] + terms[cell + 1] * (x % 2 ** shift);
-      }
+    for (let p = 0; p < marked.length; p++) {
+      marked[p] = +(bands[0][p] === label && mask?.[p] !== 0);
+      pixels += marked[p];
+      area += marked[p] * areas[p];
     }
     if (pixels === 0) return null;
     const moments = image ? valuesIn(image, marked).map(momentsOf) : [];

@@ -1,5 +1,7 @@
 /* The kinds of parameter that only applications take. */
+
 import type { ImageProcess } from "../../builders/process.ts";
+import type { Vector } from "../../builders/vector-source.ts";
 import { number, optional, type Param, type ParamValues, withDefault } from "../../definition/params.ts";
 import { PIXEL_TYPES, type PixelType } from "../../kernels/samples.ts";
 
@@ -26,6 +28,20 @@ export function images<const Name extends string>(name: Name, doc: string): Para
     default: undefined,
     parse: (value, refuse) =>
       [value].flat().length > 0 ? [value].flat().map((each) => one.parse(each, refuse)) : refuse("a list of images"),
+  };
+}
+
+/** A name, or whatever else `inter.VectorLayer` takes. */
+export function features<const Name extends string>(name: Name, doc: string): Param<Name, Vector, false> {
+  return {
+    name,
+    doc,
+    domain: { kind: "vector" },
+    optional: false,
+    parse: (value, refuse) =>
+      value && ["string", "object"].includes(typeof value)
+        ? (value as Vector)
+        : refuse("a vector file's name, or a VectorLayer"),
   };
 }
 

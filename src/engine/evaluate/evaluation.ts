@@ -33,7 +33,7 @@ import { scenesInView, scenesNear } from "../plan/scenes-near.ts";
 import { expectImage, isAlone, pool } from "../pool/current.ts";
 import { budgets, MIB, SHARES } from "../pool/memory.ts";
 import type { RunOptions } from "../pool/pool.ts";
-import { patchesOf, shareOut } from "../pool/share-out.ts";
+import { patchesAmong, patchesOf, shareOut } from "../pool/share-out.ts";
 import { checkSize } from "./limits.ts";
 import { Passes } from "./passes.ts";
 import { SpillStore } from "./spill.ts";
@@ -130,6 +130,31 @@ export class Evaluation {
     return results;
   }
 
+  /**
+   * The same for some rectangles of the lattice, each within one tile. Those of a patch go to one worker. Unless the stage is
+   * global, they may lie outside the window. The caller must check that the scenes were whole.
+   */
+  async some(
+    stage: Stage,
+    grids: Grid[],
+    use: (recipe: Recipe, run: RunOptions, index: number) => Promise<void>,
+  ): Promise<void> {
+    this.#expect(
+      stage,
+      grids.reduce((sum, { width, height }) => sum + width * height, 0),
+    );
+    const patches = patchesAmong(grids, readsStrips(stage));
+    await shareOut(patches, pool.size, mostInBatch(stage), async (index, run) => {
+      const grid = grids[index];
+      await use(
+        await this.recipe(stage, grid),
+        grids.length > 1 ? { ...run, signal: this.signal } : { signal: this.signal },
+        index,
+      );
+      this.#advance(grid.width * grid.height);
+    });
+  }
+
   /** What `use` makes of each row of tiles, from top to bottom. A few rows are under way at once. */
   async *rows<T>(stage: Stage, use: (recipes: Recipe[]) => Promise<T>): AsyncGenerator<T> {
     this.#expect(stage);
@@ -213,16 +238,16 @@ export class Evaluation {
     return rowsOf(this.tiles).map((row) => row.map((i) => blockGrid(this.window, this.tiles.blocks[i])));
   }
 
-  #expect(stage: Stage): void {
+  #expect(stage: Stage, pixels = this.window.width * this.window.height): void {
     const unsettled = [...globalStages(stage).values()].filter(({ key }) => !this.#passes.has(key));
     const passes = unsettled.flatMap(({ step }) => globalKernel(step.op).passes(this.window));
-    this.#progress.total += (passes.length + 1) * this.window.width * this.window.height;
+    this.#progress.total += passes.length * this.window.width * this.window.height + pixels;
   }
 
   #advance(pixels: number): void {
     this.signal.throwIfAborted();
     this.#progress.done += pixels;
-    this.options.onProgress?.(this.#progress.done / this.#progress.total);
+    this.options.onProgress?.(Math.min(1, this.#progress.done / this.#progress.total));
   }
 
   /** A view judges its scenes over all of its tiles. */

@@ -29,6 +29,7 @@ export async function featuresOf(
   box: Bounds | undefined,
   zoom: number | undefined,
   options: Pick<ExportOptions, "signal" | "onProgress">,
+  inOwnCrs = false,
 ): Promise<FeatureCollection> {
   const work = { ...options, checks: { exact: true, all: !box } };
   const done = await onWholeScenes("Tracing polygons", given, work, async ({ chain, begin, signal, onProgress }) => {
@@ -48,7 +49,12 @@ export async function featuresOf(
     );
     const body: Uint8Array[] = [];
     const { heads, tails } = await Evaluation.within(window, { signal, onProgress }, (evaluation) =>
-      encodePolygons(stage, evaluation, plan, async (parts) => void body.push(parts.geojson)),
+      encodePolygons(
+        stage,
+        evaluation,
+        inOwnCrs ? { ...plan, crs: window.crs } : plan,
+        async (parts) => void body.push(parts.geojson),
+      ),
     );
     return JSON.parse(await new Blob([heads.geojson, ...body, tails?.geojson] as Uint8Array<ArrayBuffer>[]).text());
   });

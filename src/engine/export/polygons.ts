@@ -1,21 +1,19 @@
 /* Writes a chain's objects in a vector format. */
 
-import { host } from "#host";
 import type { PolygonPlan } from "../../../workers/jobs/polygon-file.ts";
 import type { Chain } from "../../chain/chain.ts";
 import { type Crs, isImageCrs, WGS84 } from "../../crs/crs.ts";
 import { parseCrs } from "../../crs/epsg.ts";
 import { RasterbookError } from "../../errors.ts";
-import type { Draft, Piece } from "../../host/host.ts";
 import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
 import type { Ends, Parts } from "../../io/vector/table.ts";
 import { type Attributes, fieldsOf } from "../../operators/objects/fields.ts";
 import type { Grid } from "../../raster/grid.ts";
-import { inTurns } from "../../runtime/concurrency.ts";
 import type { Evaluation } from "../evaluate/evaluation.ts";
 import { plan, type StepStage } from "../plan/plan.ts";
 import { pool } from "../pool/current.ts";
 import type { Job, Order } from "./target.ts";
+import { titleOf, writeVectorFiles } from "./vector-files.ts";
 
 /** A chain that does not end in `vectorize` gets the default one. */
 export async function planPolygons(chain: Chain): Promise<StepStage> {
@@ -44,16 +42,13 @@ export async function polygonPlan(
 
 export async function vectorJob({ chain, name, format, options }: Order): Promise<Job> {
   const stage = await planPolygons(chain);
-  const title = name.replace(/^.*[/\\]/s, "").replace(/(\.shp)?\.\w+$/i, "") || "objects";
   const { decimals, separator, idColumn, geometryColumn } = options;
   return {
     stage,
     async write(evaluation, grid) {
-      const plan = await polygonPlan(stage, grid, title, format, options.crs);
-      return writePolygons(name, stage, evaluation, {
-        ...plan,
-        options: { decimals, separator, idColumn, geometryColumn },
-      });
+      const plan = await polygonPlan(stage, grid, titleOf(name), format, options.crs);
+      const whole = { ...plan, options: { decimals, separator, idColumn, geometryColumn } };
+      return writeVectorFiles(name, format, (take) => encodePolygons(stage, evaluation, whole, take));
     },
   };
 }
@@ -81,43 +76,5 @@ export async function encodePolygons(
     return ends;
   } finally {
     home.run("dropPolygons", id, { thread: run.thread }).catch(() => {});
-  }
-}
-
-/** No file is touched until all are complete, and the main one appears last. */
-async function writePolygons(
-  name: string,
-  stage: StepStage,
-  evaluation: Evaluation,
-  plan: PolygonPlan,
-): Promise<{ bytes: number; features: number }> {
-  const [, stem, ending] = /^(.*)\.(\w+)$/s.exec(name) as RegExpExecArray;
-  const nameFor = (other: string): string =>
-    other === plan.format ? name : `${stem}.${ending === ending.toUpperCase() ? other.toUpperCase() : other}`;
-  const files = new Map<string, { draft: Draft; body: Piece[] }>();
-  const fileFor = async (other: string): Promise<{ draft: Draft; body: Piece[] }> => {
-    const file = files.get(other) ?? { draft: await host.create(nameFor(other)), body: [] };
-    files.set(other, file);
-    return file;
-  };
-  try {
-    await fileFor(plan.format);
-    const { heads, tails, count } = await encodePolygons(stage, evaluation, plan, async (parts) => {
-      for (const [other, bytes] of Object.entries(parts)) {
-        const { draft, body } = await fileFor(other);
-        if (bytes.length > 0) body.push(await draft.hold(bytes));
-      }
-    });
-    for (const other of Object.keys(heads)) await fileFor(other);
-    const [main, ...others] = [...files];
-    const commit = ([other, { draft, body }]: typeof main): Promise<number> =>
-      draft.commit([heads[other], ...body, tails?.[other] ?? new Uint8Array()]);
-    const sizes = [...(await inTurns(others, others.length, commit)), await commit(main)];
-    for (const other of VECTOR_FORMATS.get(plan.format)?.companions ?? [])
-      if (!heads[other]) await host.remove(nameFor(other));
-    return { bytes: sizes.reduce((sum, size) => sum + size), features: count };
-  } catch (error) {
-    await Promise.all([...files.values()].map(({ draft }) => draft.discard()));
-    throw error;
   }
 }

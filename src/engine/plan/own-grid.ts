@@ -7,7 +7,7 @@ import { boxGrid, enclose, type Grid, intersect, withHalo, withRect } from "../.
 import { boundsOf, rectRound } from "../../raster/mapping.ts";
 import { inTurns } from "../../runtime/concurrency.ts";
 import { pool } from "../pool/current.ts";
-import { type Stage, sourceOf } from "./plan.ts";
+import { boundsOfSource, type Stage, sourceOf } from "./plan.ts";
 
 const known = new WeakMap<Stage, Promise<Grid>>();
 
@@ -18,11 +18,17 @@ export function ownGrid(stage: Stage): Promise<Grid> {
 }
 
 async function findOwnGrid(stage: Stage): Promise<Grid> {
+  if (stage.dateOf) return ownGrid(stage.dateOf);
   if (stage.kind === "step") {
     const { operator, step, inputs, guides } = stage;
-    const grid = await ownGrid(inputs[0]);
-    return operator.regrid?.(grid, step.params, await Promise.all(guides.map(ownGrid))) ?? grid;
+    const [first] = guides.map(sourceOf);
+    // Features give an end to a collection that has none.
+    const isBounded = first?.shapes && sourceOf(stage).search && !isRegridded(inputs[0]);
+    const grid = await (isBounded ? ownGridOver(inputs[0], boundsOfSource(first)) : ownGrid(inputs[0]));
+    const others = guides.map((guide) => (guide.kind === "source" && guide.shapes?.extentOn(grid)) || ownGrid(guide));
+    return operator.regrid?.(grid, step.params, await Promise.all(others)) ?? grid;
   }
+  if (stage.shapes) return stage.shapes.extentOn();
   if (stage.search)
     throw new RasterbookError(
       "LimitError",
@@ -32,7 +38,9 @@ async function findOwnGrid(stage: Stage): Promise<Grid> {
 }
 
 export const isRegridded = (stage: Stage): boolean =>
-  stage.kind === "step" && (stage.operator.regrid !== undefined || isRegridded(stage.inputs[0]));
+  stage.kind === "step"
+    ? stage.operator.regrid !== undefined || isRegridded(stage.inputs[0])
+    : stage.shapes !== undefined;
 
 /** The rows and columns that cover a box, and a margin, going by the scenes that touch it. Null if there are none. */
 export async function ownGridCovering(stage: Stage, box: Bounds, margin = 0): Promise<Grid | null> {

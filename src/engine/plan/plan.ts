@@ -1,12 +1,21 @@
 /* Turns a chain into a tree of stages, with every band, type and file settled. */
-import { type Remark, sceneWarnings } from "../../catalog/remarks.ts";
-import { type Chain, operandsOf, type Source, type Step } from "../../chain/chain.ts";
+import { areas, type VectorSource } from "../../catalog/query.ts";
+import { type Remark, remarkOn, sceneWarnings } from "../../catalog/remarks.ts";
+import {
+  type Chain,
+  isOverTime,
+  operandsOf,
+  type Source,
+  type Step,
+  seriesOf,
+  withoutFeatures,
+} from "../../chain/chain.ts";
 import { shownBands } from "../../colours/display.ts";
 import { type Bounds, overlaps, unite } from "../../crs/bounds.ts";
 import { type Band, type Layout, numberOf } from "../../definition/layout.ts";
 import { type AnyParams, type Context, computes, type Operator } from "../../definition/operator.ts";
 import { isOperand } from "../../definition/params.ts";
-import { RasterbookError } from "../../errors.ts";
+import { quote, RasterbookError } from "../../errors.ts";
 import type { Resampling } from "../../kernels/resample.ts";
 import { type Grid, MAX_LATITUDE } from "../../raster/grid.ts";
 import { operatorNamed, origins } from "../../registry/registry.ts";
@@ -23,6 +32,8 @@ interface Common {
   global: boolean;
   /** For labels, the image that they were found in. */
   segmented?: Stage;
+  /** Set if this is one date of another stage. */
+  dateOf?: Stage;
 }
 
 export type SourceStage = Common & Reading & { kind: "source" };
@@ -42,18 +53,48 @@ export type Opened = WeakMap<Source, { elevation?: Elevation | null; open: OpenS
 
 const onTerrain: OnTerrain = async (...given) => (await import("./terrain.ts")).onTerrain(...given);
 
+areas.of = async (vector) => (await import("../sources/features.ts")).areaOf(vector);
+
 async function openSource(source: Source, trusting: boolean, { elevation, opened }: Inherited): Promise<OpenSource> {
   const known = opened?.get(source);
   if (known && known.elevation === elevation) return known.open;
   const open = await (source.type === "file"
     ? openFile(source, trusting, onTerrain, elevation)
-    : openCollection(source));
+    : source.type === "collection"
+      ? openCollection(source)
+      : (await import("../sources/vector.ts")).openVector(source, trusting));
   opened?.set(source, { elevation, open });
   return open;
 }
 
 /** An orthoimage goes by a sensor model, where there is one, even if no heights are given. */
 const FLAT: Elevation = {};
+
+const burnings = new WeakMap<Source, VectorSource>();
+
+/** Features come without their looks, and with the field that the step names. */
+function asOperand(chain: Chain, { op, params }: Step): Chain {
+  const { source } = chain;
+  if (source.type !== "vector" || chain.steps.some((step) => computes(operatorNamed(step.op)))) return chain;
+  const field = op === "rasterize" ? (params.field as string | undefined) : undefined;
+  if (!burnings.has(source) || burnings.get(source)?.field !== field) burnings.set(source, { ...source, field });
+  return { ...chain, source: burnings.get(source) as VectorSource, steps: [] };
+}
+
+/** Throws unless a chain can be taken date by date. */
+export function checkDated(call: string, { source, steps }: Chain): void {
+  if (seriesOf(source) !== undefined && !steps.some(isOverTime)) return;
+  const fault =
+    source.type === "collection"
+      ? "has been reduced over its dates already. Start it with process()"
+      : "is no collection. Start with inter.ImageCollection";
+  throw new RasterbookError("ArgumentError", `${call} takes a chain date by date, but ${quote(source.name)} ${fault}.`);
+}
+
+export const undatedIn = ({ mosaic }: Reading): Remark[] =>
+  mosaic.scenes.flatMap(({ about, time, bounds }) =>
+    about && time === undefined ? remarkOn(about, "unfit", "The item has no date.", bounds) : [],
+  );
 
 function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise<[OpenSource, Stage[][]]> {
   const { source, steps } = chain;
@@ -62,7 +103,7 @@ function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise
   const passed = { elevation, opened: inherited.opened };
   const operandsFor = (step: Step): Promise<Stage>[] =>
     operandsOf(step).map((operand) =>
-      plan(operand, false, { ...passed, resampling: operatorNamed(step.op).resampling }),
+      plan(asOperand(operand, step), false, { ...passed, resampling: operatorNamed(step.op).resampling }),
     );
   return Promise.all([
     openSource(source, trusting, passed),
@@ -72,6 +113,8 @@ function openAll(chain: Chain, trusting: boolean, inherited: Inherited): Promise
 
 /** With `shownOnly`, the result has just the bands that show, and no other is read. */
 export async function plan(chain: Chain, shownOnly = false, inherited: Inherited = {}): Promise<Stage> {
+  const reduced = chain.steps.findLastIndex(isOverTime);
+  if (reduced >= 0) checkDated(chain.steps[reduced].op, { ...chain, steps: chain.steps.slice(0, reduced) });
   const [{ layout: whole, take, ambiguous }, operands] = await openAll(chain, shownOnly, inherited);
   const layouts = layoutsOf(whole, chain.steps, operands);
   const result = layouts.at(-1) as Layout;
@@ -80,6 +123,7 @@ export async function plan(chain: Chain, shownOnly = false, inherited: Inherited
   const hinted = steps.map((step) => operatorNamed(step.op).resampling).find(Boolean);
   const resampling = chain.resampling ?? hinted ?? inherited.resampling ?? "nearest";
   const { bands, ...reading } = await take(indices, resampling, bandsNamed(layouts, chain.steps));
+  if (reduced >= 0) reading.remarks?.push(...undatedIn(reading));
   const alpha = indices[bands.findIndex(isAlpha)];
   if (alpha !== undefined && !result.bands.some(isAlpha) && consumesAlpha(layouts, chain.steps))
     reading.warnings = [...(reading.warnings ?? []), doubtOfAlpha(whole, alpha)];
@@ -88,7 +132,7 @@ export async function plan(chain: Chain, shownOnly = false, inherited: Inherited
   const layout = { ...whole, bands: bands.map((band, i) => ({ ...band, number: numberOf(band, indices[i]) })) };
   const source: SourceStage = {
     kind: "source",
-    key: keyFor([reading.mosaic, reading.search?.key, reading.remarks]),
+    key: keyFor([reading.mosaic, reading.search?.key, reading.remarks, reading.shapes?.key]),
     layout,
     global: false,
     ...reading,
@@ -184,7 +228,8 @@ function stepsToShow(layout: Layout): Step[] {
   return [{ op: "bands", params: { bands: shown.map((index) => numberOf(layout.bands[index], index)) } }];
 }
 
-function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
+function applyStep(input: Stage, asked: Step, given: Stage[]): Stage {
+  const step = withoutFeatures(asked);
   const operator = operatorNamed(step.op);
   const takesImage = operator.params.some(({ domain }) => domain.kind === "segmented");
   const image = takesImage ? (given[0] ?? input.segmented) : undefined;
@@ -210,7 +255,10 @@ function applyStep(input: Stage, step: Step, given: Stage[]): Stage {
     inputs,
     guides,
   };
-  return (operator.followedBy?.(step.params) ?? []).reduce<Stage>((last, next) => applyStep(last, next, []), stage);
+  return (operator.followedBy?.(step.params) ?? []).reduce<Stage>(
+    (last, next) => applyStep(last, next, operandsOf(next).length > 0 ? given : []),
+    stage,
+  );
 }
 
 export const keyOfStep = (inputs: Stage[], step: Step): string =>

@@ -1,5 +1,5 @@
 /* Shares blocks out among the workers so that each of a file's own blocks is mostly decoded by one worker alone. */
-import { groupsOf, rowsOf, type Tiling } from "../../kernels/tiling.ts";
+import { groupsOf, type Rect, rowsOf, type Tiling } from "../../kernels/tiling.ts";
 import { Batch } from "./batch.ts";
 import { type RunOptions, SLOTS } from "./pool.ts";
 
@@ -8,6 +8,16 @@ export function patchesOf(tiling: Tiling, inStrips: boolean, workers: number): n
   if (inStrips) return rowsOf(tiling);
   const each = tiling.blocks.length / workers;
   return groupsOf(tiling, each >= 512 ? 8 : each >= 128 ? 4 : 2).groups.map(({ indices }) => indices);
+}
+
+/** The same for scattered blocks. */
+export function patchesAmong(blocks: Rect[], inStrips: boolean): number[][] {
+  const patches = new Map<string, number[]>();
+  for (const [index, { x, y }] of blocks.entries()) {
+    const key = inStrips ? `${y >> 8}` : `${y >> 10} ${x >> 10}`;
+    (patches.get(key) ?? patches.set(key, []).get(key))?.push(index);
+  }
+  return [...patches.values()];
 }
 
 /**

@@ -8,14 +8,16 @@ import { leftOutWarning, type Remark, remarkOn } from "../../catalog/remarks.ts"
 import type { Scene, SceneBand } from "../../catalog/scene.ts";
 import { selectForMosaic } from "../../catalog/select.ts";
 import type { Checks, CollectionSource } from "../../chain/chain.ts";
+import { seriesOf } from "../../chain/chain.ts";
 import { metresIn } from "../../crs/units.ts";
 import type { Band } from "../../definition/layout.ts";
 import { plural, quote, RasterbookError } from "../../errors.ts";
 import type { FileInfo } from "../../io/image/raster-file.ts";
 import type { Composite } from "../../kernels/composite.ts";
 import type { Resampling } from "../../kernels/resample.ts";
-import { commonType, type PixelType } from "../../kernels/samples.ts";
+import type { PixelType } from "../../kernels/samples.ts";
 import type { Asset, SceneAssets } from "../../messages/mosaic.ts";
+import { reducedBand } from "../../operators/time.ts";
 import { inTurns } from "../../runtime/concurrency.ts";
 import { pool } from "../pool/current.ts";
 import { addressOf, deservesOpening, type Examined, opened, type Part, unopened } from "./scene-files.ts";
@@ -75,6 +77,7 @@ export async function openCollection(source: CollectionSource): Promise<OpenSour
       const typesOf = (all: Band[]): PixelType[] => all.map((band) => band.type);
       return {
         bands: given,
+        series: seriesOf(source),
         mosaic: {
           scenes: used.map(assetsOf),
           types: typesOf(read),
@@ -297,12 +300,5 @@ function sceneAssets(
 }
 
 /** What a composite makes of each band. */
-export function compositeBands(bands: Band[], method: Composite | undefined): Band[] {
-  return bands.map((band): Band => {
-    const { name, aliases, number, type } = band;
-    if (method === "count") return { name, aliases, number, type: "uint16", nodata: 0, scheme: "viridis" };
-    return method === "median" || method === "mean"
-      ? { ...band, nodata: undefined, type: commonType(["float32", type]), kind: undefined }
-      : band;
-  });
-}
+export const compositeBands = (bands: Band[], method: Composite | undefined): Band[] =>
+  method ? bands.map((band) => reducedBand(band, method)) : bands;

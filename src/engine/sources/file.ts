@@ -30,7 +30,7 @@ function blobAddress(name: string, blob: Blob): FileAddress {
   return { name, key: blobKeys.get(blob) as string, at: blob };
 }
 
-async function addressOf(name: string, blobs: Blob[] | undefined, trusting: boolean): Promise<FileAddress> {
+export async function addressOf(name: string, blobs: Blob[] | undefined, trusting: boolean): Promise<FileAddress> {
   if (blobs) {
     const others = new Map(blobs.slice(1).map((blob) => [(blob as File).name, blob]));
     const sidecars = findSidecars(name, [...others.keys()]).map(([kind, other]): [SidecarKind, FileAddress] => [

@@ -1,4 +1,5 @@
 /* Opens a chain's source: learns its bands and where it lies, and reads no pixel. */
+
 import type { Remark } from "../../catalog/remarks.ts";
 import type { Chain } from "../../chain/chain.ts";
 import type { Bounds } from "../../crs/bounds.ts";
@@ -6,6 +7,7 @@ import type { Band, Layout } from "../../definition/layout.ts";
 import type { Resampling } from "../../kernels/resample.ts";
 import { bytesOf, isFloat, type PixelType } from "../../kernels/samples.ts";
 import type { Asset, Mosaic, SceneAssets } from "../../messages/mosaic.ts";
+import type { Recipe } from "../../messages/recipe.ts";
 import type { Grid } from "../../raster/grid.ts";
 
 /** Some of a source's bands, ready to be read. */
@@ -20,6 +22,15 @@ export interface Reading {
   /** What the user should know of how it is read. */
   warnings?: string[];
   remarks?: Remark[];
+  /** Set for a collection that can be taken date by date. Equal for those that go together. */
+  series?: string;
+  /** Set if the pixels come from features. The mosaic then only tells where those lie. */
+  shapes?: {
+    key: string;
+    recipeOn(grid: Grid): Promise<Recipe>;
+    /** The rectangle round them on a grid's lattice, or with no grid on one of their own. */
+    extentOn(grid?: Grid): Promise<Grid>;
+  };
 }
 
 /** The parameters of the operator `elevation`. */

@@ -3,8 +3,8 @@
 import type { ControlPoint } from "../../crs/control-points.ts";
 import { parseCrs } from "../../crs/epsg.ts";
 import { quote, RasterbookError } from "../../errors.ts";
-import { type FileAddress, urlAddress } from "../../host/address.ts";
-import { type SidecarKind, sidecarNames } from "../../host/sidecar-names.ts";
+import type { FileAddress } from "../../host/address.ts";
+import type { SidecarKind } from "../../host/sidecar-names.ts";
 import type { Affine } from "../../raster/grid.ts";
 import { decodeText, inPages, openBytes } from "../bytes/read.ts";
 import { unescapeXml } from "../formats/tiff/metadata.ts";
@@ -14,30 +14,11 @@ import type { Stored } from "../image/raster-file.ts";
 import { parseRpc } from "../image/rpc.ts";
 import { parseNumber, plainText } from "../image/text.ts";
 import { maskOfColour, parseColourKey, parseNodata } from "../image/validity.ts";
+import { readSidecar } from "./find.ts";
 
 const LARGEST_TEXT = 2 ** 24;
 /** On the web, where a folder cannot be listed, overviews are only looked for beside an image wider or higher than this. */
 const WORTH_ASKING = 4096;
-
-/** Reads the first sidecar of a kind that is there. */
-async function readSidecar<T>(
-  main: FileAddress,
-  kind: SidecarKind,
-  read: (address: FileAddress) => Promise<T>,
-): Promise<T | undefined> {
-  if (main.sidecars) {
-    const found = main.sidecars.find(([other]) => other === kind);
-    return found && read(found[1]);
-  }
-  const [, path, query] = /^([^?#]*)(.*)$/s.exec(main.at as string) as RegExpExecArray;
-  for (const [, name] of sidecarNames(path).filter(([other]) => other === kind)) {
-    const address = urlAddress(name + query);
-    // Some servers answer for any missing file with their front page.
-    const start = await openBytes(address)(0, 64).catch(() => undefined);
-    if (start && !/^\s*<(!doctype )?html/i.test(String.fromCharCode(...start))) return read(address);
-  }
-  return undefined;
-}
 
 function readText<T>(parse: (text: string) => T): (address: FileAddress) => Promise<T> {
   return async (address) => {

@@ -23,7 +23,17 @@ function shorten(name: string, suffix: string): string {
   return cut(stem, LONGEST_NAME - digits.length - suffix.length) + digits + suffix;
 }
 
-const recordSize = (fields: Field[]): number => fields.reduce((size, { type }) => size + WIDTHS[type], 1);
+export const WIDEST_TEXT = 254;
+
+const widthOf = ({ type, width = 0 }: Field): number => Math.min(WIDEST_TEXT, Math.max(width, WIDTHS[type]));
+
+const recordSize = (fields: Field[]): number => fields.reduce((size, field) => size + widthOf(field), 1);
+
+export const dbfNames = (fields: Field[]): string[] =>
+  distinctNames(
+    fields.map(({ name }) => name),
+    shorten,
+  );
 
 export function dbfHead(fields: Field[], count: number): Uint8Array {
   const head = new Uint8Array(32 * (fields.length + 1) + 1);
@@ -33,14 +43,11 @@ export function dbfHead(fields: Field[], count: number): Uint8Array {
   view.setUint32(4, count, true);
   view.setUint16(8, head.length, true);
   view.setUint16(10, recordSize(fields), true);
-  const names = distinctNames(
-    fields.map(({ name }) => name),
-    shorten,
-  );
+  const names = dbfNames(fields);
   for (const [i, { type }] of fields.entries()) {
     head.set(utf8(names[i]), 32 * (i + 1));
     head.set(utf8(type === "text" ? "C" : "N"), 32 * (i + 1) + 11);
-    head.set([WIDTHS[type], type === "real" ? DECIMALS : 0], 32 * (i + 1) + 16);
+    head.set([widthOf(fields[i]), type === "real" ? DECIMALS : 0], 32 * (i + 1) + 16);
   }
   head[head.length - 1] = 0x0d;
   return head;
@@ -61,7 +68,7 @@ export function dbfRecords(fields: Field[], { count, columns }: Features): Uint8
   const bytes = new Uint8Array(count * step).fill(SPACE);
   let at = 1;
   for (const [i, column] of columns.entries()) {
-    const width = WIDTHS[fields[i].type];
+    const width = widthOf(fields[i]);
     if (!Array.isArray(column)) setNumbers(bytes, at + width, step, width, column);
     else for (const [row, text] of column.entries()) bytes.set(utf8(cut(text ?? "", width)), row * step + at);
     at += width;

@@ -1,13 +1,12 @@
 /* A GeoPackage of one table. SQLite builds the head of the file, in which that table is empty, and the rows follow. */
-import type { InitSqlJsStatic } from "sql.js";
+
 import { WGS84 } from "../../crs/crs.ts";
 import { wktOf } from "../../crs/wkt.ts";
-import { checkAddressSpace } from "../../errors.ts";
-import type { Polygon } from "../../kernels/objects/outlines.ts";
+import { type Box, emptyBox, KIND_NAMES, POINT, POLYGON } from "../../kernels/shapes/parts.ts";
 import { viewOf } from "../bytes/read.ts";
-import { fromBase64 } from "../codecs/wasm.ts";
+import { identifier, loadSqlite } from "./sqlite.ts";
 import { PAGE, TablePages } from "./sqlite-table.ts";
-import { type Box, boxOf, distinctNames, type Encoder, emptyBox, featureAt, type Table } from "./table.ts";
+import { boxOf, distinctNames, type Encoder, type Feature, featureAt, type Table } from "./table.ts";
 
 /** Where SQLite's header states it. */
 const PAGE_COUNT_AT = 28;
@@ -30,10 +29,14 @@ CREATE TABLE gpkg_geometry_columns (table_name TEXT NOT NULL UNIQUE REFERENCES g
 INSERT INTO gpkg_spatial_ref_sys VALUES ('Undefined Cartesian SRS', -1, 'NONE', -1, 'undefined', NULL),
   ('Undefined geographic SRS', 0, 'NONE', 0, 'undefined', NULL);`;
 
-const identifier = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-
-/** GeoPackage's header with the box, and then a MultiPolygon as well-known binary. */
-function geometryBlob(polygons: Polygon[], [left, bottom, right, top]: Box, srs: number): Uint8Array {
+/** GeoPackage's header with the box, and then well-known binary. */
+function geometryBlob(
+  { polygons, kinds }: Feature,
+  multiple: boolean,
+  [left, bottom, right, top]: Box,
+  srs: number,
+): Uint8Array | null {
+  if (polygons.length === 0) return null;
   const bytes = new Uint8Array(
     polygons.flat().reduce((size, ring) => size + 4 + 8 * ring.length, 49 + 9 * polygons.length),
   );
@@ -46,43 +49,34 @@ function geometryBlob(polygons: Polygon[], [left, bottom, right, top]: Box, srs:
   const reals = (values: ArrayLike<number>): void => {
     for (let i = 0; i < values.length; i++, at += 8) view.setFloat64(at, values[i], true);
   };
-  const open = (type: number, count: number): void => {
+  const open = (type: number): void => {
     bytes[at++] = 1;
     whole(type);
-    whole(count);
   };
   bytes.set([0x47, 0x50, 0, 3]);
   whole(srs);
   reals([left, right, bottom, top]);
-  open(6, polygons.length);
-  for (const rings of polygons) {
-    open(3, rings.length);
+  if (multiple) {
+    open(kinds.every((kind) => kind === kinds[0]) ? 4 + kinds[0] : 7);
+    whole(polygons.length);
+  }
+  for (const [i, rings] of polygons.entries()) {
+    open(1 + kinds[i]);
+    if (kinds[i] === POLYGON) whole(rings.length);
     for (const ring of rings) {
-      whole(ring.length / 2);
+      if (kinds[i] !== POINT) whole(ring.length / 2);
       reals(ring);
     }
   }
-  return bytes;
-}
-
-let starting: ReturnType<InitSqlJsStatic> | undefined;
-
-async function startSqlite(): ReturnType<InitSqlJsStatic> {
-  const [script, wasm] = await Promise.all([
-    import("sql.js/dist/sql-wasm-browser.js"),
-    import("base64:sql.js/dist/sql-wasm-browser.wasm"),
-  ]);
-  return script.default({ wasmBinary: fromBase64(wasm.default).buffer as ArrayBuffer }).catch((error) => {
-    checkAddressSpace(error);
-    throw error;
-  });
+  return bytes.subarray(0, at);
 }
 
 export async function geoPackageEncoder(table: Table): Promise<Encoder> {
   const { name: given, fields, crs, idColumn = "fid", geometryColumn = "geom" } = table;
-  starting ??= startSqlite();
-  const [{ Database }, wgs84] = await Promise.all([starting, wktOf(WGS84)]);
+  const [{ Database }, wgs84] = await Promise.all([loadSqlite(), wktOf(WGS84)]);
   const database = new Database();
+  const { kinds, multiple } = table.geometry ?? { kinds: [POLYGON], multiple: true };
+  const type = kinds.length === 1 ? `${multiple ? "MULTI" : ""}${KIND_NAMES[kinds[0]].toUpperCase()}` : "GEOMETRY";
   // SQLite and GeoPackage keep these beginnings for their own tables.
   const name = given.replace(/^(?=sqlite_|gpkg|rtree_)/i, "layer_");
   const srs = crs ? (crs.epsg ?? OWN_CRS) : NO_CRS;
@@ -101,9 +95,9 @@ export async function geoPackageEncoder(table: Table): Promise<Encoder> {
   addCrs(4326, wgs84);
   if (crs) addCrs(srs, crs.wkt);
   database.run(
-    `CREATE TABLE ${identifier(name)} (${identifier(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, ${identifier(geometry)} MULTIPOLYGON, ${columns})`,
+    `CREATE TABLE ${identifier(name)} (${identifier(id)} INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, ${[`${identifier(geometry)} ${type}`, ...columns]})`,
   );
-  database.run("INSERT INTO gpkg_geometry_columns VALUES (?, ?, 'MULTIPOLYGON', ?, 0, 0)", [name, geometry, srs]);
+  database.run("INSERT INTO gpkg_geometry_columns VALUES (?, ?, ?, ?, 0, 0)", [name, geometry, type, srs]);
   // What is known only at the end gets its room now, so that the head keeps its size.
   database.run(
     "INSERT INTO gpkg_contents (table_name, data_type, identifier, min_x, min_y, max_x, max_y, srs_id) VALUES (?, 'features', ?, .5, .5, .5, .5, ?)",
@@ -118,8 +112,8 @@ export async function geoPackageEncoder(table: Table): Promise<Encoder> {
   return {
     add(features) {
       for (let i = 0; i < features.count; i++) {
-        const { polygons, values } = featureAt(features, i);
-        pages.add([null, geometryBlob(polygons, boxOf(features.outlines, i, extent), srs), ...values]);
+        const feature = featureAt(features, i);
+        pages.add([null, geometryBlob(feature, multiple, boxOf(features.outlines, i, extent), srs), ...feature.values]);
       }
       return { gpkg: pages.take() };
     },

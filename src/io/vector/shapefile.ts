@@ -1,11 +1,13 @@
-/* An ESRI Shapefile of polygons, with its index, table, code page and CRS. */
+/* An ESRI Shapefile, with its index, table, code page and CRS. */
+
 import { RasterbookError } from "../../errors.ts";
 import type { Outlines } from "../../kernels/objects/outlines.ts";
+import { type Box, emptyBox, LINE, POINT } from "../../kernels/shapes/parts.ts";
 import { viewOf } from "../bytes/read.ts";
 import { dbfHead, dbfRecords, dbfTail } from "./dbf.ts";
-import { type Box, boxOf, type Encoder, emptyBox, type Parts, type Table, utf8 } from "./table.ts";
+import { boxOf, type Encoder, type Parts, type Table, utf8 } from "./table.ts";
 
-const POLYGON = 5;
+const TYPES = { null: 0, point: 1, line: 3, polygon: 5, multipoint: 8 };
 const HEAD_SIZE = 100;
 const LARGEST_FILE = 2 ** 31 - 1;
 
@@ -17,13 +19,13 @@ function setBox(view: DataView, at: number, box: Box): void {
 }
 
 /** The format counts sizes in words of two bytes, and stores those big end first. */
-function head(size: number, box: Box): Uint8Array {
+function head(size: number, type: number, box: Box): Uint8Array {
   const bytes = new Uint8Array(HEAD_SIZE);
   const view = viewOf(bytes);
   view.setInt32(0, 9994);
   view.setInt32(24, size / 2);
   view.setInt32(28, 1000, true);
-  view.setInt32(32, POLYGON, true);
+  view.setInt32(32, type, true);
   setBox(view, 36, box);
   return bytes;
 }
@@ -33,6 +35,7 @@ function setRecord(
   view: DataView,
   start: number,
   number: number,
+  given: number,
   outlines: Outlines,
   object: number,
   box: Box,
@@ -40,26 +43,50 @@ function setRecord(
   const { objects, polygons, rings, points } = outlines;
   const from = polygons[objects[object]];
   const count = polygons[objects[object + 1]] - from;
-  const first = start + RECORD_HEAD + 4 * count;
+  const type = count === 0 ? TYPES.null : given;
+  const hasParts = type === TYPES.polygon || type === TYPES.line;
+  const first = start + (hasParts ? RECORD_HEAD + 4 * count : type === TYPES.multipoint ? RECORD_HEAD - 4 : 12);
   let at = first;
   for (let i = 0; i < count; i++) {
-    view.setInt32(start + RECORD_HEAD + 4 * i, (at - first) / 16, true);
+    if (hasParts) view.setInt32(start + RECORD_HEAD + 4 * i, (at - first) / 16, true);
+    const [begin, end] = [rings[from + i], rings[from + i + 1]];
     // Here outer rings run clockwise.
-    for (let k = rings[from + i + 1] - 2; k >= rings[from + i]; k -= 2, at += 16) {
+    for (
+      let k = type === TYPES.polygon ? end - 2 : begin;
+      k >= begin && k < end;
+      k += type === TYPES.polygon ? -2 : 2, at += 16
+    ) {
       view.setFloat64(at, points[k], true);
       view.setFloat64(at + 8, points[k + 1], true);
     }
   }
   view.setInt32(start, number);
   view.setInt32(start + 4, (at - start - 8) / 2);
-  view.setInt32(start + 8, POLYGON, true);
+  view.setInt32(start + 8, type, true);
+  if (type <= TYPES.point) return at;
   setBox(view, start + 12, box);
   view.setInt32(start + 44, count, true);
-  view.setInt32(start + 48, (at - first) / 16, true);
+  if (hasParts) view.setInt32(start + 48, (at - first) / 16, true);
   return at;
 }
 
-export function shapefileEncoder({ fields, crs }: Table): Encoder {
+function typeFor({ kinds, multiple }: Table["geometry"] = { kinds: [], multiple: true }): number {
+  if (kinds.length > 1)
+    throw new RasterbookError(
+      "ArgumentError",
+      "A Shapefile holds points, lines or polygons, but not a mix. Write a .gpkg or a .geojson.",
+    );
+  return kinds[0] === POINT
+    ? multiple
+      ? TYPES.multipoint
+      : TYPES.point
+    : kinds[0] === LINE
+      ? TYPES.line
+      : TYPES.polygon;
+}
+
+export function shapefileEncoder({ fields, crs, geometry }: Table): Encoder {
+  const type = typeFor(geometry);
   const extent = emptyBox();
   let [count, size, tableSize] = [0, HEAD_SIZE, 0];
   return {
@@ -70,26 +97,27 @@ export function shapefileEncoder({ fields, crs }: Table): Encoder {
       );
       const shx = new Uint8Array(8 * features.count);
       const [records, index] = [viewOf(shp), viewOf(shx)];
-      for (let i = 0, at = 0; i < features.count; i++) {
-        const end = setRecord(records, at, ++count, outlines, i, boxOf(outlines, i, extent));
+      let at = 0;
+      for (let i = 0; i < features.count; i++) {
+        const end = setRecord(records, at, ++count, type, outlines, i, boxOf(outlines, i, extent));
         index.setInt32(8 * i, (size + at) / 2);
         index.setInt32(8 * i + 4, (end - at - 8) / 2);
         at = end;
       }
       const dbf = dbfRecords(fields, features);
-      size += shp.length;
+      size += at;
       tableSize += dbf.length;
       if (Math.max(size, tableSize) > LARGEST_FILE)
         throw new RasterbookError(
           "LimitError",
           "A Shapefile is limited to 2 GiB. Write GeoJSON, or drop more of the small objects.",
         );
-      return { shp, shx, dbf };
+      return { shp: at < shp.length ? shp.slice(0, at) : shp, shx, dbf };
     },
     finish() {
       const heads: Parts = {
-        shp: head(size, extent),
-        shx: head(HEAD_SIZE + 8 * count, extent),
+        shp: head(size, type, extent),
+        shx: head(HEAD_SIZE + 8 * count, type, extent),
         dbf: dbfHead(fields, count),
         cpg: utf8("UTF-8"),
       };

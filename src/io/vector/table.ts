@@ -2,10 +2,13 @@
 
 import { type Outlines, type Polygon, polygonsOf } from "../../kernels/objects/outlines.ts";
 import type { Samples } from "../../kernels/samples.ts";
+import { type Box, boxOfPoints, POLYGON } from "../../kernels/shapes/parts.ts";
 
 export interface Field {
   name: string;
   type: "integer" | "real" | "text";
+  /** The most bytes that a value takes as text, if that is known. */
+  width?: number;
 }
 
 /** What GDAL's options can set, for the formats that have it. */
@@ -19,6 +22,8 @@ export interface TableOptions {
 export interface Table extends TableOptions {
   name: string;
   fields: Field[];
+  /** The kinds of part that the features have, and whether any has several. By default, many polygons. */
+  geometry?: { kinds: number[]; multiple: boolean };
   /** Absent for an image's own coordinates. */
   crs?: { epsg?: number; wkt: string };
 }
@@ -26,13 +31,15 @@ export interface Table extends TableOptions {
 export interface Features {
   count: number;
   /** Outer rings run anticlockwise, and holes clockwise. */
-  outlines: Outlines;
+  outlines: Outlines & { kinds?: Uint8Array };
   /** Per field. A number that is not finite stands for null. */
   columns: (Samples | (string | null)[])[];
 }
 
 export interface Feature {
+  /** Its parts, and the kind of each. */
   polygons: Polygon[];
+  kinds: number[];
   values: (number | string | null)[];
 }
 
@@ -40,7 +47,8 @@ export function featureAt({ outlines, columns }: Features, index: number): Featu
   const values = columns.map(({ [index]: value }) =>
     typeof value === "number" && !Number.isFinite(value) ? null : value,
   );
-  return { polygons: polygonsOf(outlines, index), values };
+  const polygons = polygonsOf(outlines, index);
+  return { polygons, kinds: polygons.map((_, i) => outlines.kinds?.[outlines.objects[index] + i] ?? POLYGON), values };
 }
 
 /** Bytes for each of a format's files, by the ending of its name. */
@@ -59,27 +67,11 @@ export interface Encoder {
   close?(): void;
 }
 
-export type Box = [left: number, bottom: number, right: number, top: number];
-
-export const emptyBox = (): Box => [Infinity, Infinity, -Infinity, -Infinity];
-
 /** It also makes `extent` hold the object. */
 export function boxOf({ objects, polygons, rings, points }: Outlines, object: number, extent: Box): Box {
-  let left = Infinity;
-  let bottom = Infinity;
-  let right = -Infinity;
-  let top = -Infinity;
-  for (let i = rings[polygons[objects[object]]], end = rings[polygons[objects[object + 1]]]; i < end; i += 2) {
-    left = Math.min(left, points[i]);
-    bottom = Math.min(bottom, points[i + 1]);
-    right = Math.max(right, points[i]);
-    top = Math.max(top, points[i + 1]);
-  }
-  extent[0] = Math.min(extent[0], left);
-  extent[1] = Math.min(extent[1], bottom);
-  extent[2] = Math.max(extent[2], right);
-  extent[3] = Math.max(extent[3], top);
-  return [left, bottom, right, top];
+  const box = boxOfPoints(points, rings[polygons[objects[object]]], rings[polygons[objects[object + 1]]]);
+  if (box[0] <= box[2]) boxOfPoints(box, 0, 4, extent);
+  return box;
 }
 
 export const utf8 = (text: string): Uint8Array => new TextEncoder().encode(text);

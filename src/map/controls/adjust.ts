@@ -25,12 +25,17 @@ export class Adjustments {
       this.#code.replaceChildren(copyBox("Code", chainToCode(layer.chain), 6));
     });
     holder.append(dateSlider(layer), this.#parameters.element, this.#histogram.element, copy, this.#code);
+    if (layer.chain.source.type !== "vector") return;
+    this.#histogram.element.remove();
+    layer.stack.track(
+      import("./vector-style.ts").then(async ({ vectorStyle }) => holder.prepend(await vectorStyle(layer))),
+    );
   }
 
   update(): void {
     if (this.#copied !== this.layer.chain) this.#code.replaceChildren();
     this.#parameters.update();
-    this.#histogram.update();
+    if (this.#histogram.element.isConnected) this.#histogram.update();
   }
 
   stop(): void {

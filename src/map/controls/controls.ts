@@ -1,7 +1,8 @@
 /* Puts the explorer's controls on a map. */
 
 import L from "leaflet";
-import { sourcesOf } from "../../chain/chain.ts";
+import { vectorLocation } from "../../catalog/collections.ts";
+import { isFile, sourcesOf } from "../../chain/chain.ts";
 import { messageOf } from "../../errors.ts";
 import { isUrl } from "../../host/address.ts";
 import { h } from "../dom/dom.ts";
@@ -25,6 +26,7 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
     { className: "rb-tools rb-panel", role: "group", "aria-label": "Map tools" },
     opener("search", "Find a place", async () => (await import("./search.ts")).openSearch(stack, sheet)),
     stack.baseMap && opener("map", "Base map", async () => (await import("./base-maps.ts")).openBaseMaps(stack, sheet)),
+    opener("edit", "Draw", async () => (await import("./draw.ts")).openDrawing(stack, sheet)),
     swipeButton(stack),
     opener("download", "Export", async () => (await import("./export.ts")).openExport(stack, sheet)),
     shareLink &&
@@ -43,7 +45,7 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
   leaflet.getContainer().append(sheet.element, list);
   const inspect = (point: L.LatLng): void => {
     // A click on the map must not sweep away a dialog that is in use.
-    if (sheet.title !== "Export")
+    if (sheet.title !== "Export" && sheet.title !== "Draw")
       stack.track(import("./inspect.ts").then((loaded) => loaded.inspect(stack, sheet, point), showFailure("Inspect")));
   };
   stack.listen({
@@ -62,7 +64,7 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
 function missingFiles(stack: Stack): HTMLElement[] {
   const names = stack.layers
     .flatMap(({ chain }) => sourcesOf(chain))
-    .flatMap(({ type, name }) => (type === "file" && !isUrl(name) ? [name] : []));
+    .flatMap((source) => (isFile(source) && !isUrl(vectorLocation(source.name)) ? [source.name] : []));
   const text = `The link holds no pixels. Whoever opens it needs ${[...new Set(names)].join(", ")} too.`;
   return names.length > 0 ? [h("p", { className: "rb-hint" }, text)] : [];
 }

@@ -1,7 +1,13 @@
+import { dayOf, dayText } from "../../catalog/dates.ts";
+import type { Filter } from "../../catalog/query.ts";
 import { select } from "../../catalog/select.ts";
+import { type Chain, withFilters } from "../../chain/chain.ts";
 import { plural } from "../../errors.ts";
 import { h } from "../dom/dom.ts";
+import { iconButton } from "../dom/widgets.ts";
 import type { ShownLayer } from "../layers/shown-layer.ts";
+
+const PAUSE_MS = 400;
 
 /** Steps through the days of a layer's collection. It stays hidden unless there are several. */
 export function dateSlider(layer: ShownLayer): HTMLElement {
@@ -10,7 +16,7 @@ export function dateSlider(layer: ShownLayer): HTMLElement {
   if (source.type !== "collection") return element;
 
   const filling = select(source).then(({ scenes }) => {
-    const dates = scenes.flatMap(({ period }) => (period ? [new Date(period[0]).toISOString().slice(0, 10)] : []));
+    const dates = scenes.flatMap(({ period }) => (period ? dayText(dayOf(period[0])) : []));
     const days = [...new Set(dates)].sort();
     const slider = h("input", { type: "range", min: "0", max: String(days.length), value: "0", "aria-label": "Date" });
     const caption = h("span", { className: "rb-hint" });
@@ -19,14 +25,44 @@ export function dateSlider(layer: ShownLayer): HTMLElement {
       slider.ariaValueText = `${day ?? "All dates"}, ${plural(count, "scene")}`;
       caption.textContent = slider.ariaValueText;
     };
-    slider.oninput = () => {
-      const day = days[slider.valueAsNumber - 1];
+    let shown: Filter | undefined;
+    const withAllDates = (): Chain =>
+      shown ? withFilters(layer.chain, (filters) => filters.filter((one) => one !== shown)) : layer.chain;
+    layer.withAllDates = withAllDates;
+    function show(): void {
+      const [day, whole] = [days[slider.valueAsNumber - 1], withAllDates()];
+      const filter = day ? ({ type: "date", from: day, to: day } as const) : undefined;
       describe(day);
-      const filters = day ? [...source.filters, { type: "date", from: day, to: day } as const] : source.filters;
-      layer.chain = { ...layer.chain, source: { ...source, filters } };
-    };
+      shown = filter;
+      layer.chain = filter ? withFilters(whole, (filters) => [...filters, filter]) : whole;
+    }
+    slider.oninput = show;
+    let playing: object | undefined;
+    async function toggle(): Promise<void> {
+      const turn = playing ? undefined : {};
+      playing = turn;
+      play.ariaPressed = String(Boolean(turn));
+      // Each date is drawn whole before the next.
+      while (turn && playing === turn && layer.stack.layers.includes(layer)) {
+        slider.value = String((slider.valueAsNumber % days.length) + 1);
+        show();
+        await layer.stack.settled();
+        await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
+      }
+    }
+    const play = iconButton("run", "Play the dates", toggle);
+    play.ariaPressed = "false";
     describe();
-    element.append(h("div", { className: "rb-row" }, h("span", {}, "Date"), slider, h("span"), caption));
+    element.append(
+      h(
+        "div",
+        { className: "rb-row" },
+        h("span", {}, "Date"),
+        h("div", { className: "rb-actions" }, slider, play),
+        h("span"),
+        caption,
+      ),
+    );
     element.hidden = days.length < 2;
   });
   // A collection that cannot be read, or is too large to list, gets no slider.

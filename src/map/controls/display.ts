@@ -38,7 +38,7 @@ export function displayControls(
 ): HTMLElement[] {
   const picker = pickerIn(chain);
   const result = layouts[chain.steps.length];
-  if (!result || result.polygons) return [];
+  if (!result || result.polygons || chain.source.type === "vector") return [];
   const offered = picker < 0 ? result : layouts[picker];
   // The result numbers its bands anew, so those that were picked go by the step's names for them.
   const picked = chain.steps[picker]?.params;

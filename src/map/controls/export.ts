@@ -20,8 +20,19 @@ import type { Stack } from "../layers/stack.ts";
 import { FrameFields } from "./export-frame.ts";
 import type { Sheet } from "./sheet.ts";
 
+const isRaster = ({ chain }: { chain: Chain }): boolean => chain.source.type !== "vector";
+
 export function openExport(stack: Stack, sheet: Sheet): void {
-  if (stack.layers.length === 0) sheet.open("Export", [h("p", {}, "There is no layer to export.")]);
+  if (!stack.layers.some(isRaster))
+    sheet.open("Export", [
+      h(
+        "p",
+        {},
+        stack.layers.length > 0
+          ? "There is no raster to export. In code, a VectorLayer has write()."
+          : "There is no layer to export.",
+      ),
+    ]);
   else new ExportForm(stack).openIn(sheet);
 }
 
@@ -76,7 +87,7 @@ class ExportForm {
   #checks = 0;
 
   constructor(readonly stack: Stack) {
-    this.#layers = stack.layers.toReversed();
+    this.#layers = stack.layers.filter(isRaster).reverse();
     const first = Math.max(
       0,
       this.#layers.findIndex((layer) => layer.visible),

@@ -1,5 +1,7 @@
 /* Click to inspect: what each visible layer holds at a point, as the view has computed it. */
+
 import L from "leaflet";
+import { isOverTime } from "../../chain/chain.ts";
 import { Evaluation } from "../../engine/evaluate/evaluation.ts";
 import { type Identified, identify, type Segment } from "../../engine/measure/identify.ts";
 import { messageOf, plural } from "../../errors.ts";
@@ -7,8 +9,10 @@ import { boxGrid, type Grid, gridKey } from "../../raster/grid.ts";
 import { groundPixel, pixelMapping } from "../../raster/mapping.ts";
 import { h } from "../dom/dom.ts";
 import { digitsFor, formatLength, formatNumber, formatValue, table } from "../dom/widgets.ts";
+import type { ShownLayer } from "../layers/shown-layer.ts";
 import type { Stack } from "../layers/stack.ts";
 import { gridInView } from "../layers/view.ts";
+import { chainThroughTime, fillWithSeries } from "./inspect-dates.ts";
 import type { Sheet } from "./sheet.ts";
 
 const DOT = { radius: 4, color: "#000", weight: 2, fillColor: "#fff", fillOpacity: 1, interactive: false };
@@ -29,20 +33,48 @@ export function inspect(stack: Stack, sheet: Sheet, point: L.LatLng): void {
   let shown: string | undefined;
   open.addEventListener("abort", () => [marks.remove(), job?.abort()]);
 
+  /** A pan or another date leaves a layer's chart as it is. */
+  const charts = new Map<ShownLayer, { key: string; holder: HTMLElement; job: AbortController }>();
+  open.addEventListener("abort", () => [...charts.values()].map(({ job }) => job.abort()));
+
+  function seriesOf(layer: ShownLayer): HTMLElement[] {
+    const chain = chainThroughTime(layer);
+    if (!chain) return [];
+    const [key, known] = [JSON.stringify(chain), charts.get(layer)];
+    if (known?.key === key) return [known.holder];
+    known?.job.abort();
+    const chart = { key, holder: h("div", { className: "rb-form" }), job: new AbortController() };
+    charts.set(layer, chart);
+    stack.track(fillWithSeries(chart.holder, chain, [lng, lat], chart.job.signal));
+    return [chart.holder];
+  }
+
   async function look(grid: Grid, signal: AbortSignal): Promise<void> {
     const inView = leaflet.getBounds().contains(point);
     const evaluation = new Evaluation(grid, { signal, reuse: true });
     const sections: HTMLElement[] = [];
     let segment: Segment | undefined;
-    for (const { name, picture, errors } of inView ? stack.visible.toReversed() : []) {
+    for (const layer of inView ? stack.visible.toReversed() : []) {
+      const { name, picture, errors, chain } = layer;
       if (!picture) continue;
       const section = h("section", {}, h("strong", {}, name));
       sections.push(section);
       try {
         // The picture is then that of an earlier chain.
         if (errors.length > 0) throw errors[0];
+        if (chain.source.type === "vector") {
+          section.append(
+            ...(await (
+              await import("./inspect-features.ts")
+            ).describeFeatures(chain.source, grid, point.lng, point.lat)),
+          );
+          continue;
+        }
         const found = await identify(picture.stage, evaluation, point.lng, point.lat);
-        section.append(...describe(found, !pixel));
+        section.append(
+          ...describe(chain.steps.some(isOverTime) ? { ...found, source: {} } : found, !pixel),
+          ...seriesOf(layer),
+        );
         segment ??= found.segment;
       } catch (error) {
         section.append(h("p", { className: "rb-problem" }, messageOf(error)));
@@ -96,7 +128,7 @@ function describe({ values, source, segment }: Identified, onEarth: boolean): HT
     Object.entries(all)
       .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatValue(value)}`)
       .join(", ");
-  const facts = [["Source", list(source)]];
+  const facts = list(source) ? [["Source", list(source)]] : [];
   if (list(values) !== list(source)) facts.push(["Result", list(values)]);
   if (segment)
     facts.push([

@@ -78,7 +78,11 @@ export class LayerCard {
     this.#down.ariaDisabled = String(stack.layers[0] === this.layer);
     if (picture && picture !== this.#legendFor) this.#showLegend(legendOf(picture));
     this.#legendFor = picture;
-    this.#segment.hidden = !picture || modeOf(chain) === "window" || picture.stage.layout.bands[0].kind !== undefined;
+    this.#segment.hidden =
+      !picture ||
+      chain.source.type === "vector" ||
+      modeOf(chain) === "window" ||
+      picture.stage.layout.bands[0].kind !== undefined;
     const differs = stack.code?.differs(this.layer) ?? false;
     if (!differs && this.#changed.matches(":focus-within")) this.#toggle.focus();
     this.#changed.hidden = !differs;

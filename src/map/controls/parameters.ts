@@ -62,8 +62,10 @@ export class Parameters {
       }
     });
     const picker = display.length > 0 ? pickerIn(chain) : -1;
+    // Features in one colour have a picker for that.
+    const isPlain = chain.source.type === "vector" && chain.source.field === undefined;
     const fieldsets = chain.steps.flatMap((step, i) =>
-      step.op === SHOWN_ELSEWHERE || i === picker ? [] : this.#fieldset(step, i, layouts[i]),
+      step.op === SHOWN_ELSEWHERE || i === picker || isPlain ? [] : this.#fieldset(step, i, layouts[i]),
     );
     const labelOf = (control: Element | null): unknown => control?.closest(".rb-row")?.firstChild?.textContent;
     const focused = labelOf(this.element.querySelector("select:focus"));

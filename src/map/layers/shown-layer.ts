@@ -47,6 +47,8 @@ export class ShownLayer {
   readonly name: string;
   readonly mode: Mode;
   readonly pane: HTMLElement;
+  /** Set by the date slider. It gives the chain without the day that that has picked. */
+  withAllDates?: () => Chain;
   /** The last one that was prepared. */
   picture?: Picture;
   /** How long the last drawing took, in milliseconds. */

@@ -5,6 +5,7 @@ import { sourceOf } from "../../engine/plan/plan.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { nextFrame } from "../dom/dom.ts";
 import type { BaseMap } from "./base-map.ts";
+import { Drawn } from "./drawn.ts";
 import { type Destination, Navigation } from "./navigation.ts";
 import type { ShownLayer } from "./shown-layer.ts";
 
@@ -25,6 +26,7 @@ export class Stack {
   baseMap?: BaseMap;
   code?: CodeLink;
   readonly navigation: Navigation;
+  readonly drawn: Drawn;
   readonly #work = new Set<Promise<unknown>>();
   readonly #watchers = new Set<() => void>();
   readonly #life = new AbortController();
@@ -33,6 +35,7 @@ export class Stack {
 
   constructor(readonly leaflet: L.Map) {
     this.navigation = new Navigation(leaflet);
+    this.drawn = new Drawn(leaflet, () => this.changed());
     this.listen({
       movestart: () => {
         this.navigation.directed = true;

@@ -19,8 +19,8 @@ export interface Slot {
 export interface MapHost {
   dock: Dock;
   running(): { cell: Cell } | undefined;
-  /** The cell's outputs or metadata have changed. */
-  changed(): void;
+  /** The cell's outputs or metadata have changed. `edited` is set if that is the user's own work. */
+  changed(edited?: boolean): void;
 }
 
 /** A picture is taken once the map has been still for this long. */
@@ -53,6 +53,7 @@ export class CellMap implements Docked {
     this.element = map.leaflet.getContainer();
     this.#memory = memoryOf(run.cell, index);
     this.#view = new KeptView(map, this.#memory, run, host.running, () => this.#remember());
+    this.#keepDrawn();
     if (stack.baseMap) this.#keepBaseMap(stack.baseMap);
     if (this.element.querySelector(".rb-tools")) {
       const tools = h(
@@ -124,6 +125,19 @@ export class CellMap implements Docked {
     this.map.leaflet.invalidateSize({ animate: false });
     this.#remember();
     stackOf(this.map).changed();
+  }
+
+  #keepDrawn(): void {
+    const stack = stackOf(this.map);
+    if (this.#memory.drawn) stack.drawn.features = this.#memory.drawn;
+    let kept = stack.drawn.features;
+    stack.watch(() => {
+      if (kept === stack.drawn.features) return;
+      kept = stack.drawn.features;
+      this.#memory.drawn = kept.length > 0 ? [...kept] : undefined;
+      this.#remember();
+      this.host.changed(true);
+    });
   }
 
   #keepBaseMap(baseMap: BaseMap): void {

@@ -2,9 +2,11 @@
  * Writes what a layer's controls have changed into the code that made it. A value goes into the call that set it. New
  * steps go where the layer is added. If neither will do, the whole chain is written there.
  */
+
 import { frozen } from "../../builders/changes.ts";
 import { Layer } from "../../builders/layer.ts";
 import type { ImageProcess } from "../../builders/process.ts";
+import type { VectorLayer } from "../../builders/vector.ts";
 import { type Chain, type Step, sourcesOf } from "../../chain/chain.ts";
 import { chainToCode, stepCall } from "../../chain/code.ts";
 import type { ShownLayer } from "../../map/layers/shown-layer.ts";
@@ -28,7 +30,7 @@ interface Origin {
   made: Chain;
   /** As the code now stands. */
   written: Chain;
-  given: ImageProcess | Layer;
+  given: ImageProcess | VectorLayer | Layer;
   /** The call of `addLayer`. */
   site?: Site;
   /** Set once the chain has been written whole. */
@@ -77,7 +79,7 @@ export class MapCode implements CodeLink {
   constructor(readonly stack: Stack) {}
 
   /** The code has just put a layer on top. The result takes the call that did. */
-  added(given: ImageProcess | Layer): (site: Site) => void {
+  added(given: ImageProcess | VectorLayer | Layer): (site: Site) => void {
     const layer = this.stack.layers.at(-1) as ShownLayer;
     const origin: Origin = {
       made: layer.chain,

@@ -4,6 +4,17 @@ import type { Cell } from "../ipynb.ts";
 
 const finite = v.pipe(v.number(), v.finite());
 
+const position = v.pipe(v.array(finite), v.length(2));
+
+const SketchSchema = v.object({
+  type: v.literal("Feature"),
+  properties: v.object({ name: v.string() }),
+  geometry: v.variant("type", [
+    v.object({ type: v.literal("Point"), coordinates: position }),
+    v.object({ type: v.literal("Polygon"), coordinates: v.pipe(v.array(v.array(position)), v.nonEmpty()) }),
+  ]),
+});
+
 const MemorySchema = v.object({
   /** By the id of each cell, the views that its last run asked for. */
   asks: v.optional(v.record(v.string(), v.array(v.string())), () => ({})),
@@ -11,6 +22,7 @@ const MemorySchema = v.object({
   view: v.optional(v.tuple([finite, finite, finite])),
   baseMap: v.optional(v.object({ asked: v.string(), chosen: v.string() })),
   beside: v.optional(v.boolean()),
+  drawn: v.optional(v.array(SketchSchema)),
 });
 const StoredSchema = v.object({ version: v.literal(1), maps: v.array(MemorySchema) });
 
@@ -31,7 +43,7 @@ export function memoryOf(cell: Cell, index: number): Memory {
 export function storeMemories(cell: Cell): boolean {
   const maps = memories.get(cell) ?? [];
   const { rasterbook: before, ...others } = cell.metadata;
-  const kept = maps.some(({ view, baseMap, beside }) => view ?? baseMap ?? beside);
+  const kept = maps.some(({ view, baseMap, beside, drawn }) => view ?? baseMap ?? beside ?? drawn);
   cell.metadata = kept ? { ...others, rasterbook: JSON.parse(JSON.stringify({ version: 1, maps })) } : others;
   return JSON.stringify(before) !== JSON.stringify(cell.metadata.rasterbook);
 }

@@ -10,8 +10,8 @@ import { allocate, commonType, convert, isFloat, type PixelType, rangeOf, typeHo
 
 export const mask = defineOperator({
   name: "mask",
-  doc: "Keeps the pixels where an expression, or another chain, is not 0.",
-  params: [orChain(formula("keep", 'An expression such as "B04 < 2000", or a chain of one band.'))],
+  doc: "Keeps the pixels where an expression or another chain is not 0, or that lie in some features.",
+  params: [orChain(formula("keep", 'An expression such as "B04 < 2000", a chain of one band, or a VectorLayer.'))],
   trait: "pixel",
   keepsBands: true,
   reads: (input, { keep }) => (typeof keep === "string" ? bandsIn(keep, input) : []),

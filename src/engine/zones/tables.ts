@@ -1,0 +1,239 @@
+/* Tables of what a chain holds in some features: statistics, samples, areas and series. */
+import { dayText } from "../../catalog/dates.ts";
+import type { VectorSource } from "../../catalog/query.ts";
+import { type Chain, withFilters } from "../../chain/chain.ts";
+import { nameOfBand, onlyBand } from "../../definition/layout.ts";
+import { quote, RasterbookError } from "../../errors.ts";
+import type { Value } from "../../io/features/table.ts";
+import { distinctNames } from "../../io/vector/table.ts";
+import { shareOf } from "../../kernels/composite.ts";
+import { isFloat } from "../../kernels/samples.ts";
+import { POINT } from "../../kernels/shapes/parts.ts";
+import type { Measures, Summary } from "../../kernels/shapes/zones.ts";
+import { addRemarks } from "../../messages/report.ts";
+import { inTurns } from "../../runtime/concurrency.ts";
+import { log } from "../../runtime/log.ts";
+import { daysOf, onDay } from "../plan/dates.ts";
+import { checkDated, type Stage, sourceOf, undatedIn } from "../plan/plan.ts";
+import { pool } from "../pool/current.ts";
+import { type Features, openFeatures } from "../sources/features.ts";
+import { type SurveyOptions, survey } from "./survey.ts";
+import { checkTableName, writeTable } from "./write.ts";
+
+export type Row = Record<string, Value>;
+/** `warnings` is set if scenes were left out, features lie outside the image, or something is in doubt. */
+export type Rows = Row[] & { warnings?: string[] };
+
+export interface TableOptions extends SurveyOptions {
+  /** Also writes the rows, with their features, to a .csv, .gpkg, .shp, .zip, .geojson or .kml. */
+  out?: string;
+  /** `false` stores that file in a browser without offering it. */
+  download?: boolean;
+}
+
+export interface AreaOptions extends TableOptions {
+  /** "centre", the default, counts a pixel if its centre is inside. "coverage" weighs it by the share that is. */
+  weights?: "centre" | "center" | "coverage";
+}
+
+export interface ZonalOptions extends AreaOptions {
+  /** Of "count", "sum", "mean", "std", "min", "max", "median", "majority", and percentiles such as "p10". */
+  stats?: string[];
+}
+
+const MOST_ROWS = 5_000_000;
+
+const PLAIN = new Map<string, (summary: Summary) => number>([
+  ["count", ({ count }) => count],
+  ["sum", ({ sum }) => sum],
+  ["mean", ({ sum, count }) => sum / count],
+  ["std", ({ scatter, count }) => Math.sqrt(scatter / count)],
+  ["min", ({ min }) => min],
+  ["max", ({ max }) => max],
+  ["majority", ({ majority }) => majority as number],
+]);
+
+/** What must be measured for some statistics, and their columns. */
+function readStats(call: string, { stats: given, weights }: ZonalOptions, usual: string[]) {
+  const stats = [...new Set([given ?? usual].flat())];
+  const stray = stats.find((name) => !PLAIN.has(name) && shareOf(String(name)) === undefined);
+  if (stray !== undefined || stats.length === 0)
+    throw new RasterbookError(
+      "ArgumentError",
+      `${call}: stats must be some of ${[...PLAIN.keys()].join(", ")}, median, and percentiles such as p10, not ${quote(stray ?? stats)}.`,
+    );
+  const ranks = stats.filter((name) => !PLAIN.has(name));
+  const readers = stats.map(
+    (name) => PLAIN.get(name) ?? (({ quantiles }: Summary) => quantiles?.[ranks.indexOf(name)] as number),
+  );
+  const shares =
+    ranks.length > 0 || stats.includes("majority") ? ranks.map((name) => shareOf(name) as number) : undefined;
+  return {
+    measures: { coverage: weights === "coverage", shares } satisfies Measures,
+    names: (stage: Stage): string[] => bandNames(stage).flatMap((band) => stats.map((name) => `${name}_${band}`)),
+    cells({ layout }: Stage, summaries: Summary[] | undefined): Value[] {
+      const cells = [];
+      for (const band of layout.bands.keys()) {
+        const own = summaries?.[band];
+        for (const [i, read] of readers.entries())
+          cells.push(own?.pixels ? read(own) : stats[i] === "count" ? 0 : null);
+      }
+      return cells;
+    },
+  };
+}
+
+const bandNames = ({ layout }: Stage): string[] => distinctNames(layout.bands.map(nameOfBand));
+
+/** Rows whose cells go before and after their feature's fields. */
+interface Draft {
+  before?: string[];
+  after: string[];
+  rows: [feature: number, cells: Value[]][];
+}
+
+/** A field that has the name of a new column gets a number. */
+export async function finishTable(
+  features: Features | undefined,
+  { result, warnings }: { result: Draft; warnings: string[] },
+  options: TableOptions,
+): Promise<Rows> {
+  const { before = [], after } = result;
+  const columns = features?.table.columns ?? [];
+  const taken = new Set([...before, ...after]);
+  const names = columns.map(({ name }) => {
+    let own = name;
+    for (let count = 2; taken.has(own) || (own !== name && columns.some((other) => other.name === own)); count++)
+      own = `${name}_${count}`;
+    if (own !== name)
+      warnings.push(`The field ${quote(name)} has the name of a new column, and so is called ${quote(own)}.`);
+    if (own !== name) log("WARNING", warnings.at(-1) as string);
+    return own;
+  });
+  const heads = [...before, ...names, ...after];
+  const blank = Object.fromEntries(heads.map((name) => [name, null]));
+  const rows = result.rows.map(([feature, cells]) => {
+    const row: Row = { ...blank };
+    for (let i = 0; i < cells.length; i++) row[heads[i < before.length ? i : i + names.length]] = cells[i];
+    for (let i = 0; i < names.length; i++) row[names[i]] = columns[i].values[feature];
+    return row;
+  });
+  if (options.out !== undefined)
+    warnings.push(
+      ...((
+        await writeTable(
+          options.out,
+          { heads, rows, features, owners: result.rows.map(([feature]) => feature) },
+          options,
+        )
+      ).warnings ?? []),
+    );
+  return warnings.length > 0 ? Object.assign(rows, { warnings }) : rows;
+}
+
+function open(zones: VectorSource, { out }: TableOptions): Promise<Features> {
+  if (out !== undefined) checkTableName(out);
+  return openFeatures(zones);
+}
+
+const eachFeature = ({ table }: Features, cells: (feature: number) => Value[]): Draft["rows"] =>
+  Array.from({ length: table.count }, (_, feature) => [feature, cells(feature)]);
+
+export async function zonalStats(chain: Chain, zones: VectorSource, options: ZonalOptions): Promise<Rows> {
+  const { measures, names, cells } = readStats("zonalStats", options, ["count", "mean", "std", "min", "max"]);
+  const features = await open(zones, options);
+  const done = await survey(`Measuring ${zones.name}`, chain, features, options, async ({ stage, measure }) => {
+    const found = await measure(stage, measures);
+    return { after: names(stage), rows: eachFeature(features, (feature) => cells(stage, found[feature])) };
+  });
+  return finishTable(features, done, options);
+}
+
+/** Each point of a multipoint becomes a feature. */
+function singlePoints(features: Features): Features {
+  const { shapes, count } = features.table;
+  if (shapes.kinds.some((kind) => kind !== POINT))
+    throw new RasterbookError(
+      "ArgumentError",
+      `sample takes points, but ${quote(features.name)} has lines or polygons. zonalStats measures those.`,
+    );
+  const [owners, objects] = [[] as number[], [0]];
+  for (let feature = 0; feature < count; feature++) {
+    const [first, end] = shapes.objects.subarray(feature);
+    for (let part = first; part === first || part < end; part++) {
+      owners.push(feature);
+      objects.push(Math.min(part + 1, end));
+    }
+  }
+  return owners.length === count
+    ? features
+    : features.pick("points", owners, { ...shapes, objects: Int32Array.from(objects) });
+}
+
+export async function sample(chain: Chain, points: VectorSource, options: TableOptions): Promise<Rows> {
+  const { measures, cells } = readStats("sample", {}, ["min"]);
+  const features = singlePoints(await open(points, options));
+  const done = await survey(`Sampling ${points.name}`, chain, features, options, async ({ stage, measure }) => {
+    const found = await measure(stage, measures);
+    return { after: bandNames(stage), rows: eachFeature(features, (feature) => cells(stage, found[feature])) };
+  });
+  return finishTable(features, done, options);
+}
+
+const MOST_CLASSES = 1000;
+
+export async function areaByClass(chain: Chain, zones: VectorSource | undefined, options: AreaOptions): Promise<Rows> {
+  const features = zones && (await open(zones, options));
+  const done = await survey("Measuring areas", chain, features, options, async ({ stage, measure }) => {
+    const { type, kind, classes } = onlyBand(stage.layout, "areaByClass");
+    const found = await measure(stage, { coverage: options.weights === "coverage", areas: true });
+    const rows = found.flatMap((summaries, feature) => {
+      const { values = [], counts = [], weights = [] } = summaries?.[0].frequencies ?? {};
+      if (!kind && isFloat(type) && values.length > MOST_CLASSES)
+        throw new RasterbookError(
+          "BandError",
+          `areaByClass needs classes, but ${stage.layout.name} holds measurements. Call classify() first.`,
+        );
+      return Array.from(values, (value, i): Draft["rows"][number] => [
+        feature,
+        [value, ...(classes ? [classes[value] ?? null] : []), counts[i], weights[i]],
+      ]);
+    });
+    return { after: ["class", ...(classes ? ["class_name"] : []), "pixels", "area"], rows };
+  });
+  return finishTable(features, done, options);
+}
+
+export async function timeSeries(given: Chain, zones: VectorSource, options: ZonalOptions): Promise<Rows> {
+  const { measures, names, cells } = readStats("timeSeries", options, ["mean"]);
+  checkDated("timeSeries", given);
+  const features = await open(zones, options);
+  // With a limit, a filter would change which scenes are kept.
+  const isLimited = given.source.type === "collection" && given.source.limit !== undefined;
+  const chain = isLimited ? given : withFilters(given, (filters) => [...filters, { type: "geometry", vector: zones }]);
+  const work = { ...options, ownProgress: true };
+  const done = await survey(
+    `Following ${zones.name}`,
+    chain,
+    features,
+    work,
+    async ({ stage, measure, blocks, signal, onProgress }) => {
+      addRemarks(signal, undatedIn(sourceOf(stage)));
+      const days = daysOf(sourceOf(stage).mosaic.scenes);
+      if (days.length * features.table.count > MOST_ROWS)
+        throw new RasterbookError(
+          "LimitError",
+          `${features.table.count} features on ${days.length} dates are past the limit of 5 million rows. Filter one or the other.`,
+        );
+      let finished = 0;
+      const atOnce = stage.global ? 1 : Math.ceil((2 * pool.capacity) / Math.max(1, blocks));
+      const byDay = await inTurns(days, atOnce, async (day) => {
+        const found = await measure(onDay(stage, day), measures);
+        onProgress(++finished / days.length);
+        return eachFeature(features, (feature) => [dayText(day), ...cells(stage, found[feature])]);
+      });
+      return { before: ["date"], after: names(stage), rows: byDay.flat() };
+    },
+  );
+  return finishTable(features, done, options);
+}

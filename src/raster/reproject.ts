@@ -1,0 +1,112 @@
+/* Takes shapes from one CRS to another. As in GDAL only vertices move, but a long edge is first cut into short ones. */
+import { type Bounds, turnsTo } from "../crs/bounds.ts";
+import type { Crs } from "../crs/crs.ts";
+import { type Mapping, projectionOf } from "../crs/projection.ts";
+import { boxOfPoints, POLYGON } from "../kernels/shapes/parts.ts";
+import { mapParts, type Shapes, turned } from "../kernels/shapes/shapes.ts";
+
+type Ring = ArrayLike<number>;
+
+const METRES_IN_DEGREE = 111_320;
+/** In degrees. An edge that is longer is cut into tenths of this. */
+const LONGEST_EDGE = 1;
+/** Web Mercator has no pole. */
+const HIGHEST = 89.999;
+
+/** Whether an edge between two longitudes is meant to cross the antimeridian. One that ends on it may span the world. */
+function crossesBetween(from: number, to: number): boolean {
+  const jump = Math.abs(to - from);
+  return jump < 360 && jump > (Math.max(Math.abs(from), Math.abs(to)) >= 180 ? 350 : 270);
+}
+
+function unwrapped(ring: Ring, crosses: (from: number, to: number) => boolean): Ring {
+  let own: number[] | undefined;
+  for (let i = 2, shift = 0; i < ring.length; i += 2) {
+    if (crosses(ring[i - 2], ring[i])) {
+      own ??= Array.from(ring);
+      shift += turnsTo(ring[i], ring[i - 2]);
+    }
+    if (own) own[i] += shift;
+  }
+  return own ?? ring;
+}
+
+const isOpen = (ring: Ring): boolean => Math.abs(ring[0] - ring[ring.length - 2]) > 180;
+
+/** A ring in degrees that is written across the antimeridian, with its longitudes running on. Any other is given back. */
+export function acrossAntimeridian(kind: number, ring: Ring): Ring {
+  const own = unwrapped(ring, crossesBetween);
+  return kind === POLYGON && isOpen(own) ? ring : own;
+}
+
+function mapped(ring: Ring, map: Mapping): number[] {
+  const own = [];
+  for (let i = 0; i < ring.length; i += 2) {
+    const [x, y] = map(ring[i], ring[i + 1]);
+    if (Number.isFinite(x + y)) own.push(x, y);
+  }
+  return own;
+}
+
+function withShortEdges(ring: Ring, longest: number): Ring {
+  const own = [];
+  for (let i = 0; i < ring.length; i += 2) {
+    const [dx, dy] = i + 2 < ring.length ? [ring[i + 2] - ring[i], ring[i + 3] - ring[i + 1]] : [0, 0];
+    const length = Math.max(Math.abs(dx), Math.abs(dy)) / longest;
+    const steps = length > 1 ? Math.min(3600, Math.ceil(10 * length)) : 1;
+    for (let k = 0; k < steps; k++) own.push(ring[i] + (dx * k) / steps, ring[i + 1] + (dy * k) / steps);
+  }
+  return own;
+}
+
+/** Moves each hole round the world to its outer ring. */
+function together(rings: Ring[]): Ring[] {
+  if (rings.length === 1) return rings;
+  const [west, , east] = boxOfPoints(rings[0]);
+  return rings.map((ring) =>
+    ring[0] >= west && ring[0] <= east ? ring : mapped(ring, (x, y) => [x + turnsTo(ring[0], (west + east) / 2), y]),
+  );
+}
+
+function inDegrees(kind: number, ring: Ring, from: Crs): Ring {
+  const { inverse } = projectionOf(from);
+  const longest = LONGEST_EDGE / (from.geographic ? from.unit : from.unit / METRES_IN_DEGREE);
+  const own = mapped(withShortEdges(ring, longest), inverse);
+  const whole = unwrapped(own, (a, b) => Math.abs(a - b) > 180);
+  if (kind !== POLYGON || !isOpen(whole)) return whole;
+  // It runs round a pole.
+  const pole = Math.sign(whole[1]) * 90;
+  const round = [...Array.from(whole), whole[whole.length - 2], pole, whole[0], pole, whole[0], whole[1]];
+  return withShortEdges(round, LONGEST_EDGE);
+}
+
+/**
+ * Rings come out clockwise, and longitudes run on across the antimeridian. A projection may hold only a part of the world,
+ * so what lies outside `near` is pressed against that box, or left out.
+ */
+export function reproject(shapes: Shapes, from: Crs, to: Crs, near?: Bounds): Shapes {
+  const { forward } = projectionOf(to);
+  const [west, south, east, north] = near ?? [
+    -Infinity,
+    to.geographic ? -90 : -HIGHEST,
+    Infinity,
+    to.geographic ? 90 : HIGHEST,
+  ];
+  const project = (longitude: number, latitude: number): [number, number] => {
+    const [x, y] = forward(Math.max(west, Math.min(east, longitude)), Math.max(south, Math.min(north, latitude)));
+    return [to.geographic ? x + turnsTo(x * to.unit, longitude) / to.unit : x, y];
+  };
+  const isInDegrees = from.geographic && from.unit === 1;
+  return mapParts(shapes, (kind, given, into) => {
+    const add = (rings: Ring[]): void =>
+      into.part(kind, kind === POLYGON ? rings.map((ring) => turned(ring, false)) : rings);
+    const own = isInDegrees ? together(given.map((ring) => acrossAntimeridian(kind, ring))) : given;
+    if (from.proj === to.proj) return add(own);
+    const rings = together(own.map((ring) => inDegrees(kind, ring, from)));
+    const [left, bottom, right, top] = boxOfPoints(rings[0]);
+    for (const shift of Number.isFinite(east - west) ? [-360, 0, 360] : [0]) {
+      if (near && (left + shift > east || right + shift < west || bottom > north || top < south)) continue;
+      add(rings.map((ring) => mapped(ring, (x, y) => project(x + shift, y))));
+    }
+  });
+}

@@ -1,0 +1,44 @@
+import geopandas
+import numpy as np
+import pandas as pd
+import shapely
+from rasterbook import Map, inter
+
+
+def boxes():
+    """Of 50 × 50 pixels, and the second outside the image."""
+    shapes = [shapely.box(360000, 4829500, 360500, 4830000), shapely.box(0, 4829500, 500, 4830000)]
+    fields = {"name": ["é", None], "sown": pd.to_datetime(["2020-03-01", None]), "n": pd.array([1, None], "Int64")}
+    return geopandas.GeoDataFrame(fields, geometry=shapes, crs=32631)
+
+
+def test_a_geodataframe_gives_zones_and_takes_their_statistics(save, fields):
+    image = inter.loadLocalRaster(save("a.tif", fields)).freeze()
+    table = image.zonal_stats(boxes(), ["mean", "p10"], geometry=True)
+    assert table.crs == 32631 and table.geometry.geom_equals(boxes().geometry).all()
+    assert np.allclose(table.loc[0, ["mean_b2", "p10_b1"]].astype(float), [fields[1, :50, :50].mean(), np.percentile(fields[0, :50, :50], 10)])
+    assert table.loc[1, ["name", "sown", "n", "mean_b1"]].isna().all()
+    assert image.clip(boxes()[:1]).stats()[0]["sum"] == fields[0, :50, :50].sum()
+    point = boxes().geometry[:1].centroid.to_crs(4326).translate(3e-5, -3e-5).iloc[0]
+    assert image.sample(point).to_dict("records") == [{"b1": fields[0, 25, 25], "b2": fields[1, 25, 25]}]
+
+
+def test_a_layer_goes_to_geopandas_and_to_a_map():
+    boxes().to_file("zones.gpkg")
+    layer = inter.VectorLayer("zones.gpkg").freeze()
+    assert layer.filter_on("n", "=", 1).to_geopandas().geometry.geom_equals(boxes().geometry[:1]).all()
+    assert geopandas.GeoDataFrame.from_features(layer).name[0] == "é"
+    assert eval(repr(layer.colorBy("n"))).toJSON() == layer.colorBy("n").toJSON()
+    shown = Map()
+    shown.addLayer(layer.color("red"))
+    shown.drawings = [{"type": "Feature", "properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}]
+    assert shown.drawn.distinct("name") == ["A"]
+
+
+def test_a_series_is_a_frame_and_charts():
+    fields = inter.VectorLayer("SAMPLE_FIELDS").filterOn("name", "=", "Field 1")
+    ndvi = inter.ImageCollection("SAMPLE_SEASON").filter_on_geometry(fields).filter_on_month(11, 1).process().ndvi()
+    series = ndvi.timeSeries(fields)
+    assert list(series.date) == ["2020-01-15", "2020-11-15", "2020-12-15"]
+    assert inter.chart(series.set_index(pd.to_datetime(series.pop("date"))))._repr_svg_().count("<circle") == 3
+    assert ndvi.histogram(bins=5)._repr_svg_().count("<rect") == 5

@@ -1,0 +1,50 @@
+/* The workers' jobs on features. They load on first use. */
+import type { Bounds } from "../../src/crs/bounds.ts";
+import { type Crs, periodOf } from "../../src/crs/crs.ts";
+import type { Shapes } from "../../src/kernels/shapes/shapes.ts";
+import { type Measures, memberFinder, type Summary, summariser } from "../../src/kernels/shapes/zones.ts";
+import type { Recipe } from "../../src/messages/recipe.ts";
+import { pixelAreas } from "../../src/raster/areas.ts";
+import type { Grid } from "../../src/raster/grid.ts";
+import { indexShapes, type Placed } from "../../src/raster/placed.ts";
+import { pixelsOf } from "../../src/raster/raster.ts";
+import { reproject } from "../../src/raster/reproject.ts";
+import { follow, releaseSpent } from "../compute/follow.ts";
+
+export { readFeatures } from "../../src/io/features/open.ts";
+export { mergeFrequencies } from "../../src/kernels/frequencies.ts";
+
+export const placeShapes = ({
+  shapes,
+  from,
+  to,
+  near,
+}: {
+  shapes: Shapes;
+  from: Crs;
+  to: Crs;
+  near?: Bounds;
+}): Placed => indexShapes(reproject(shapes, from, to, near), periodOf(to));
+
+export interface ZoneOrder {
+  recipe: Recipe;
+  grid: Grid;
+  shapes: Shapes;
+  /** For each feature, 1 if no other block has any of it. */
+  whole: Uint8Array;
+  measures: Measures;
+}
+
+/** For each feature, the summary of each band; or none, if it has no pixel here. A block that no zone touches is not read. */
+export async function measureZones(
+  { recipe, grid, shapes, whole, measures }: ZoneOrder,
+  signal: AbortSignal,
+): Promise<Summary[][]> {
+  const membersOf = memberFinder(shapes, grid, measures.coverage);
+  if (!whole.some((_, feature) => membersOf(feature).indices.length > 0)) return [];
+  const raster = await follow(recipe, signal);
+  const summarise = summariser(pixelsOf(raster), measures, measures.areas ? pixelAreas(grid) : undefined);
+  const summaries = Array.from(whole, (isWhole, feature) => summarise(membersOf(feature), isWhole === 1));
+  releaseSpent([raster], [recipe]);
+  return summaries;
+}
