@@ -36,8 +36,12 @@ def segment(scratch: Path) -> tuple[Any, Any]:
     bands = [str(SAMPLE / "landsat-8" / f"B{number}.tif") for number in (4, 3, 2)]
     image, crumbs, labels = (str(scratch / f"{name}.tif") for name in ("image", "crumbs", "labels"))
     gdal.Translate(image, gdal.BuildVRT("", bands, separate=True), srcWin=WINDOW)
-    subprocess.run([*COMMAND, "ConstrainedConnectivity", "-in", image, "-alpha", "14", "-omega", "110", "-out", crumbs], check=True)
-    subprocess.run([*COMMAND, "SmallRegionsMerging", "-in", image, "-inseg", crumbs, "-minsize", "120", "-out", labels], check=True)
+    subprocess.run(
+        [*COMMAND, "ConstrainedConnectivity", "-in", image, "-alpha", "14", "-omega", "110", "-out", crumbs], check=True
+    )
+    subprocess.run(
+        [*COMMAND, "SmallRegionsMerging", "-in", image, "-inseg", crumbs, "-minsize", "120", "-out", labels], check=True
+    )
     return gdal.Open(image), gdal.Open(labels)
 
 
@@ -60,7 +64,13 @@ def write_fields(labels: Any, crops: dict[int, str]) -> None:
     for number, (label, shape) in enumerate(sorted(whole[:24], key=lambda pair: pair[0]), 1):
         properties = {"name": f"Field {number}", "crop": crops[label], "hectares": round(shape.Area() / 1e4, 1)}
         shape.TransformTo(degrees)
-        features.append({"type": "Feature", "properties": properties, "geometry": json.loads(shape.ExportToJson(["COORDINATE_PRECISION=6"]))})
+        features.append(
+            {
+                "type": "Feature",
+                "properties": properties,
+                "geometry": json.loads(shape.ExportToJson(["COORDINATE_PRECISION=6"])),
+            }
+        )
     (FOLDER / "fields.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n")
 
 
@@ -75,10 +85,20 @@ def write_month(month: int, ndvi: Any, transform: tuple[float, ...], random: np.
     for name, sign in (("red", -1), ("nir", 1)):
         values = np.where(cloud, 6000, np.round(total * (1 + sign * ndvi) / 40) * 20).astype(np.uint16)
         assets[name] = write_cog(FOLDER / f"{date}-{name}.tif", values, transform, 32621, 0)
-    assets["SCL"] = write_cog(FOLDER / f"{date}-scl.tif", np.where(cloud, CLOUD, VEGETATION).astype(np.uint16), transform, 32621, 0)
+    assets["SCL"] = write_cog(
+        FOLDER / f"{date}-scl.tif", np.where(cloud, CLOUD, VEGETATION).astype(np.uint16), transform, 32621, 0
+    )
     geometry = gdal.Info(str(FOLDER / assets["red"]["href"]), format="json")["wgs84Extent"]
     properties = {"datetime": f"{date}T13:40:00Z", "eo:cloud_cover": round(100 * float(cloud.mean()), 1)}
-    return {"type": "Feature", "stac_version": "1.0.0", "id": f"simulated-{date}", "geometry": geometry, "properties": properties, "assets": assets, "links": []}
+    return {
+        "type": "Feature",
+        "stac_version": "1.0.0",
+        "id": f"simulated-{date}",
+        "geometry": geometry,
+        "properties": properties,
+        "assets": assets,
+        "links": [],
+    }
 
 
 def main() -> None:

@@ -55,6 +55,14 @@ test.for([
   await expect(open(name, content).getExtent()).rejects.toThrow(message);
 });
 
+test.for([
+  ['lon,lat,n\n0.5,1,"1,234.5"\n0,1,"2,000"', [1234.5, 2000]],
+  ["lon;lat;n\n0,5;1;1.234,5\n0;1;#DIV/0!", [1234.5, null]],
+  ["lon;lat;n\n0,5;1;1.234\n0;1;7", ["1.234", "7"]],
+])("thousands are read where they are sure: %s", async ([content, expected]) => {
+  expect((await open("marks.csv", content).rows()).map(({ n }) => n)).toEqual(expected);
+});
+
 test("options settle a CSV's columns and CRS", async () => {
   const layer = open("utm.csv", "a,b\n500000,0", { x: "a", y: "b", crs: 32631 });
   expect(await placesOf(layer)).toEqual([[expect.closeTo(3, 9), expect.closeTo(0, 9)]]);

@@ -207,5 +207,5 @@ test("a chart is SVG, in which users' text stays text", async () => {
     inter.chart(small().histogram(undefined, { bins: 5 })),
   ]);
   expect(counts.map((chart) => chart.svg.match(/<rect/g).length)).toEqual([6, 5]);
-  await expect(inter.chart(rows, { y: "valeu" })).rejects.toThrow('Did you mean "value"');
+  await expect(inter.chart(rows, { y: "values" })).rejects.toThrow('Did you mean "value"');
 });

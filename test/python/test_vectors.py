@@ -16,7 +16,10 @@ def test_a_geodataframe_gives_zones_and_takes_their_statistics(save, fields):
     image = inter.loadLocalRaster(save("a.tif", fields)).freeze()
     table = image.zonal_stats(boxes(), ["mean", "p10"], geometry=True)
     assert table.crs == 32631 and table.geometry.geom_equals(boxes().geometry).all()
-    assert np.allclose(table.loc[0, ["mean_b2", "p10_b1"]].astype(float), [fields[1, :50, :50].mean(), np.percentile(fields[0, :50, :50], 10)])
+    assert np.allclose(
+        table.loc[0, ["mean_b2", "p10_b1"]].astype(float),
+        [fields[1, :50, :50].mean(), np.percentile(fields[0, :50, :50], 10)],
+    )
     assert table.loc[1, ["name", "sown", "n", "mean_b1"]].isna().all()
     assert image.clip(boxes()[:1]).stats()[0]["sum"] == fields[0, :50, :50].sum()
     point = boxes().geometry[:1].centroid.to_crs(4326).translate(3e-5, -3e-5).iloc[0]
@@ -31,7 +34,9 @@ def test_a_layer_goes_to_geopandas_and_to_a_map():
     assert eval(repr(layer.colorBy("n"))).toJSON() == layer.colorBy("n").toJSON()
     shown = Map()
     shown.addLayer(layer.color("red"))
-    shown.drawings = [{"type": "Feature", "properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}]
+    shown.drawings = [
+        {"type": "Feature", "properties": {"name": "A"}, "geometry": {"type": "Point", "coordinates": [1, 2]}}
+    ]
     assert shown.drawn.distinct("name") == ["A"]
 
 

@@ -1,5 +1,5 @@
 /** Numbers from 0 up to 1, the same for the same seed. */
-export function seeded(seed) {
+export function seeded(seed: number) {
   let state = seed >>> 0;
   return () => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
@@ -8,7 +8,7 @@ export function seeded(seed) {
 }
 
 /** Patches of like values with some noise, as fields look from above. */
-export function fields(width, height, seed, { side = 23, contrast = 2000, noise = 60 } = {}) {
+export function fields(width: number, height: number, seed: number, { side = 23, contrast = 2000, noise = 60 } = {}) {
   const random = seeded(seed);
   const levels = Array.from({ length: 997 }, () => 500 + random() * contrast);
   return Array.from({ length: width * height }, (_, p) => {

@@ -5,7 +5,7 @@ import { POINT } from "../../kernels/shapes/parts.ts";
 import { ShapesBuilder } from "../../kernels/shapes/shapes.ts";
 import { decodeText } from "../bytes/read.ts";
 import { distinctNames } from "../vector/table.ts";
-import { decoderFor, type Read, type Value, type VectorReading } from "./table.ts";
+import { decoderFor, type Read, type Value, type VectorReading, type Warn } from "./table.ts";
 
 /** The names of each axis: those that mean degrees, and those that may not. */
 const AXES = {
@@ -13,7 +13,7 @@ const AXES = {
   y: [/^(lat|latitude|latitud|breite|breitengrad)$/, /^(y|ycoord|north|northing|nordwert|hochwert)$/],
 };
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
-const MISSING = /^(|NA|#?N\/A|NaN|null)$/i;
+const MISSING = /^(|NA|N\/A|NaN|null|#(N\/A|[A-Z/0]+[!?]))$/i;
 /** A code with leading zeros, or with more digits than a number holds. */
 const CODE = /^[+-]?(0\d|\d{16,}$)/;
 
@@ -79,16 +79,29 @@ function splitRows(given: string, reading: VectorReading): { rows: string[][]; l
   return { rows: lines.map((i) => all[i]), lines: lines.map((i) => i + 1), separator };
 }
 
-function typed(cells: string[], decimalComma: boolean): Value[] {
-  const plain = cells.map((cell) => (decimalComma ? cell.replace(",", ".") : cell).trim());
+/** Numbers, if all the cells are. Thousands may be marked, unless 1.234 or 1,234 could be either. */
+function typed(given: string[], decimalComma: boolean, doubt: (row: number) => void): Value[] {
+  const cells = given.map((cell) => cell.trim());
+  const [mark, other] = decimalComma ? [",", "."] : [".", ","];
+  const hasDecimals = cells.some((cell) => cell.includes(mark));
+  const grouped = new RegExp(`^[+-]?[1-9]\\d{0,2}([${other} ']\\d{3})+([${mark}]\\d*)?$`);
+  const plain = cells.map((cell) => {
+    const own = cell.normalize("NFKC").replace("−", "-");
+    if (!grouped.test(own)) return own.replace(mark, ".");
+    return hasDecimals || own.split(other).length !== 2
+      ? own.replace(/[^-\d]/g, (sign) => (sign === mark ? "." : ""))
+      : "unsure";
+  });
   const stated = plain.filter((cell) => !MISSING.test(cell));
-  const areNumbers = stated.length > 0 && stated.every((cell) => NUMBER.test(cell) && !CODE.test(cell));
-  return areNumbers
-    ? plain.map((cell) => (MISSING.test(cell) ? null : Number(cell)))
-    : cells.map((cell) => cell || null);
+  const isText = (cell: string): boolean => !MISSING.test(cell) && !NUMBER.test(cell);
+  const texts = stated.filter(isText).length;
+  if (stated.length > 0 && texts === 0 && !stated.some((cell) => CODE.test(cell)))
+    return plain.map((cell) => (MISSING.test(cell) ? null : Number(cell)));
+  if (texts > 0 && (2 * texts < stated.length || plain.includes("unsure"))) doubt(plain.findIndex(isText));
+  return cells.map((cell) => cell || null);
 }
 
-export function readCsv(bytes: Uint8Array, reading: VectorReading): Read {
+export function readCsv(bytes: Uint8Array, reading: VectorReading, warn: Warn): Read {
   const text = reading.encoding ? decoderFor(reading.encoding)(bytes) : decodeText(bytes, "windows-1252");
   if (text.includes("\0")) throw new Error("it is not text, or is UTF-16 with no byte-order mark");
   const { rows: all, lines, separator } = splitRows(text, reading);
@@ -117,7 +130,15 @@ export function readCsv(bytes: Uint8Array, reading: VectorReading): Read {
   const coordinates = axes.flatMap(({ index }) => cellsAt(index)).join("");
   const decimalComma = coordinates.includes(",") || (separator === ";" && !coordinates.includes("."));
   const valuesAt = (i: number): Value[] =>
-    i === axes[0].index ? xs : i === axes[1].index ? ys : typed(cellsAt(i), decimalComma);
+    i === axes[0].index
+      ? xs
+      : i === axes[1].index
+        ? ys
+        : typed(cellsAt(i), decimalComma, (row) =>
+            warn(
+              `has ${quote(rows[row][i])} in row ${lines[row + 1]}, which is not surely a number, so ${quote(names[i])} is text`,
+            ),
+          );
   const columns = names
     .map((name, i) => ({ name, values: valuesAt(i) }))
     .filter(({ values }, i) => head[i] || values.some((one) => one !== null));

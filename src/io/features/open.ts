@@ -116,7 +116,7 @@ async function readContent(content: Content, reading: VectorReading, warn: Warn)
     throw new Error(
       "it is not GeoJSON, a Shapefile, a GeoPackage, KML, KMZ or CSV. A raster opens with loadLocalRaster",
     );
-  const [read, stated] = [(await import("./csv.ts")).readCsv(bytes, reading), await textBeside(content, "prj")];
+  const [read, stated] = [(await import("./csv.ts")).readCsv(bytes, reading, warn), await textBeside(content, "prj")];
   return stated ? { ...read, crs: stated, guessed: false } : read;
 }
 
