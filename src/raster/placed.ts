@@ -1,8 +1,10 @@
 /* Shapes in a grid's CRS, indexed so that a block quickly gets its own. */
+
 import Flatbush from "flatbush";
 import { type Box, boxOfPoints, POLYGON } from "../kernels/shapes/parts.ts";
 import { type Shapes, ShapesBuilder } from "../kernels/shapes/shapes.ts";
 import type { Rect } from "../kernels/tiling.ts";
+import { nextTask } from "../runtime/next-task.ts";
 import { type Affine, applyAffine, type Grid } from "./grid.ts";
 
 export interface Placed {
@@ -19,6 +21,8 @@ export interface Placed {
 }
 
 const RUN = 64;
+/** So many parts are cut before the page gets a turn. */
+const PARTS_IN_TURN = 4096;
 const NOISE = 1e-7;
 /** In pixels. Those of a line may lie a little outside it. */
 const MARGIN = 2;
@@ -88,11 +92,11 @@ export class ShapesOnGrid {
     if (!index) return [];
     const [left, bottom, right, top] = this.#boxOf(rect, margin);
     const [first, last] = period ? [Math.ceil((left - index.maxX) / period), (right - index.minX) / period] : [0, 0];
-    let found: Found[] = [];
+    const found: Found[] = [];
     for (let turns = first; turns <= last; turns++) {
       const shift = turns * period;
-      const parts = Int32Array.from(index.search(left - shift, bottom, right - shift, top)).sort();
-      found = found.concat(Array.from(parts, (part) => ({ part, shift })));
+      const parts = new Int32Array(index.search(left - shift, bottom, right - shift, top)).sort();
+      for (let i = 0; i < parts.length; i++) found.push({ part: parts[i], shift });
     }
     return last - first < 1 ? found : found.sort((a, b) => a.part - b.part);
   }
@@ -117,7 +121,7 @@ export class ShapesOnGrid {
    * Some parts in columns and rows, and the features that they make up. A run of edges that stays away from the rectangle
    * becomes one edge, which changes nothing there.
    */
-  cut(found: Found[], rect: Rect): { shapes: Shapes; features: number[] } {
+  async cut(found: Found[], rect: Rect): Promise<{ shapes: Shapes; features: number[] }> {
     const { shapes, owners, runs } = this.placed;
     const { polygons, rings, points, kinds } = shapes;
     const [left, bottom, right, top] = this.#boxOf(rect);
@@ -125,6 +129,7 @@ export class ShapesOnGrid {
     const [builder, features] = [new ShapesBuilder(), [] as number[]];
     for (let k = 0; k < found.length; k++) {
       const { part, shift } = found[k];
+      if (k % PARTS_IN_TURN === PARTS_IN_TURN - 1) await nextTask();
       for (let ring = polygons[part]; ring < polygons[part + 1]; ring++) {
         for (let i = rings[ring], end = rings[ring + 1]; i < end; ) {
           const x = points[i] + shift;

@@ -49,7 +49,7 @@ test("a feature has the pixels whose centres it holds", () => {
     expect(burnt(shapesOf(tangle(seed)))).toEqual(eachPixel((x, y) => holds(tangle(seed), x + 0.5, y + 0.5)));
 });
 
-test("cutting a long ring down to a block changes none of its pixels", () => {
+test("cutting a long ring down to a block changes none of its pixels", async () => {
   for (const seed of SEEDS) {
     const phase = seeded(seed)() * 6;
     const ring = Array.from(
@@ -63,7 +63,7 @@ test("cutting a long ring down to a block changes none of its pixels", () => {
       crs: null,
       transform: [0, 1, 0, 0, 0, 1],
     });
-    const { shapes } = onGrid.cut(onGrid.near(BLOCK), BLOCK);
+    const { shapes } = await onGrid.cut(onGrid.near(BLOCK), BLOCK);
     expect([shapes.points.length < 800, burnt(shapes)]).toEqual([
       true,
       eachPixel((x, y) => holds([[ring]], x + 0.5, y + 0.5)),

@@ -1,4 +1,5 @@
 /* Features as a source of pixels: a field's values, or 1, wherever a feature lies. */
+
 import type { VectorSource } from "../../catalog/query.ts";
 import type { Band } from "../../definition/layout.ts";
 import { plural, quote } from "../../errors.ts";
@@ -7,6 +8,7 @@ import { typeHolding } from "../../kernels/samples.ts";
 import { REACH } from "../../kernels/shapes/draw.ts";
 import { boxOfPoints, POINT } from "../../kernels/shapes/parts.ts";
 import { enclose, type Grid, withHalo, withRect } from "../../raster/grid.ts";
+import { nextTask } from "../../runtime/next-task.ts";
 import { type Features, openFeatures } from "./features.ts";
 import { type OpenSource, type Reading, sourceLayout } from "./source.ts";
 
@@ -88,8 +90,10 @@ export async function openVector(source: VectorSource, shown: boolean): Promise<
     key: JSON.stringify([features.key, source.field, pen]),
     async recipeOn(grid) {
       const [placed, reach] = [await features.on(grid), pen ? withHalo(grid, REACH[POINT] * density) : grid];
-      const cut = placed.cut(placed.near(reach), reach);
-      const own = Float64Array.from(cut.features, (feature) => values[feature]);
+      // Each tile of a view takes a task of its own.
+      if (pen) await nextTask();
+      const cut = await placed.cut(placed.near(reach), reach);
+      const own = new Float64Array(cut.features.map((feature) => values[feature]));
       return { kind: "shapes", grid, burning: { shapes: cut.shapes, values: own, type: band.type, pen } };
     },
     extentOn: (grid) => extentOn(features, grid),

@@ -96,7 +96,7 @@ export async function gatherZones(
   let merging: Promise<unknown> = Promise.resolve();
   await evaluation.some(stage, grids, async (recipe, run, block) => {
     const { grid, parts } = blocks[block];
-    const { shapes: cut, features } = shapes.cut(parts, grid);
+    const { shapes: cut, features } = await shapes.cut(parts, grid);
     const whole = Uint8Array.from(features, (feature) => +(counts[feature] === 1));
     const found = await pool.run("measureZones", { recipe, grid, shapes: cut, whole, measures }, run);
     for (const [i, feature] of features.entries()) {

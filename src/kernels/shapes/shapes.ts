@@ -56,11 +56,11 @@ export class ShapesBuilder {
 
   finish(): Shapes {
     return {
-      objects: Int32Array.from(this.#objects),
-      polygons: Int32Array.from(this.#parts),
-      rings: Int32Array.from(this.#rings),
+      objects: new Int32Array(this.#objects),
+      polygons: new Int32Array(this.#parts),
+      rings: new Int32Array(this.#rings),
       points: this.#points.slice(0, this.#length),
-      kinds: Uint8Array.from(this.#kinds),
+      kinds: new Uint8Array(this.#kinds),
     };
   }
 }

@@ -23,7 +23,7 @@ export async function describeFeatures(
   const [x, y] = pixelMapping(boxGrid([longitude, latitude, longitude, latitude]), view)(0, 0).map(Math.floor);
   const pixel = withRect(view, { x, y, width: 1, height: 1 });
   const around = withHalo(pixel, REACH);
-  const { shapes, features: near } = placed.cut(placed.near(around), around);
+  const { shapes, features: near } = await placed.cut(placed.near(around), around);
   const found = near.filter((_, feature) => {
     let hit = false;
     for (let part = shapes.objects[feature]; part < shapes.objects[feature + 1]; part++)
