@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { defaultClientConditions, type UserConfig } from "vite";
 import { defineConfig } from "vitest/config";
-import { byNeed } from "./src/build/chunks.ts";
+import { byNeed, byThread } from "./src/build/chunks.ts";
 import { manual } from "./src/build/manual.ts";
 import {
   compiledKernels,
@@ -33,8 +33,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
     copyPublicDir: false,
     rolldownOptions: {
       input: { index: "src/index.ts", module: "src/module.ts", worker: "workers/browser.ts" },
-      preserveEntrySignatures: "strict",
-      output: flat,
+      preserveEntrySignatures: "allow-extension",
+      output: { ...flat, codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: byThread() }] } },
     },
     modulePreload: false,
   },
@@ -76,7 +76,8 @@ const BUILDS: Record<string, UserConfig["build"]> = {
   pictures: script("pictures", "docs/pictures/make.ts"),
 };
 
-const checks = { pluginTimings: false };
+/** What a page loads on demand, a command may always need. */
+const checks = { pluginTimings: false, ineffectiveDynamicImport: false };
 
 const SUITES: Record<string, object> = {
   peers: { include: ["test/peers/*.test.ts"], globalSetup: "test/peers/require-peers.ts" },

@@ -64,6 +64,7 @@ class Map(anywidget.AnyWidget):
     height = traitlets.Int(540, min=1).tag(sync=True)
     extent = traitlets.Any()
     drawings = traitlets.List(traitlets.Dict()).tag(sync=True)
+    taught = traitlets.List(traitlets.Dict()).tag(sync=True)
     layers = traitlets.List(traitlets.Dict()).tag(sync=True)
 
     def __init__(
@@ -111,6 +112,14 @@ class Map(anywidget.AnyWidget):
         """What the user has drawn so far, each with a `name`. `drawings` has the same as GeoJSON features."""
         layer = VectorLayer({"type": "FeatureCollection", "features": self.drawings})
         layer._json["source"]["name"] = "map.drawn"
+        return layer
+
+    @property
+    def samples(self) -> VectorLayer:
+        """The points that the user has clicked under Teach, each with its `class`. `taught` has them as GeoJSON."""
+        features = [{**one, "properties": {"class": one["properties"]["name"]}} for one in self.taught]
+        layer = VectorLayer({"type": "FeatureCollection", "features": features})
+        layer._json["source"]["name"] = "map.samples"
         return layer
 
     def getExtent(self) -> Extent:

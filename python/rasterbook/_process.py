@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 from typing_extensions import Self
@@ -12,9 +12,10 @@ from typing_extensions import Self
 from rasterbook._builder import Builder
 from rasterbook._chain import Chain, Extent, to_extent
 from rasterbook._engine import engine, given
+from rasterbook._model import Model
 from rasterbook._operators import Operators
 from rasterbook._progress import OnProgress, progress
-from rasterbook._tables import Histogram, frame_of, geo_frame_of
+from rasterbook._tables import Histogram, frame_of, geo_frame_of, with_index_of
 from rasterbook._vector import VectorLayer
 
 if TYPE_CHECKING:
@@ -116,7 +117,8 @@ class ImageProcess(Operators, Builder):
     def _table(self, method: str, features: Any, geometry: bool = False, **options: Any) -> pandas.DataFrame:
         zones = features if features is None or isinstance(features, VectorLayer) else VectorLayer(features)
         frame = frame_of(self._work("Measuring", [method, zones], **options))
-        return geo_frame_of(zones, frame) if geometry else frame
+        table = geo_frame_of(zones, frame) if geometry else frame
+        return with_index_of(features, table, one_each=method in ("zonalStats", "sample"))
 
     def zonalStats(
         self,
@@ -162,6 +164,37 @@ class ImageProcess(Operators, Builder):
     ) -> pandas.DataFrame:
         """For each class in each feature, or in the whole image: the class, its pixels, and its area in m²."""
         return self._table("areaByClass", features, weights=weights, out=out)
+
+    def trainClassifier(
+        self,
+        samples: Any,
+        field: str = "class",
+        *,
+        attributes: Sequence[str] | None = None,
+        image: Chain | None = None,
+        colors: Mapping[str, str] | None = None,
+        trees: int = 100,
+        seed: int = 0,
+        maxDepth: int | None = None,
+        minLeaf: int | None = None,
+        ram: int | None = None,
+    ) -> Model:
+        """A random forest for `predict`: by object if the chain gives labels, and otherwise by pixel.
+
+        Args:
+            samples: Points or polygons, as a VectorLayer or anything that one takes.
+            field: The one that holds each feature's class.
+            attributes: For objects, what to learn from. By default each band's mean and deviation.
+            image: What objects are measured on, if not what was segmented.
+            colors: A CSS colour for some of the classes, by their names.
+        """
+        forest = {"trees": trees, "seed": seed, "maxDepth": maxDepth, "minLeaf": minLeaf}
+        options = {"field": field, "attributes": attributes, "image": image, "colors": colors, "ram": ram, **forest}
+        return Model(self._work("Training", ["trainClassifier", samples], **options))
+
+    def accuracy(self, reference: Any, field: str = "class", *, ram: int | None = None) -> dict[str, Any]:
+        """The confusion `matrix` against some features, `overall`, `kappa`, and each of the `classes`' accuracies."""
+        return dict(self._work("Checking", ["accuracy", reference], field=field, ram=ram))
 
     def identify(self, longitude: float, latitude: float) -> dict[str, Any]:
         """The result, the source's values and the segment at a point."""

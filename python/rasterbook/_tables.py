@@ -36,6 +36,18 @@ def geo_frame_of(features: Any, frame: pandas.DataFrame | None = None) -> geopan
     return geopandas.GeoDataFrame(frame, geometry=geometries * repeats, crs=found["crs"])
 
 
+def with_index_of(features: Any, table: pandas.DataFrame, *, one_each: bool) -> pandas.DataFrame:
+    """GeoPandas hands its index over as texts, in `id`. A table with a row for each feature takes the index itself."""
+    if not (hasattr(features, "index") and hasattr(features, "crs")):
+        return table
+    is_index = "id" in table.columns and "id" not in getattr(features, "columns", ())
+    if one_each and len(table) == len(features):
+        return table.drop(columns=["id"] if is_index else []).set_axis(features.index)
+    if is_index:
+        table["id"] = table["id"].map({str(label): label for label in features.index}.get)
+    return table
+
+
 class Chart:
     """Shows in a notebook. `svg` is its text."""
 

@@ -13,6 +13,7 @@ from rasterbook._collection import ImageCollection as ImageCollection
 from rasterbook._engine import engine, given
 from rasterbook._map import Map as Map
 from rasterbook._map import refresh_maps
+from rasterbook._model import Model
 from rasterbook._process import ImageProcess, add_module_methods
 from rasterbook._progress import progress
 from rasterbook._tables import Chart
@@ -68,6 +69,16 @@ def chart(
 ) -> Chart:
     """Draws a DataFrame, a list of rows, or a histogram. `color` names the column whose values each get a line."""
     return Chart(data, given(x=x, y=y, type=type, color=color, title=title, width=width, height=height))
+
+
+def saveModel(model: Mapping[str, Any], name: str | os.PathLike[str]) -> None:
+    """Writes what `trainClassifier` gave, as JSON."""
+    _start("saveModel", model, name)
+
+
+def loadModel(name: str | os.PathLike[str]) -> Model:
+    """From a path or a URL."""
+    return Model(_start("loadModel", name))
 
 
 def search(name: str) -> Extent:

@@ -1,7 +1,15 @@
+import {
+  ClassificationMapRegularization,
+  ComputeConfusionMatrix,
+  ImageClassifier,
+  KMeansClassification,
+  TrainImagesClassifier,
+} from "./classes.ts";
 import { defineModule } from "./definition/module.ts";
 import { ExtractROI } from "./extract.ts";
 import { Canny, EdgeExtraction, Harris, Rescale, ShiftScale, Smoothing } from "./filters.ts";
 import { BandMath, Convert, runChain } from "./images.ts";
+import { BinaryMorphologicalOperation, GrayScaleMorphologicalOperation } from "./morphology.ts";
 import { OrthoFusion, OrthoRectification, Pansharpening, Superimpose } from "./ortho.ts";
 import { CompareImages, ReadImageInfo } from "./reports.ts";
 import { ConnectedComponentSegmentation, ConstrainedConnectivity, SmallRegionsMerging } from "./segmentation.ts";
@@ -15,6 +23,14 @@ export const builtInApplications = defineModule({
     ...[EdgeExtraction, Smoothing, Canny, Harris, Rescale, ShiftScale, BandMath],
     ...[ExtractROI, OrthoRectification, Superimpose, Pansharpening, OrthoFusion],
     ...[ZonalStatistics, Rasterization],
+    ...[
+      KMeansClassification,
+      TrainImagesClassifier,
+      ImageClassifier,
+      ComputeConfusionMatrix,
+      ClassificationMapRegularization,
+    ],
+    ...[BinaryMorphologicalOperation, GrayScaleMorphologicalOperation],
     ...[Convert, ReadImageInfo, CompareImages, runChain],
   ],
 });

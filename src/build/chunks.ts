@@ -29,3 +29,13 @@ export function byNeed(): (id: string, context: Context) => string | undefined {
     return early ? "pool" : worker || polygons ? "jobs" : command || writer ? "chains" : undefined;
   };
 }
+
+/** Small scripts compress badly, so what a first map needs is in three: the page's, the workers', and what both have. */
+export function byThread(): (id: string, context: Context) => string | undefined {
+  let needs: Set<string>[] | undefined;
+  return (id, context) => {
+    needs ??= ["src/index.ts", "workers/browser.ts"].map((path) => importsOf(path, context));
+    const [page, worker] = needs.map((ids) => ids.has(id));
+    return page && worker ? "shared" : page ? "page" : worker ? "jobs" : undefined;
+  };
+}

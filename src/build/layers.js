@@ -5,7 +5,7 @@ import { posix } from "node:path";
 /** From the bottom up. A name with no ending is a folder, without the folders in it. */
 const LAYERS = `
   src/errors.ts src/runtime
-  src/kernels/wasm src/kernels src/kernels/expression src/kernels/objects src/kernels/constrained src/kernels/shapes
+  src/kernels/wasm src/kernels src/kernels/expression src/kernels/objects src/kernels/constrained src/kernels/shapes src/kernels/ward src/kernels/learning
   src/crs src/raster
   src/host src/host/browser src/host/node src/host/widget
   src/io/bytes src/io/codecs src/io/image src/io/formats/tiff src/io/sidecars
@@ -14,7 +14,7 @@ const LAYERS = `
   src/catalog src/chain src/messages
   workers/compute workers/jobs
   src/engine/pool src/engine/sources src/engine/plan src/engine/evaluate
-  src/engine/view src/engine/measure src/engine/export src/engine/zones
+  src/engine/view src/engine/measure src/engine/export src/engine/zones src/engine/learning
   src/charts src/builders src/applications/definition src/module.ts src/applications src/modules
   src/map/dom src/map/layers src/map/controls src/map
   src workers

@@ -8,6 +8,7 @@ import type { ChartData, ChartOptions } from "../charts/chart.ts";
 import type { Chart } from "../charts/drawn-chart.ts";
 import type { Extent } from "../crs/bounds.ts";
 import { parseParam } from "../definition/calls.ts";
+import type { Model } from "../definition/model.ts";
 import { choice, flag, number, optional, type Param, text } from "../definition/params.ts";
 import { MOST_WORKERS } from "../engine/pool/pool.ts";
 import { parseReaderName, withReaderKey } from "../host/extended-name.ts";
@@ -111,6 +112,14 @@ export const core = {
   /** Draws rows, or what `histogram` gave. */
   chart: async (data: ChartData | PromiseLike<ChartData>, options?: ChartOptions): Promise<Chart> =>
     (await import("../charts/chart.ts")).chart(await data, options),
+
+  /** Writes a model as JSON: to a path in Node, and to the store in a browser. */
+  saveModel: async (model: Model, name: string): Promise<void> =>
+    (await import("../engine/learning/files.ts")).saveModel(model, checkText("saveModel", "the name", name)),
+
+  /** From a path, a stored name or a URL. */
+  loadModel: async (name: string): Promise<Model> =>
+    (await import("../engine/learning/files.ts")).loadModel(checkText("loadModel", "the name", name)),
 
   /** Reads what `toJSON()` gave, as data or as text. */
   fromJSON: (json: unknown): ImageProcess => new ImageProcess(chainFromJson(json)),

@@ -1,21 +1,16 @@
-import type { VectorSource } from "../catalog/query.ts";
 import { type Chain, type ChainJson, chainToJson, type Mode, modeOf, type Step } from "../chain/chain.ts";
 import { chainToCode } from "../chain/code.ts";
 import { type Extent, toExtent } from "../crs/bounds.ts";
 import { nameArguments, parseParam } from "../definition/calls.ts";
-import { choice, isOperand } from "../definition/params.ts";
-import { type Exported, exportChain } from "../engine/export/export.ts";
-import { type FeatureCollection, featuresOf } from "../engine/export/features.ts";
+import type { Model } from "../definition/model.ts";
+import { chain as chainParam, choice, isOperand } from "../definition/params.ts";
+import type { Exported } from "../engine/export/export.ts";
+import type { FeatureCollection } from "../engine/export/features.ts";
 import type { ExportOptions } from "../engine/export/target.ts";
-import { type Identified, identifyOnSource } from "../engine/measure/identify.ts";
-import {
-  type BandHistogram,
-  type BandStats,
-  type HistogramOptions,
-  histogram,
-  type StatsOptions,
-  stats,
-} from "../engine/measure/statistics.ts";
+import type { Accuracy, AccuracyOptions } from "../engine/learning/accuracy.ts";
+import type { TrainingOptions } from "../engine/learning/train.ts";
+import type { Identified } from "../engine/measure/identify.ts";
+import type { BandHistogram, BandStats, HistogramOptions, StatsOptions } from "../engine/measure/statistics.ts";
 import { boundsOfSource, plan, sourceOf } from "../engine/plan/plan.ts";
 import type { AreaOptions, Rows, TableOptions, ZonalOptions } from "../engine/zones/tables.ts";
 import { didYouMean, nearest, quote, RasterbookError } from "../errors.ts";
@@ -30,7 +25,6 @@ import {
   checkPoint,
   checkZoom,
   exportGrid,
-  RAM,
   refuse,
 } from "./arguments.ts";
 import { builderEvents, frozen, inheriting } from "./changes.ts";
@@ -38,22 +32,17 @@ import { chainFromJson } from "./json.ts";
 import { Layer } from "./layer.ts";
 import type { Methods, OperatorMethods } from "./methods.ts";
 import { makeStep, withParams, withSteps } from "./steps.ts";
+import { checkSurvey, checkTraining, checkZones } from "./surveys.ts";
 import { VectorLayer } from "./vector.ts";
 import { isGeoJson, type Vector, vectorChain } from "./vector-source.ts";
 
 const RESAMPLING = choice("resampling", "", RESAMPLINGS);
 const MODE = choice("mode", "", ["elevation", "hillshade"]);
 
-const WEIGHTS = choice("weights", "", ["centre", "center", "coverage"]);
-
+const measures = (): Promise<typeof import("../engine/measure/statistics.ts")> =>
+  import("../engine/measure/statistics.ts");
+const exporting = (): Promise<typeof import("../engine/export/export.ts")> => import("../engine/export/export.ts");
 const tables = (): Promise<typeof import("../engine/zones/tables.ts")> => import("../engine/zones/tables.ts");
-
-function checkZones(call: string, zones: Vector, options: ZonalOptions, more: string[]): VectorSource {
-  checkKeys(call, options, [...more, "out", "download", "ram", "signal", "onProgress"]);
-  parseParam(call, WEIGHTS, options.weights ?? "centre");
-  parseParam(call, RAM, options.ram ?? 1);
-  return vectorChain(call, zones).source;
-}
 
 export interface ImageProcess extends OperatorMethods, Methods {}
 
@@ -177,12 +166,14 @@ export class ImageProcess {
 
   /** Per band, the statistics of the pixels whose centres lie in an extent, or of the whole source. */
   async stats(extent?: Extent | PromiseLike<Extent>, options: StatsOptions = {}): Promise<BandStats[]> {
-    return stats(this.#chain, await checkMeasuring("stats", extent, options), options);
+    const [chain, box] = [this.#chain, await checkMeasuring("stats", extent, options)];
+    return (await measures()).stats(chain, box, options);
   }
 
   /** Per band, the histogram of the pixels whose centres lie in an extent, or of the whole source. */
   async histogram(extent?: Extent | PromiseLike<Extent>, options: HistogramOptions = {}): Promise<BandHistogram[]> {
-    return histogram(this.#chain, await checkMeasuring("histogram", extent, options), options);
+    const [chain, box] = [this.#chain, await checkMeasuring("histogram", extent, options)];
+    return (await measures()).histogram(chain, box, options);
   }
 
   /** For each feature, its fields and then `<stat>_<band>`, on the source's own grid. */
@@ -209,9 +200,25 @@ export class ImageProcess {
     return (await tables()).areaByClass(chain, zones ? source : undefined, options);
   }
 
+  /** A random forest that tells the classes of some features: by object if the chain gives labels, and otherwise by pixel. */
+  async trainClassifier(samples: Vector, options: TrainingOptions & { image?: ImageProcess } = {}): Promise<Model> {
+    const [chain, source] = [this.#chain, checkTraining(samples, options)];
+    const image =
+      options.image &&
+      (parseParam("trainClassifier", chainParam("image", ""), ImageProcess.#stored(options.image)) as Chain);
+    return (await import("../engine/learning/train.ts")).train(chain, source, options, image);
+  }
+
+  /** The confusion matrix of these classes against those of some features, and what follows from it. */
+  async accuracy(reference: Vector, options: AccuracyOptions = {}): Promise<Accuracy> {
+    const [chain, source] = [this.#chain, checkSurvey("accuracy", reference, options, ["field"])];
+    return (await import("../engine/learning/accuracy.ts")).accuracy(chain, source, options);
+  }
+
   /** The result, the source's values and the segment at a point, on the source's own grid. In an image with no position, the point is a column and a row. */
   async identify(longitude: number, latitude: number): Promise<Identified> {
-    return identifyOnSource(this.#chain, (stage) => {
+    const chain = this.#chain;
+    return (await import("../engine/measure/identify.ts")).identifyOnSource(chain, (stage) => {
       const { unplaced } = sourceOf(stage);
       checkPoint("identify", longitude, latitude, !unplaced);
       return unplaced ? locator(unplaced)(longitude, latitude) : [longitude, latitude];
@@ -249,7 +256,12 @@ export class ImageProcess {
     const byExtent = typeof args[0] === "object";
     const [zoom, name, options = {}] = args.slice(byExtent ? 1 : 4) as [number, string, ExportOptions?];
     const box = byExtent ? checkExtent("exportImage", await (args[0] as Extent)) : args.slice(0, 4);
-    return exportChain(chain, exportGrid("exportImage", box, zoom), name, checkExportOptions("exportImage", options));
+    return (await exporting()).exportChain(
+      chain,
+      exportGrid("exportImage", box, zoom),
+      name,
+      checkExportOptions("exportImage", options),
+    );
   }
 
   /** The objects as polygons in WGS 84: of the whole source or of an extent, on the source's own grid or the map's at a zoom. */
@@ -261,11 +273,17 @@ export class ImageProcess {
     const chain = this.#chain;
     checkKeys("toGeoJSON", options, ["signal", "onProgress"]);
     const box = extent && checkExtent("toGeoJSON", await extent);
-    return featuresOf(chain, box, zoom === undefined ? undefined : checkZoom("toGeoJSON", zoom), options);
+    return (await import("../engine/export/features.ts")).featuresOf(
+      chain,
+      box,
+      zoom === undefined ? undefined : checkZoom("toGeoJSON", zoom),
+      options,
+    );
   }
 
   /** Writes the result on the source's own grid. */
   async write(name: string, options: ExportOptions = {}): Promise<Exported> {
-    return exportChain(this.#chain, undefined, name, checkExportOptions("write", options));
+    const chain = this.#chain;
+    return (await exporting()).exportChain(chain, undefined, name, checkExportOptions("write", options));
   }
 }

@@ -1,6 +1,7 @@
 /* Checked changes to a chain's steps. Each returns a new chain. */
+
 import { collectionNamed } from "../catalog/collections.ts";
-import { type Chain, countSteps, type Step } from "../chain/chain.ts";
+import { type Chain, countSteps, modeOf, type Step } from "../chain/chain.ts";
 import { type AnyParams, computes } from "../definition/operator.ts";
 import { layoutsOf } from "../engine/plan/plan.ts";
 import { compositeBands } from "../engine/sources/collection.ts";
@@ -44,4 +45,13 @@ export function restyled(chain: Chain, op: string, params: AnyParams): Chain {
   return chain.steps[index]?.op === op
     ? withParams(chain, index, params)
     : withSteps(chain, [...chain.steps, makeStep(op, params)]);
+}
+
+export const isLook = (step: Step): boolean => isStyling(step) || ["modulo", "outlines"].includes(step.op);
+
+/** A layer that colours its segments by `modulo` still means the segments. */
+export function withoutLook(chain: Chain): Chain {
+  const last = chain.steps.findLastIndex((step) => !isLook(step));
+  const labelled = chain.steps.slice(0, last + 1);
+  return modeOf({ ...chain, steps: labelled }) === "window" ? { ...chain, steps: labelled } : chain;
 }

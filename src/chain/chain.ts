@@ -2,7 +2,7 @@
 
 import type { Filter, Query, VectorSource } from "../catalog/query.ts";
 import type { Remark } from "../catalog/remarks.ts";
-import type { AnyParams } from "../definition/operator.ts";
+import { type AnyParams, computes } from "../definition/operator.ts";
 import { isOperand } from "../definition/params.ts";
 import type { Composite } from "../kernels/composite.ts";
 import type { Resampling } from "../kernels/resample.ts";
@@ -85,11 +85,15 @@ const withOperands = (step: Step, change: (operand: Chain) => unknown): Step => 
   ),
 });
 
+/** Whether a chain is features, perhaps with their looks. */
+export const isFeatures = ({ source, steps }: Chain): boolean =>
+  source.type === "vector" && !steps.some(({ op }) => computes(operatorNamed(op)));
+
 /** For keys and messages, where features would weigh too much. */
 export const withoutFeatures = (step: Step): Step =>
   withOperands(step, (operand) =>
     sourcesOf(operand).some(({ type }) => type === "vector")
-      ? { source: { type: "file", name: "" }, steps: [] }
+      ? { source: { type: isFeatures(operand) ? "vector" : "file", name: "", filters: [] }, steps: [] }
       : operand,
   );
 
@@ -131,7 +135,11 @@ export function withChecks(chain: Chain, checks: Checks): Chain {
 }
 
 export const modeOf = (chain: Chain): Mode =>
-  allSteps(chain).some((step) => operatorNamed(step.op).trait === "global") ? "window" : "tile";
+  allSteps(chain).some(
+    ({ op, params }) => operatorNamed(operatorNamed(op).variant?.(params)?.op ?? op).trait === "global",
+  )
+    ? "window"
+    : "tile";
 
 export interface ChainJson {
   version: number;

@@ -214,11 +214,13 @@ export async function chart(data: ChartData, options: ChartOptions = {}): Promis
     : drawRows(rows as Datum[], options);
   const [heading, marginTop] = headingFor(title === undefined ? undefined : String(title), names, width);
   const document = globalThis.document ?? ((await import("linkedom")).parseHTML("<html></html>").document as Document);
+  // Plot would put it at the very top, where the legend is.
+  const label = scales.y?.label;
+  const above = Plot.text([`↑ ${label}`], { text: String, frameAnchor: "top-left", dx: -52, dy: -22, facet: "super" });
   const element = Plot.plot({
     ...scales,
-    y: { ...scales.y, grid: true },
     color: { type: "categorical", domain: names },
-    marks: [...marks, ...heading],
+    marks: [Plot.gridY(), Plot.axisY({ label: null }), ...marks, ...heading, ...(label ? [above] : [])],
     ...{ document, width, height, marginTop, marginLeft: 56 },
     className: "rb-chart",
     ariaLabel: description,

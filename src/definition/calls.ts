@@ -28,8 +28,10 @@ export function parseParams(
 /** Names a call's arguments: some in order, then perhaps an object that holds the rest by name. */
 export function nameArguments(call: string, params: readonly Param[], args: unknown[]): Record<string, unknown> {
   const last = args.at(-1);
-  // A scheme may itself be an object, from values to colours.
-  const isValue = isPlainObject(last) && params[0]?.domain.kind === "scheme" && !(params[0].name in last);
+  // A scheme or a model may itself be an object.
+  const kind = params[0]?.domain.kind;
+  const isValue =
+    isPlainObject(last) && (kind === "scheme" || (kind === "json" && args.length === 1)) && !(params[0].name in last);
   const named = isPlainObject(last) && !isValue ? { ...last } : undefined;
   const ordered = named ? args.slice(0, -1) : args;
   if (["bands", "numbers"].includes(params[0]?.domain.kind) && ordered.length > 0)

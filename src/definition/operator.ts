@@ -77,7 +77,7 @@ export interface GlobalKernel<P> {
   portable?: boolean;
   /**
    * Parameters that the first scan can do without, at a price. Where it is to be reused it is given none of them, and
-   * so it also serves when they change. `finish` must then neither change nor return what that scan has `kept`.
+   * so it also serves when they change: in any window if it is `portable`, and otherwise in the same. `finish` must then neither change nor return what that scan has `kept`.
    */
   tunable?: string[];
   /** With none, the input is handed on as it is. */
@@ -114,12 +114,27 @@ export interface Signature<Name extends string, Params extends readonly Param[],
   regrid?(input: Grid, params: P, operands: Grid[]): Grid | Promise<Grid>;
   /** Set if its inputs are the step before on each date, with their `days` in the context. */
   overTime?: boolean;
+  /** Another step that does its work in this case. Without the `input`, it is asked only whether that one is global. */
+  variant?(params: P, input?: Layout): { op: string; params: AnyParams } | undefined;
+  /** A worker waits for this before it runs a kernel; see `onDemand`. */
+  load?(): Promise<void>;
   /** Further steps that complete it. One that has operands gets this step's. */
   followedBy?(params: P): { op: string; params: AnyParams }[];
 }
 
 export type AnyParams = Record<string, unknown>;
 export type Operator = Signature<string, readonly Param[], AnyParams> & Kernel<AnyParams>;
+
+/** Kernels that no thread loads until it runs their operator, which has this `load` as its own. */
+export function onDemand<T>(start: () => Promise<T>): { load(): Promise<void>; readonly now: T } {
+  const kernels = {
+    now: undefined as T,
+    async load(): Promise<void> {
+      kernels.now ??= await start();
+    },
+  };
+  return kernels;
+}
 
 /** False for an operator that only styles. */
 export const computes = (operator: Operator): boolean => operator.trait !== "pixel" || operator.run !== undefined;

@@ -3,14 +3,26 @@ import { quote } from "../errors.ts";
 import { parse } from "../kernels/expression/parse.ts";
 import type { BandName } from "./layout.ts";
 
-/** For a number in the units of the input: whether it is like its values, or like a difference between them. */
-export type Likeness = "value" | "difference";
+/** For a number in the units of the input: whether it is like its values, like a difference between them, or like one summed over many pixels. */
+export type Likeness = "value" | "difference" | "distance";
 
 /** What a control, a command or another language needs to know of a parameter's values. */
 export type Domain =
   | { kind: "number"; min: number; max: number; integer: boolean; like?: Likeness }
   | { kind: "choice"; choices: readonly (string | number)[] }
-  | { kind: "band" | "bands" | "numbers" | "expression" | "colour" | "scheme" | "attributes" | "chain" | "vector" }
+  | {
+      kind:
+        | "band"
+        | "bands"
+        | "numbers"
+        | "expression"
+        | "colour"
+        | "scheme"
+        | "attributes"
+        | "chain"
+        | "vector"
+        | "json";
+    }
   | { kind: "text" | "texts" | "flag" | "image" | "images" | "output" }
   /** Another chain, which is the image that was segmented unless it is given. */
   | { kind: "segmented" };

@@ -1,10 +1,11 @@
-export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model" | "shx" | "dbf" | "cpg";
+export type SidecarKind = "world" | "prj" | "aux" | "overviews" | "mask" | "model" | "shx" | "dbf" | "cpg" | "wal";
 
 /** Each name that a sidecar may have, in order of preference. */
 export function sidecarNames(name: string): [SidecarKind, string][] {
   const [, stem, extension = ""] = /^(.*?)(?:\.([^./\\]+))?$/s.exec(name) as RegExpExecArray;
   const worlds = extension ? [`${extension[0]}${extension.at(-1)}w`, `${extension}w`, "wld"] : ["wld"];
   const upper = /^[A-Z0-9]+$/.test(extension);
+  if (/^gpkg$/i.test(extension)) return [["wal", `${name}-wal`]];
   if (/^shp$/i.test(extension))
     return (["shx", "dbf", "prj", "cpg"] as const).map((kind) => [
       kind,
@@ -42,7 +43,7 @@ export function findSidecars(name: string, among: string[]): [SidecarKind, strin
 }
 
 export const isSidecarName = (name: string): boolean =>
-  /\.(wld|prj|shx|dbf|cpg|qix|qpj|qmd|sb[nx]|shp\.xml|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
+  /\.(gpkg-(wal|shm)|wld|prj|shx|dbf|cpg|qix|qpj|qmd|sb[nx]|shp\.xml|ovr|msk|aux\.xml|geom|rpb|(tf|pg|jg|j2|tif|tiff|png|jpg|jpeg|jp2)w)$|_rpc\.txt$|^rpc_.*\.xml$/i.test(
     name,
   );
 

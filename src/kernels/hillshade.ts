@@ -1,25 +1,20 @@
-import type { Pixels } from "./samples.ts";
+import { allocate, type Pixels } from "./samples.ts";
+import { release } from "./spares.ts";
 
 /** Turns a rise per column and per row into a rise per metre east and north: `[ec, er, nc, nr]`. */
 export type SlopeMatrix = [number, number, number, number];
 
 /**
- * Horn's hillshade ("Hill shading and the reflectance map", Proc. IEEE 69(1), 1981), from 1 in shadow
- * to 255 facing the light, as `gdaldem` scales it. The input has a halo of one pixel; the result has none.
+ * Each pixel's rise per metre east and north, by Horn's method ("Hill shading and the reflectance map", Proc. IEEE 69(1),
+ * 1981). The input has a halo of one pixel; the result has none.
  * A missing neighbour continues the slope from the opposite one, so edges and voids grow no rim.
- * Angles are in radians, the azimuth clockwise from north.
  */
-export function hillshade(
+export function risesOf(
   { width, height, bands, mask }: Pixels,
   matrixOfRow: (row: number) => SlopeMatrix,
-  azimuth: number,
-  altitude: number,
-): Uint8Array {
+): [east: Float64Array, north: Float64Array] {
   const z = new Float64Array(bands[0]);
-  const shade = new Uint8Array((width - 2) * (height - 2));
-  const lightEast = Math.sin(azimuth) * Math.cos(altitude);
-  const lightNorth = Math.cos(azimuth) * Math.cos(altitude);
-  const lightUp = Math.sin(altitude);
+  const [east, north] = [0, 1].map(() => allocate("float64", (width - 2) * (height - 2)) as Float64Array);
 
   /** The rise from the neighbour at `-step` to the one at `+step`. */
   const rise = (p: number, step: number): number => {
@@ -40,11 +35,24 @@ export function hillshade(
       if (Number.isNaN(rising)) rising = across - down;
       const perColumn = (falling + rising + 2 * across) / 8;
       const perRow = (falling - rising + 2 * down) / 8;
-      const east = ec * perColumn + er * perRow;
-      const north = nc * perColumn + nr * perRow;
-      const lit = (lightUp - east * lightEast - north * lightNorth) / Math.sqrt(1 + east * east + north * north);
-      shade[out] = lit > 0 ? 1.5 + 254 * lit : 1;
+      east[out] = ec * perColumn + er * perRow;
+      north[out] = nc * perColumn + nr * perRow;
     }
   }
+  return [east, north];
+}
+
+/** From 1 in shadow to 255 facing the light, as `gdaldem` scales it. Angles are in radians, the azimuth clockwise from north. It frees the rises. */
+export function hillshade([east, north]: Float64Array[], azimuth: number, altitude: number): Uint8Array {
+  const shade = new Uint8Array(east.length);
+  const lightEast = Math.sin(azimuth) * Math.cos(altitude);
+  const lightNorth = Math.cos(azimuth) * Math.cos(altitude);
+  const lightUp = Math.sin(altitude);
+  for (let p = 0; p < shade.length; p++) {
+    const lit =
+      (lightUp - east[p] * lightEast - north[p] * lightNorth) / Math.sqrt(1 + east[p] * east[p] + north[p] * north[p]);
+    shade[p] = lit > 0 ? 1.5 + 254 * lit : 1;
+  }
+  for (const { buffer } of [east, north]) release(buffer);
   return shade;
 }

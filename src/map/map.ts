@@ -42,6 +42,11 @@ const stacks = new WeakMap<RasterMap, Stack>();
 /** @internal */
 export const stackOf = (map: RasterMap): Stack => stacks.get(map) as Stack;
 
+function featuresNamed(name: string, features: readonly object[]): VectorLayer {
+  const { source, ...chain } = vectorChain(name, { type: "FeatureCollection", features } as Vector);
+  return new VectorLayer({ ...chain, source: { ...source, name } });
+}
+
 export class RasterMap {
   readonly leaflet: L.Map;
   readonly #stack: Stack;
@@ -85,11 +90,15 @@ export class RasterMap {
 
   /** What the user has drawn so far, each with a `name`. */
   get drawn(): VectorLayer {
-    const { source, ...chain } = vectorChain("drawn", {
-      type: "FeatureCollection",
-      features: this.#stack.drawn.features,
-    } as Vector);
-    return new VectorLayer({ ...chain, source: { ...source, name: "map.drawn" } });
+    return featuresNamed("map.drawn", this.#stack.drawn.features);
+  }
+
+  /** The points that the user has clicked under Teach, each with its `class`. */
+  get samples(): VectorLayer {
+    return featuresNamed(
+      "map.samples",
+      this.#stack.samples.features.map((one) => ({ ...one, properties: { class: one.properties.name } })),
+    );
   }
 
   /** The view, as `[[latmin, lonmin], [latmax, lonmax]]`. */

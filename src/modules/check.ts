@@ -72,17 +72,12 @@ const TAKEN = new Set([
 ]);
 
 /** Modules were once free to take these names, so one that does takes the place of the built-in call. */
-const YIELDING = new Set([
-  "clip",
-  "rasterize",
-  "composite",
-  "zonalStats",
-  "timeSeries",
-  "sample",
-  "areaByClass",
-  "ZonalStatistics",
-  "Rasterization",
-]);
+const YIELDING = new Set(
+  `clip rasterize composite zonalStats timeSeries sample areaByClass ZonalStatistics Rasterization
+  mergeRegions trainClassifier predict accuracy kmeans remap where majority medianFilter erode dilate opening closing slope aspect
+  KMeansClassification ClassificationMapRegularization BinaryMorphologicalOperation GrayScaleMorphologicalOperation
+  TrainImagesClassifier ImageClassifier ComputeConfusionMatrix`.split(/\s+/),
+);
 
 /** Operators and applications are all commands, so they share their names. */
 export function checkClashes(module: Module, others: Module[]): void {

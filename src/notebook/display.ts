@@ -1,7 +1,10 @@
 /* How values that are not maps show: as a table where that fits, and otherwise as text. */
+
 import { inspect } from "loupe";
 import type { SceneSummary } from "../builders/collection.ts";
+import { describeModel, isModel, type Model } from "../definition/model.ts";
 import { isPlainObject } from "../definition/params.ts";
+import type { Accuracy } from "../engine/learning/accuracy.ts";
 import { plural } from "../errors.ts";
 import { h } from "../map/dom/dom.ts";
 import { formatNumber, table } from "../map/dom/widgets.ts";
@@ -69,7 +72,39 @@ export const isHistogram = (value: unknown): boolean =>
   [value].flat().length > 0 &&
   [value].flat().every((one) => isPlainObject(one) && Array.isArray(one.edges) && Array.isArray(one.counts));
 
+const percent = (share: number | null): string => (share === null ? "" : `${(100 * share).toFixed(1)}%`);
+
+function modelBundle(model: Model): Bundle {
+  const { classes, outOfBagAccuracy, importance } = model;
+  const samples = classes.reduce((sum, one) => sum + one.samples, 0);
+  return tableBundle(
+    ["Feature", "Importance"],
+    Object.entries(importance)
+      .sort((a, b) => b[1] - a[1])
+      .map(([name, share]) => [name, percent(share)]),
+    `${describeModel(model)}. Out of bag, ${percent(outOfBagAccuracy) || "an unknown share"} of ${plural(samples, "sample")} are right`,
+  );
+}
+
+const isAccuracy = (value: unknown): value is Accuracy =>
+  isPlainObject(value) && "kappa" in value && Array.isArray(value.matrix) && Array.isArray(value.classes);
+
+const accuracyBundle = ({ classes, matrix, overall, kappa, count, warnings = [] }: Accuracy): Bundle =>
+  tableBundle(
+    ["Reference \\ map", ...classes.map(({ name }) => name), "Producer's"],
+    [
+      ...classes.map(({ name, producers }, i) => [name, ...matrix[i].map(String), percent(producers)]),
+      ["User's", ...classes.map(({ users }) => percent(users)), ""],
+    ],
+    [
+      `${percent(overall)} of ${plural(count, "pixel")} are right; kappa is ${kappa?.toFixed(3) ?? "undefined"}.`,
+      ...warnings,
+    ].join(" "),
+  );
+
 export function valueBundle(value: unknown): Bundle {
+  if (isModel(value)) return modelBundle(value);
+  if (isAccuracy(value)) return accuracyBundle(value);
   if (!isTable(value)) return { "text/plain": typeof value === "string" ? value : describe(value) };
   const heads = headsOf(value);
   return tableBundle(

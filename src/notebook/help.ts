@@ -49,6 +49,8 @@ const CHAIN = read(`
     timeSeries(features, { stats, weights, out }) | | The promise of a row for each date and feature.
     sample(points, { out }) | | The promise of a row for each point, with each band's value.
     areaByClass(features?, { weights, out }) | | The promise of a row for each class in each feature, with its area in m².
+    trainClassifier(samples, { field, attributes, colors, trees, seed }) | | The promise of a random forest, by pixel or by object.
+    accuracy(reference, { field }) | | The promise of the confusion matrix, the accuracies and kappa.
     identify(longitude, latitude) | | The promise of the values, and the segment, at a point.
     exportImage(extent, zoom, name, options?) | | Writes an extent on the map's grid of a zoom.
     exportPixelsX(lonmin, latmin, lonmax, latmax, zoom) | | The width of an export.
@@ -63,6 +65,8 @@ export const HELP: Record<Kind, Help[]> = {
     loadLocalRaster(file, { nodata }) | chain | A chain on a stored file, a URL, a File or a Blob.
     VectorLayer(features, { layer, crs, x, y, encoding }) | vector | Points, lines or polygons, from a file or from GeoJSON.
     chart(rows, { x, y, type, color, title }) | | The promise of a chart of lines, bars or points, or of a histogram.
+    saveModel(model, name) | | Stores what trainClassifier gave, as JSON.
+    loadModel(name) | | The promise of a model that was saved.
     fromJSON(json) | chain | The chain that toJSON() saved.
     app(name, params) | | Runs an application of the command line, such as "BandMath".
     use(...modules) | | Loads modules, whose operators become methods of every chain.
@@ -120,6 +124,7 @@ export const HELP: Record<Kind, Help[]> = {
     getExtent() | | The view, as [[latmin, lonmin], [latmax, lonmax]].
     getChains() | | Each layer's chain, as the controls have left it.
     drawn | vector | What the user has drawn.
+    samples | vector | The points that the user has clicked under Teach, each with its class.
     zoom | | The zoom level.
     leaflet | | The Leaflet map.
     idle() | | Resolves once every layer is drawn.

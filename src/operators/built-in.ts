@@ -3,15 +3,18 @@
 import type { OperatorModule } from "../definition/module.ts";
 import { expression, math, modulo, ndvi, unscale } from "./bands/arithmetic.ts";
 import { cast, rescale, shiftScale } from "./bands/conversion.ts";
-import { mask, unmask } from "./bands/masking.ts";
+import { mask, unmask, where } from "./bands/masking.ts";
 import { band, bands, stack } from "./bands/selection.ts";
-import { classify } from "./bands/thresholds.ts";
+import { classify, remap } from "./bands/thresholds.ts";
 import { canny } from "./filters/canny.ts";
 import { gradient, harris, meanFilter, smooth } from "./filters/filters.ts";
 import { pansharpen } from "./filters/fusion.ts";
-import { hillshade } from "./filters/terrain.ts";
+import { closing, dilate, erode, majority, medianFilter, opening } from "./filters/ranks.ts";
+import { aspect, hillshade, slope } from "./filters/terrain.ts";
 import { elevation, extractROI, orthoRectify, superimpose } from "./geometry.ts";
 import { connectedComponents } from "./objects/components.ts";
+import { kmeans, predict } from "./objects/learning.ts";
+import { mergeRegions } from "./objects/merging.ts";
 import { filterObjects, mergeSmallRegions, vectorize } from "./objects/objects.ts";
 import { labelcc, relabel } from "./objects/segmentation.ts";
 import { outlines, segmentMean } from "./objects/segments.ts";
@@ -33,7 +36,9 @@ export const BUILT_IN = [
       modulo,
       mask,
       unmask,
+      where,
       classify,
+      remap,
       unscale,
       shiftScale,
       rescale,
@@ -43,7 +48,23 @@ export const BUILT_IN = [
   {
     name: "rasterbook/filters",
     description: "Filters",
-    operators: [gradient, smooth, meanFilter, canny, harris, hillshade, pansharpen],
+    operators: [
+      gradient,
+      smooth,
+      meanFilter,
+      canny,
+      harris,
+      hillshade,
+      slope,
+      aspect,
+      pansharpen,
+      medianFilter,
+      majority,
+      erode,
+      dilate,
+      opening,
+      closing,
+    ],
   },
   {
     name: "rasterbook/objects",
@@ -51,12 +72,15 @@ export const BUILT_IN = [
     operators: [
       labelcc,
       connectedComponents,
+      mergeRegions,
       mergeSmallRegions,
       filterObjects,
       relabel,
       segmentMean,
       outlines,
       vectorize,
+      kmeans,
+      predict,
     ],
   },
   {

@@ -24,6 +24,7 @@ const TYPES: Record<string, string> = {
   attributes: "Sequence[str] | Mapping[str, str]",
   chain: "Chain",
   vector: "Any",
+  json: "Any",
   segmented: "Chain",
 };
 

@@ -10,6 +10,7 @@ type Ring = ArrayLike<number>;
 const METRES_IN_DEGREE = 111_320;
 /** In degrees. An edge that is longer is cut into tenths of this. */
 const LONGEST_EDGE = 1;
+const POLAR = 45;
 /** Web Mercator has no pole. */
 const HIGHEST = 89.999;
 
@@ -33,10 +34,24 @@ function unwrapped(ring: Ring, crosses: (from: number, to: number) => boolean): 
 
 const isOpen = (ring: Ring): boolean => Math.abs(ring[0] - ring[ring.length - 2]) > 180;
 
-/** A ring in degrees that is written across the antimeridian, with its longitudes running on. Any other is given back. */
+/** Closes a ring that runs once round the world, by way of the nearer pole. */
+function overPole(ring: Ring): Ring {
+  const pole = Math.sign(ring[1]) * 90;
+  return withShortEdges(
+    [...Array.from(ring), ring[ring.length - 2], pole, ring[0], pole, ring[0], ring[1]],
+    LONGEST_EDGE,
+  );
+}
+
+/**
+ * A ring in degrees that is written across the antimeridian, with its longitudes running on. Any other is given back. So is
+ * one that would then run round the world, unless it keeps near a pole.
+ */
 export function acrossAntimeridian(kind: number, ring: Ring): Ring {
   const own = unwrapped(ring, crossesBetween);
-  return kind === POLYGON && isOpen(own) ? ring : own;
+  if (kind !== POLYGON || !isOpen(own)) return own;
+  const [, south, , north] = boxOfPoints(own);
+  return (south > POLAR && north < 90) || (north < -POLAR && south > -90) ? overPole(own) : ring;
 }
 
 function mapped(ring: Ring, map: Mapping): number[] {
@@ -73,11 +88,7 @@ function inDegrees(kind: number, ring: Ring, from: Crs): Ring {
   const longest = LONGEST_EDGE / (from.geographic ? from.unit : from.unit / METRES_IN_DEGREE);
   const own = mapped(withShortEdges(ring, longest), inverse);
   const whole = unwrapped(own, (a, b) => Math.abs(a - b) > 180);
-  if (kind !== POLYGON || !isOpen(whole)) return whole;
-  // It runs round a pole.
-  const pole = Math.sign(whole[1]) * 90;
-  const round = [...Array.from(whole), whole[whole.length - 2], pole, whole[0], pole, whole[0], whole[1]];
-  return withShortEdges(round, LONGEST_EDGE);
+  return kind === POLYGON && isOpen(whole) ? overPole(whole) : whole;
 }
 
 /**

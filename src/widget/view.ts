@@ -79,17 +79,19 @@ async function loadModules(): Promise<void> {
 }
 
 function syncDrawn(model: Model, stack: Stack, follow: Follow): void {
-  let known = stack.drawn.features;
-  follow(["drawings"], () => {
-    known = model.get<Sketch[]>("drawings");
-    if (known !== stack.drawn.features) stack.drawn.features = known;
-  });
-  stack.watch(() => {
-    if (known === stack.drawn.features) return;
-    model.set("drawings", stack.drawn.features);
-    model.save_changes();
-    known = stack.drawn.features;
-  });
+  for (const [trait, drawn] of Object.entries({ drawings: stack.drawn, taught: stack.samples })) {
+    let known = drawn.features;
+    follow([trait], () => {
+      known = model.get<Sketch[]>(trait);
+      if (known !== drawn.features) drawn.features = known;
+    });
+    stack.watch(() => {
+      if (known === drawn.features) return;
+      model.set(trait, drawn.features);
+      model.save_changes();
+      known = drawn.features;
+    });
+  }
 }
 
 function syncView(model: Model, { leaflet }: RasterMap, follow: Follow): void {

@@ -19,6 +19,7 @@ export async function follow(recipe: Recipe, signal: AbortSignal): Promise<Raste
     };
   if (recipe.kind === "pieces")
     return assemble(recipe.grid, await inTurns(recipe.inputs, 2, (piece) => follow(piece, signal)));
+  await operatorNamed(recipe.op).load?.();
   const inputs = await followAll(recipe.inputs, signal);
   const values =
     recipe.kind === "finish"

@@ -1,8 +1,11 @@
 /* The workers' jobs on features. They load on first use. */
+
 import type { Bounds } from "../../src/crs/bounds.ts";
 import { type Crs, periodOf } from "../../src/crs/crs.ts";
+import { onlyFinite } from "../../src/kernels/masks.ts";
 import type { Shapes } from "../../src/kernels/shapes/shapes.ts";
 import { type Measures, memberFinder, type Summary, summariser } from "../../src/kernels/shapes/zones.ts";
+import { markOf } from "../../src/kernels/ward/rounds.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
 import { pixelAreas } from "../../src/raster/areas.ts";
 import type { Grid } from "../../src/raster/grid.ts";
@@ -47,4 +50,32 @@ export async function measureZones(
   const summaries = Array.from(whole, (isWhole, feature) => summarise(membersOf(feature), isWhole === 1));
   releaseSpent([raster], [recipe]);
   return summaries;
+}
+
+export interface SampleOrder extends Pick<ZoneOrder, "recipe" | "grid" | "shapes"> {
+  /** For each feature, the share of its pixels to take. With none, one pixel is taken for each value of the first band. */
+  shares?: Float64Array;
+}
+
+/** Rows of a feature's number, how many pixels the row stands for, and each band's value. Only pixels that are valid in all count. */
+export async function samplePixels(
+  { recipe, grid, shapes, shares }: SampleOrder,
+  signal: AbortSignal,
+): Promise<Float64Array> {
+  const raster = await follow(recipe, signal);
+  const { mask, bands } = onlyFinite(raster, raster.bands);
+  const [membersOf, rows] = [memberFinder(shapes, grid, false), [] as number[]];
+  for (let feature = 0; feature < shapes.objects.length - 1; feature++) {
+    const seen = new Map<number, number>();
+    for (const p of membersOf(feature).indices.toSorted()) {
+      if (mask?.[p] === 0) continue;
+      const known = seen.get(bands[0][p]);
+      const place = ((grid.y + Math.floor(p / grid.width)) << 16) + grid.x + (p % grid.width);
+      if (known !== undefined) rows[known + 1]++;
+      if (shares ? markOf(place) >= shares[feature] * 2 ** 32 : known !== undefined) continue;
+      if (!shares) seen.set(bands[0][p], rows.length);
+      rows.push(feature, 1, ...bands.map((band) => band[p]));
+    }
+  }
+  return new Float64Array(rows);
 }

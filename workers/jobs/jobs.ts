@@ -4,9 +4,10 @@ import type { AnyParams, BlockContext, Context } from "../../src/definition/oper
 import type { FileAddress } from "../../src/host/address.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { exchangeOf } from "../../src/kernels/exchange.ts";
+import type { Planting } from "../../src/kernels/learning/grow.ts";
 import type { HeldScan } from "../../src/messages/held-scans.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
-import { globalKernel, origins } from "../../src/registry/registry.ts";
+import { globalKernel, operatorNamed, origins } from "../../src/registry/registry.ts";
 import { Cache } from "../../src/runtime/cache.ts";
 import { follow, followAll, releaseSpent } from "../compute/follow.ts";
 import { measuringJobs } from "./measuring.ts";
@@ -44,6 +45,7 @@ export const jobs = {
     signal: AbortSignal,
   ) {
     const { op, context, recipes } = job;
+    await operatorNamed(op).load?.();
     const inputs = recipes && (await followAll(recipes, signal));
     const scan = globalKernel(op)
       .passes(context.window)
@@ -66,6 +68,7 @@ export const jobs = {
     service?: ExchangeService,
   ) {
     const { key } = job;
+    await operatorNamed(job.op).load?.();
     const [own, replies] = exchangeOf(job.summaries ?? [], job.frame);
     const remote = service && remoteExchange(service, job.frame, signal);
     const exchange = remote && key ? { ...own, summaries: remote.summaries } : (remote ?? own);
@@ -78,6 +81,8 @@ export const jobs = {
   readFeatures: onFeatures("readFeatures"),
   placeShapes: onFeatures("placeShapes"),
   measureZones: onFeatures("measureZones"),
+  samplePixels: onFeatures("samplePixels"),
+  growTrees: async (order: Planting) => (await import("../../src/kernels/learning/grow.ts")).growTrees(order),
   mergeFrequencies: onFeatures("mergeFrequencies"),
 
   ...measuringJobs,

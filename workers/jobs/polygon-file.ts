@@ -26,10 +26,17 @@ export interface PolygonPlan {
 
 const WHOLE = /^SHAPE_(Size|SizeOnBorder|Region(Index|Size)\d)$|^STATS_Band\d+_First\w+$/;
 
+/** Only a classifier's. */
+const hasColours = ({ name, classes, colours }: Band): boolean => name === "class" && Boolean(classes && colours);
+
+const hexOf = (colour = 0): string =>
+  `#${[0, 8, 16].map((shift) => ((colour >>> shift) & 255).toString(16).padStart(2, "0")).join("")}`;
+
 function fieldsFor({ band, fields }: PolygonPlan): Field[] {
   const all: Field[] = [
     { name: band.kind === "labels" ? "label" : "value", type: isFloat(band.type) ? "real" : "integer" },
     ...(band.classes ? [{ name: "class", type: "text" } as const] : []),
+    ...(hasColours(band) ? [{ name: "color", type: "text" } as const] : []),
     ...fields.map(([name, text]): Field => ({ name, type: WHOLE.test(text) ? "integer" : "real" })),
   ];
   const names = distinctNames(all.map(({ name }) => name));
@@ -91,7 +98,8 @@ export class PolygonFile {
   #encodeEnded(): Parts {
     const { labels, outlines, rows } = this.#tracer.take();
     const { classes } = this.plan.band;
-    const names = classes ? [Array.from(labels, (label) => classes[label] ?? null)] : [];
+    const names = classes ? [Array.from(labels, (label) => classes[label] || null)] : [];
+    if (hasColours(this.plan.band)) names.push(Array.from(labels, (label) => hexOf(this.plan.band.colours?.[label])));
     const columns = [labels, ...names, ...this.#gauge.evaluate(rows, labels.length)];
     this.count += labels.length;
     return this.encoder.add({ count: labels.length, outlines: this.#place(outlines), columns });

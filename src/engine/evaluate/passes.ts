@@ -40,9 +40,11 @@ export class Passes {
     this.#kernel = stage.operator as GlobalKernel<AnyParams>;
     const { portable, tunable } = this.#kernel;
     const { reuse } = evaluation.options;
-    if (reuse && onMap(evaluation.window) && portable && !stage.inputs.some((input) => input.global)) {
+    const travels = portable && !stage.inputs.some((input) => input.global);
+    if (reuse && onMap(evaluation.window) && (travels || tunable)) {
       const params = Object.fromEntries(Object.entries(stage.step.params).filter(([name]) => !tunable?.includes(name)));
-      this.#reusable = { params, key: keyOfStep(stage.inputs, { ...stage.step, params }) };
+      const key = keyOfStep(stage.inputs, { ...stage.step, params });
+      this.#reusable = { params, key: travels ? key : `${key} ${gridKey(evaluation.window)}` };
     }
     this.#done = this.#run();
   }
@@ -92,7 +94,8 @@ export class Passes {
     }
     const recipes = await this.#inputsOf(context.grid);
     // The size is a guess, until the scan is first used.
-    const hold = reusable && this.#kernel.tunable && { id: String(++count), size: 8 * block.width * block.height };
+    const isHeld = reusable && this.#kernel.tunable && this.#kernel.portable;
+    const hold = isHeld ? { id: String(++count), size: 8 * block.width * block.height } : undefined;
     const scan = await pool.run("scan", { op: stage.step.op, pass: 0, context, recipes, hold }, run);
     if (hold && scan.kept instanceof Object) serials.set(scan.kept, hold.id);
     return reusable ? evaluation.keep(firstScans, key, scan) : scan;

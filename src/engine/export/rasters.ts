@@ -6,6 +6,7 @@ import { type Band, numberOf } from "../../definition/layout.ts";
 import { quote } from "../../errors.ts";
 import { pickBands } from "../../host/extended-name.ts";
 import { sidecarNames } from "../../host/sidecar-names.ts";
+import { escapeXml } from "../../io/formats/tiff/metadata.ts";
 import { formatGeom } from "../../io/image/rpc.ts";
 import { sidecarsFor } from "../../io/sidecars/write.ts";
 import type { Grid } from "../../raster/grid.ts";
@@ -78,11 +79,24 @@ async function stepsFor({ chain, keys: { box, bands }, onOwnGrid, warn }: Order,
 
 type Sidecar = [name: string, text: string];
 
+/** GDAL and QGIS take the names of a palette's classes only from a sidecar. */
+function categoryFiles(name: string, bands: Band[]): Sidecar[] {
+  const [{ classes, colours, name: band }] = bands;
+  if (!classes || !colours || bands.length > 1 || band !== "class") return [];
+  const names = classes.map((one) => `<Category>${escapeXml(one)}</Category>`).join("");
+  return [
+    [
+      `${name}.aux.xml`,
+      `<PAMDataset><PAMRasterBand band="1"><CategoryNames>${names}</CategoryNames></PAMRasterBand></PAMDataset>\n`,
+    ],
+  ];
+}
+
 function positionFiles({ name, format, options: { worldFile }, warn }: Order, grid: Grid, bands: Band[]): Sidecar[] {
   const all = sidecarsFor(name, grid, bands);
   const isWorldFile = ([other]: Sidecar): boolean => !other.endsWith(".aux.xml");
   if (worldFile && !all.some(isWorldFile)) warn(`${quote(name)} gets no world file: it lies on no map's grid.`);
-  if (format.startsWith("tif")) return worldFile ? all.filter(isWorldFile) : [];
+  if (format.startsWith("tif")) return [...(worldFile ? all.filter(isWorldFile) : []), ...categoryFiles(name, bands)];
   return worldFile === false ? all.filter((file) => !isWorldFile(file)) : all;
 }
 

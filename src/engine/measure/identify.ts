@@ -33,6 +33,8 @@ export interface Identified {
   values: Record<string, number | null>;
   /** The bands that the chain reads. */
   source: Record<string, number | null>;
+  /** Set if that value is a class that has a name. */
+  className?: string;
   /** Set if the chain labels segments. */
   segment?: Segment;
   /** Set if scenes were left out, or something of the source is in doubt. */
@@ -42,7 +44,7 @@ export interface Identified {
 /** A global operator sees this many pixels on each side of the point. */
 const REACH = 512;
 
-function pixelAt(grid: Grid, longitude: number, latitude: number): Grid {
+export function pixelAt(grid: Grid, longitude: number, latitude: number): Grid {
   const [x, y] = pixelMapping(boxGrid([longitude, latitude, longitude, latitude]), grid)(0, 0).map(Math.floor);
   return withRect(grid, { x, y, width: 1, height: 1 });
 }
@@ -92,7 +94,10 @@ export async function identify(
   const [values, source] = await Promise.all([valuesOf(stage), valuesOf(sourceOf(stage))]);
   const labels = labelling(stage);
   const [label] = labels ? Object.values(await valuesOf(labels)) : [null];
-  const found = { value: values[nameOfBand(stage.layout.bands[0], 0)], values, source };
+  const [band] = stage.layout.bands;
+  const value = values[nameOfBand(band, 0)];
+  const className = value !== null && band.classes?.[value];
+  const found = { value, values, source, ...(className && { className }) };
   return labels && label !== null ? { ...found, segment: await describeSegment(labels, label, evaluation) } : found;
 }
 

@@ -3,6 +3,7 @@ import { areas, type VectorSource } from "../../catalog/query.ts";
 import { type Remark, remarkOn, sceneWarnings } from "../../catalog/remarks.ts";
 import {
   type Chain,
+  isFeatures,
   isOverTime,
   operandsOf,
   type Source,
@@ -75,7 +76,7 @@ const burnings = new WeakMap<Source, VectorSource>();
 /** Features come without their looks, and with the field that the step names. */
 function asOperand(chain: Chain, { op, params }: Step): Chain {
   const { source } = chain;
-  if (source.type !== "vector" || chain.steps.some((step) => computes(operatorNamed(step.op)))) return chain;
+  if (source.type !== "vector" || !isFeatures(chain)) return chain;
   const field = op === "rasterize" ? (params.field as string | undefined) : undefined;
   if (!burnings.has(source) || burnings.get(source)?.field !== field) burnings.set(source, { ...source, field });
   return { ...chain, source: burnings.get(source) as VectorSource, steps: [] };
@@ -229,7 +230,7 @@ function stepsToShow(layout: Layout): Step[] {
 }
 
 function applyStep(input: Stage, asked: Step, given: Stage[]): Stage {
-  const step = withoutFeatures(asked);
+  const step = withoutFeatures(operatorNamed(asked.op).variant?.(asked.params, input.layout) ?? asked);
   const operator = operatorNamed(step.op);
   const takesImage = operator.params.some(({ domain }) => domain.kind === "segmented");
   const image = takesImage ? (given[0] ?? input.segmented) : undefined;
@@ -264,14 +265,14 @@ function applyStep(input: Stage, asked: Step, given: Stage[]): Stage {
 export const keyOfStep = (inputs: Stage[], step: Step): string =>
   keyFor([inputs.map(({ key }) => key), step, origins.get(step.op)?.mark]);
 
-const MOST_KEYS = 1024;
-const keys = new Cache<string>(MOST_KEYS, () => 1);
+/** By the length of their descriptions, which may hold a model. */
+const keys = new Cache<{ name: string; size: number }>(2 ** 24, ({ size }) => size);
 let keyCount = 0;
 
 /** A short name for a long description. */
 function keyFor(description: unknown): string {
   const text = JSON.stringify(description);
-  return keys.get(text) ?? keys.set(text, String(++keyCount));
+  return (keys.get(text) ?? keys.set(text, { name: String(++keyCount), size: Math.max(2 ** 14, text.length) })).name;
 }
 
 export const contextOf = ({ step, inputs, layout }: StepStage, grid: Grid): Context<AnyParams> => ({

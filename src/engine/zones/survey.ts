@@ -11,6 +11,7 @@ import { checkSize } from "../evaluate/limits.ts";
 import { type Attempt, checkWhole, onWholeScenes, tell, type WorkOptions } from "../evaluate/whole-scenes.ts";
 import { ownGrid, ownGridCovering } from "../plan/own-grid.ts";
 import { plan, type Stage, sourceOf } from "../plan/plan.ts";
+import { pool } from "../pool/current.ts";
 import type { Features } from "../sources/features.ts";
 import { blocksOfZones, type ZoneBlocks } from "./blocks.ts";
 import { gatherZones } from "./gather.ts";
@@ -26,6 +27,34 @@ export interface Survey extends Pick<Attempt, "signal" | "onProgress"> {
   blocks: number;
   /** Of the stage, or of one date of it. */
   measure(stage: Stage, measures: Measures): Promise<(Summary[] | undefined)[]>;
+  /** The rows of `samplePixels`, in order. `shareOf` gives each feature's share. */
+  sample(stage: Stage, shareOf?: (feature: number) => number): Promise<Float64Array[]>;
+}
+
+async function sampleZones(
+  stage: Stage,
+  { shapes, blocks }: ZoneBlocks,
+  evaluation: Evaluation,
+  shareOf?: (feature: number) => number,
+): Promise<Float64Array[]> {
+  const found: Float64Array[][] = [];
+  const width = stage.layout.bands.length + 2;
+  await evaluation.some(
+    stage,
+    blocks.map(({ grid }) => grid),
+    async (recipe, run, block) => {
+      const { grid, parts } = blocks[block];
+      const { shapes: cut, features } = await shapes.cut(parts, grid);
+      const rows = await pool.run(
+        "samplePixels",
+        { recipe, grid, shapes: cut, shares: shareOf && Float64Array.from(features, shareOf) },
+        run,
+      );
+      for (let at = 0; at < rows.length; at += width) rows[at] = features[rows[at]];
+      found[block] = Array.from({ length: rows.length / width }, (_, i) => rows.subarray(i * width, (i + 1) * width));
+    },
+  );
+  return found.flat();
 }
 
 /** One zone that holds all of a grid. */
@@ -74,7 +103,8 @@ export async function survey<T>(
     const grid = isWhole ? await ownGrid(stage) : box && (await ownGridCovering(stage, box, 2));
     const zones = grid ? blocksOfZones(features ? await features.on(grid) : allOf(grid), grid) : undefined;
     warnings = features ? [...features.table.warnings, ...warningsOn(features, zones)] : [];
-    if (!grid || !zones) return use({ stage, signal, onProgress, blocks: 0, measure: async () => [] });
+    if (!grid || !zones)
+      return use({ stage, signal, onProgress, blocks: 0, measure: async () => [], sample: async () => [] });
     if (stage.global)
       checkSize(grid, { streamed: true, what: "A global operator on an image", advice: "Clip the image first." });
     const { length } = zones.blocks;
@@ -87,6 +117,7 @@ export async function survey<T>(
         onProgress,
         blocks: length,
         measure: (one, measures) => gatherZones(one, zones, measures, evaluation),
+        sample: (one, shareOf) => sampleZones(one, zones, evaluation, shareOf),
       }),
     );
     checkWhole(signal);

@@ -187,6 +187,10 @@ export async function areaByClass(chain: Chain, zones: VectorSource | undefined,
   const done = await survey("Measuring areas", chain, features, options, async ({ stage, measure }) => {
     const { type, kind, classes } = onlyBand(stage.layout, "areaByClass");
     const found = await measure(stage, { coverage: options.weights === "coverage", areas: true });
+    const covered =
+      options.weights === "coverage"
+        ? await measure(stage, { coverage: true, areas: true, inPixels: true })
+        : undefined;
     const rows = found.flatMap((summaries, feature) => {
       const { values = [], counts = [], weights = [] } = summaries?.[0].frequencies ?? {};
       if (!kind && isFloat(type) && values.length > MOST_CLASSES)
@@ -196,7 +200,12 @@ export async function areaByClass(chain: Chain, zones: VectorSource | undefined,
         );
       return Array.from(values, (value, i): Draft["rows"][number] => [
         feature,
-        [value, ...(classes ? [classes[value] ?? null] : []), counts[i], weights[i]],
+        [
+          value,
+          ...(classes ? [classes[value] || null] : []),
+          (covered?.[feature]?.[0].frequencies?.weights ?? counts)[i],
+          weights[i],
+        ],
       ]);
     });
     return { after: ["class", ...(classes ? ["class_name"] : []), "pixels", "area"], rows };

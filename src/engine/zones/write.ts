@@ -1,8 +1,10 @@
 /* Writes rows with their features, in any vector format. */
+
 import { host } from "#host";
 import { WGS84 } from "../../crs/crs.ts";
 import { wktOf } from "../../crs/wkt.ts";
 import { quote, RasterbookError } from "../../errors.ts";
+import { openBytes, readWhole } from "../../io/bytes/read.ts";
 import type { Value } from "../../io/features/table.ts";
 import { dbfNames, WIDEST_TEXT } from "../../io/vector/dbf.ts";
 import { VECTOR_FORMATS, type VectorFormat } from "../../io/vector/formats.ts";
@@ -125,6 +127,20 @@ function lossesInShapefile(contents: Contents): string[] {
   ];
 }
 
+/** The file is written whole, which would lose its other layers. */
+async function checkOneLayer(name: string): Promise<void> {
+  const bytes = await host
+    .locate(name, undefined)
+    .then((file) => readWhole(openBytes(file)))
+    .catch(() => undefined);
+  const layers = bytes ? await (await import("../../io/features/geopackage.ts")).contentsOf(bytes) : [];
+  if (layers.length > 1)
+    throw new RasterbookError(
+      "ArgumentError",
+      `${quote(name)} has the layers ${layers.map(quote).join(", ")}, which writing it would replace. Give another name, or delete it first.`,
+    );
+}
+
 export async function writeTable(
   given: string,
   contents: Contents,
@@ -133,6 +149,7 @@ export async function writeTable(
   const name = host.zips && checkTableName(given) === "shp" ? given.replace(/\w+$/, "zip") : given;
   const format = checkTableName(name);
   const replaced = await host.stores?.(name);
+  if (format === "gpkg" && replaced !== false) await checkOneLayer(name);
   const written = await writeVectorFiles(name, format, (take) => encodeTable(titleOf(name), format, contents, take));
   const warnings = format === "shp" || format === "zip" ? lossesInShapefile(contents) : [];
   for (const warning of warnings) log("WARNING", warning);

@@ -76,6 +76,10 @@ export function parseJson(bytes: Uint8Array, name: string): unknown {
   }
 }
 
+/** Unless it streams, Node takes windows-1252 for Latin-1. */
+export const decodeWith = (decoder: InstanceType<typeof TextDecoder>, bytes: Uint8Array): string =>
+  decoder.decode(bytes, { stream: true }) + decoder.decode();
+
 /** Text as editors save it: UTF-8, or UTF-16 with a byte-order mark. Other text is refused, unless there is a `fallback`. */
 export function decodeText(bytes: Uint8Array, fallback?: string): string {
   const mark = (bytes[0] << 8) | bytes[1];
@@ -84,7 +88,7 @@ export function decodeText(bytes: Uint8Array, fallback?: string): string {
       fatal: true,
     }).decode(bytes);
   } catch {
-    if (fallback) return new TextDecoder(fallback).decode(bytes);
+    if (fallback) return decodeWith(new TextDecoder(fallback), bytes);
     throw new Error("its text is not UTF-8. Save it as UTF-8");
   }
 }

@@ -17,6 +17,9 @@ const MISSING = /^(|NA|N\/A|NaN|null|#(N\/A|[A-Z/0]+[!?]))$/i;
 /** A code with leading zeros, or with more digits than a number holds. */
 const CODE = /^[+-]?(0\d|\d{16,}$)/;
 
+/** In a column with such a word in its name, 1.10 and 1E5 are not numbers. */
+const NAMES_CODES = /^(id|code|key|ref|no|nr|zip|phone|tel|parcel|plot)$/;
+
 const wordsOf = (name: string): string[] =>
   name
     .normalize("NFD")
@@ -74,6 +77,16 @@ function splitRows(given: string, reading: VectorReading): { rows: string[][]; l
   // Spaces before a quote would make it part of the text.
   const tidy = text.replace(/"(?:[^"]|"")*"|([,;|]) +(?=")/g, (all, before) => (before === separator ? before : all));
   const all = dsvFormat(separator).parseRows(tidy);
+  const hasSwallowed = (row: string[], i: number): boolean =>
+    row.some(
+      (cell) =>
+        /[\r\n]/.test(cell) &&
+        (separator === "\t"
+          ? cell.includes("\t")
+          : i === all.length - 1 && !text.includes('"', text.lastIndexOf("\n"))),
+    );
+  const open = all.findIndex(hasSwallowed);
+  if (open >= 0) throw new Error(`row ${open + 1} has a quotation mark that is not closed`);
   const first = all.indexOf(headerIn(all));
   const lines = [...all.keys()].filter((i) => i >= first && all[i].some((cell) => cell.trim() !== ""));
   return { rows: lines.map((i) => all[i]), lines: lines.map((i) => i + 1), separator };
@@ -101,6 +114,10 @@ function typed(given: string[], decimalComma: boolean, doubt: (row: number) => v
   return cells.map((cell) => cell || null);
 }
 
+const holdsCodes = (name: string, cells: string[]): boolean =>
+  NAMES_CODES.test(wordsOf(name).at(-1) ?? "") &&
+  cells.some((cell) => NUMBER.test(cell.trim()) && String(Number(cell)) !== cell.trim());
+
 export function readCsv(bytes: Uint8Array, reading: VectorReading, warn: Warn): Read {
   const text = reading.encoding ? decoderFor(reading.encoding)(bytes) : decodeText(bytes, "windows-1252");
   if (text.includes("\0")) throw new Error("it is not text, or is UTF-16 with no byte-order mark");
@@ -122,6 +139,9 @@ export function readCsv(bytes: Uint8Array, reading: VectorReading, warn: Warn): 
       );
     }),
   );
+  for (const [k, { index }] of axes.entries())
+    if (/^(w|west|s|south)$/.test(wordsOf(names[index]).at(-1) ?? "") && [xs, ys][k].some((value) => Number(value) > 0))
+      warn(`has positive numbers in ${quote(names[index])}, which are taken as ${k === 0 ? "east" : "north"}`);
   const builder = new ShapesBuilder();
   for (const [i, x] of xs.entries()) {
     if (x !== null && ys[i] !== null) builder.part(POINT, [[x, ys[i]]]);
@@ -134,11 +154,13 @@ export function readCsv(bytes: Uint8Array, reading: VectorReading, warn: Warn): 
       ? xs
       : i === axes[1].index
         ? ys
-        : typed(cellsAt(i), decimalComma, (row) =>
-            warn(
-              `has ${quote(rows[row][i])} in row ${lines[row + 1]}, which is not surely a number, so ${quote(names[i])} is text`,
-            ),
-          );
+        : holdsCodes(names[i], cellsAt(i))
+          ? cellsAt(i).map((cell) => cell.trim() || null)
+          : typed(cellsAt(i), decimalComma, (row) =>
+              warn(
+                `has ${quote(rows[row][i])} in row ${lines[row + 1]}, which is not surely a number, so ${quote(names[i])} is text`,
+              ),
+            );
   const columns = names
     .map((name, i) => ({ name, values: valuesAt(i) }))
     .filter(({ values }, i) => head[i] || values.some((one) => one !== null));

@@ -45,6 +45,18 @@ function flatValue(value: unknown, type: string): Value {
   return /^BOOL/i.test(type) ? value !== 0n : Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }
 
+/** The names of all its layers, tables and tile sets. A file that is no GeoPackage has none. */
+export async function contentsOf(bytes: Uint8Array): Promise<string[]> {
+  const database = new (await loadSqlite()).Database(bytes);
+  try {
+    return database.exec("SELECT table_name FROM gpkg_contents")[0].values.map(String);
+  } catch {
+    return [];
+  } finally {
+    database.close();
+  }
+}
+
 export async function readGeoPackage(bytes: Uint8Array, wanted: string | undefined, warn: Warn): Promise<Read> {
   const database = new (await loadSqlite()).Database(bytes);
   const rowsOf = (query: string, ...values: string[]): unknown[][] => database.exec(query, values)[0]?.values ?? [];

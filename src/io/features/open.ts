@@ -19,6 +19,8 @@ interface Content {
 }
 
 const LARGEST_UNPACKED = 2 ** 29;
+/** What an SQLite file has at byte 18 if it keeps its latest changes beside it. */
+const WRITE_AHEAD = 2;
 
 const bytesAt = (file: FileAddress): Promise<Uint8Array> => readWhole(openBytes(file));
 
@@ -60,10 +62,14 @@ async function readArchive({ bytes }: Content, reading: VectorReading, warn: War
   const names = [...sizes.keys()].filter((name) => !/(^|\/)(__MACOSX\/|\.)/.test(name));
   if (names.includes("xl/workbook.xml") || names.includes("content.xml"))
     throw new Error("it is a spreadsheet. Save it as CSV");
-  const mains =
+  const found =
     [/\.(shp|kml|gpkg|geojson)$/i, /\.(json|csv)$/i]
       .map((ending) => names.filter((name) => ending.test(name)))
       .find(({ length }) => length > 0) ?? [];
+  // GDAL's doc.kml only links to the layers.
+  const isIndex = (name: string): boolean =>
+    /(^|\/)doc\.kml$/i.test(name) && !decodeText(unpack(name), "windows-1252").includes("Placemark");
+  const mains = found.length > 1 ? found.filter((name) => !isIndex(name)) : found;
   const stems = mains.map((name) => name.replace(/^.*\/|\.\w+$/g, ""));
   const layers = new Set(stems).size === stems.length ? stems : mains;
   const isNested = mains.length === 1 && /\.gpkg$/i.test(mains[0]);
@@ -82,11 +88,12 @@ async function readArchive({ bytes }: Content, reading: VectorReading, warn: War
 }
 
 function parseFeatures(text: string): unknown {
-  // Python writes NaN, which JSON does not have.
-  const withoutNaN = (): string =>
-    text.replace(/"(?:[^"\\]|\\.)*"|\bNaN\b/g, (word) => (word === "NaN" ? "null" : word));
+  // Python writes NaN, which JSON does not have, and a number would round a long code.
+  const mend = (word: string): string =>
+    word === "NaN" ? "null" : word[0] === '"' || Number.isSafeInteger(Number(word)) ? word : `"${word}"`;
+  const mended = (): string => text.replace(/"(?:[^"\\]|\\.)*"|\bNaN\b|(?<=:\s*)-?\d{16,20}(?=\s*[,}])/g, mend);
   try {
-    return JSON.parse(/:\s*NaN\b/.test(text) ? withoutNaN() : text);
+    return JSON.parse(/:\s*(NaN\b|-?\d{16})/.test(text) ? mended() : text);
   } catch (cause) {
     try {
       return text
@@ -103,8 +110,11 @@ async function readContent(content: Content, reading: VectorReading, warn: Warn)
   const { name, bytes } = content;
   const head = String.fromCharCode(...bytes.subarray(0, 1024));
   if (head.startsWith("PK\x03\x04")) return readArchive(content, reading, warn);
-  if (head.startsWith("SQLite format 3"))
+  if (head.startsWith("SQLite format 3")) {
+    if (bytes[18] === WRITE_AHEAD && (await content.beside("wal"))?.length)
+      warn("may have changes in its -wal file, which are not read. Close the program that has it open");
     return (await import("./geopackage.ts")).readGeoPackage(bytes, reading.layer, warn);
+  }
   if (head.startsWith("\0\0\x27\x0a")) return readShapefile(content, reading, warn);
   const start = /^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\p{Cc}]*(.?)/su.exec(head)?.[1];
   const isTable = /\.(csv|tsv|txt)$/i.test(name.split("?")[0]);

@@ -1,6 +1,8 @@
 /* What every reader of features gives. */
+
 import type { Crs } from "../../crs/crs.ts";
 import type { Shapes } from "../../kernels/shapes/shapes.ts";
+import { decodeWith } from "../bytes/read.ts";
 
 export type Value = string | number | boolean | null;
 
@@ -59,8 +61,7 @@ export function pickLayer(layers: string[], wanted: string | undefined, warn: Wa
 export function decoderFor(encoding: string): (bytes: Uint8Array) => string {
   try {
     const decoder = new TextDecoder(encoding);
-    // Unless it streams, Node takes windows-1252 for Latin-1.
-    return (bytes) => decoder.decode(bytes, { stream: true }) + decoder.decode();
+    return (bytes) => decodeWith(decoder, bytes);
   } catch {
     throw new Error(
       `the encoding ${JSON.stringify(encoding)} is not known. Give one such as { encoding: "windows-1252" }`,

@@ -10,6 +10,8 @@ import type { Claim } from "./position.ts";
 export interface FileBand {
   name?: string;
   kind?: "labels" | "classes";
+  /** The name of each whole value from 0, or "". */
+  classes?: string[];
   role?: "red" | "green" | "blue" | "alpha";
   /** What turns a stored value into a physical one. */
   scale?: number;

@@ -16,7 +16,7 @@ import { renumber } from "./sets.ts";
 const GROWTH = 4;
 
 /** Each block gets the label that each of its pieces ends with. */
-export async function mergeRegions(
+export async function mergeSmall(
   exchange: Exchange<Regions, Float64Array>,
   bands: number,
   minsize: number,

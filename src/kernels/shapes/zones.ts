@@ -16,6 +16,8 @@ export interface Measures {
   shares?: number[];
   /** Set if the area of each value is wanted. */
   areas?: boolean;
+  /** Set if those areas are to be counted in pixels. */
+  inPixels?: boolean;
 }
 
 /** Of one band in a zone, or in a piece of it. The `count` is the sum of the pixels' weights. */
@@ -99,7 +101,7 @@ export const ranked = (summary: Summary, { quantiles, majority }: Ranking): Summ
  */
 export function summariser(
   image: Pixels,
-  { shares }: Measures,
+  { shares, inPixels }: Measures,
   areas?: Float64Array,
 ): (members: Members, isWhole: boolean) => Summary[] {
   const gathered = image.bands.map((band) => band.slice());
@@ -113,7 +115,7 @@ export function summariser(
       for (let i = 0; i < indices.length; i++) {
         const p = indices[i];
         if ((mask && mask[p] === 0) || !Number.isFinite(band[p])) continue;
-        if (weighs) gatheredWeights[count] = (weights ? weights[i] : 1) * (areas ? areas[p] : 1);
+        if (weighs) gatheredWeights[count] = (weights ? weights[i] : 1) * (areas && !inPixels ? areas[p] : 1);
         into[count++] = band[p];
       }
       const own = { values: into.subarray(0, count), weights: weighs ? gatheredWeights.subarray(0, count) : undefined };

@@ -35,7 +35,7 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
       ),
     document.fullscreenEnabled && fullScreenButton(stack),
   );
-  const list = layerList(stack);
+  const list = layerList(stack, sheet);
   for (const panel of [tools, sheet.element, list]) {
     L.DomEvent.disableClickPropagation(panel);
     L.DomEvent.disableScrollPropagation(panel);
@@ -44,8 +44,9 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
   const controls = [toolControl.addTo(leaflet), L.control.scale({ imperial: false }).addTo(leaflet)];
   leaflet.getContainer().append(sheet.element, list);
   const inspect = (point: L.LatLng): void => {
+    if (sheet.onPoint) sheet.onPoint(point);
     // A click on the map must not sweep away a dialog that is in use.
-    if (sheet.title !== "Export" && sheet.title !== "Draw")
+    else if (sheet.title !== "Export" && sheet.title !== "Draw")
       stack.track(import("./inspect.ts").then((loaded) => loaded.inspect(stack, sheet, point), showFailure("Inspect")));
   };
   stack.listen({

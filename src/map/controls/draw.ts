@@ -57,6 +57,23 @@ export function openDrawing(stack: Stack, sheet: Sheet): void {
   const sketches = new Map<string | number, Sketch>();
   const list = h("div", { className: "rb-form" });
   const advice = h("p", { className: "rb-hint", role: "status" });
+  const deleted: Sketch[] = [];
+  const restore = button("Undo delete", () => {
+    add(deleted.pop() as Sketch);
+    restore.hidden = deleted.length === 0;
+    keep();
+  });
+  restore.hidden = true;
+
+  function add(sketch: Sketch): void {
+    const id = editor.getFeatureId();
+    editor.addFeatures([
+      { ...structuredClone(sketch), id, properties: { mode: modeOf(sketch) } } as GeoJSONStoreFeatures,
+    ]);
+    sketches.set(id, sketch);
+    addRow(id, sketch);
+  }
+
   function keep(): void {
     drawn.features = [...sketches.values()];
   }
@@ -77,7 +94,11 @@ export function openDrawing(stack: Stack, sheet: Sheet): void {
   }
 
   function remove(id: string | number): void {
-    if (!sketches.delete(id)) return;
+    const sketch = sketches.get(id);
+    if (!sketch) return;
+    sketches.delete(id);
+    deleted.push(sketch);
+    restore.hidden = false;
     if (editor.hasFeature(id)) editor.removeFeatures([id]);
     [...list.children].find((row) => row.id === `drawn-${id}`)?.remove();
     keep();
@@ -116,30 +137,24 @@ export function openDrawing(stack: Stack, sheet: Sheet): void {
       h("div", { className: "rb-actions" }, ...buttons),
       advice,
       list,
+      restore,
       h("p", { className: "rb-hint" }, "In code, these are map.drawn."),
       button("Download GeoJSON", save),
     ],
     false,
   );
   editor.start();
-  for (const sketch of drawn.features) {
-    const id = editor.getFeatureId();
-    editor.addFeatures([
-      { ...structuredClone(sketch), id, properties: { mode: modeOf(sketch) } } as GeoJSONStoreFeatures,
-    ]);
-    sketches.set(id, sketch);
-    addRow(id, sketch);
-  }
+  for (const sketch of drawn.features) add(sketch);
   editor.on("finish", take);
   editor.on("change", (ids, type) => {
     for (const id of ids) if (sketches.has(id)) (type === "delete" ? remove : take)(id);
   });
-  drawn.editing = true;
+  drawn.shown = false;
   choose(sketches.size > 0 ? "select" : "polygon");
   closed.addEventListener("abort", () => {
     // Stopping clears the editor, which must not count as deleting.
     sketches.clear();
     editor.stop();
-    if (!stack.signal.aborted) drawn.editing = false;
+    if (!stack.signal.aborted) drawn.shown = true;
   });
 }

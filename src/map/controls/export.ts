@@ -1,5 +1,6 @@
 /* The export dialog. */
 
+import { withoutLook } from "../../builders/steps.ts";
 import { type Chain, modeOf } from "../../chain/chain.ts";
 import { exportChain } from "../../engine/export/export.ts";
 import { obstacleTo } from "../../engine/export/pictures.ts";
@@ -34,15 +35,6 @@ export function openExport(stack: Stack, sheet: Sheet): void {
       ),
     ]);
   else new ExportForm(stack).openIn(sheet);
-}
-
-/** A layer that colours its segments by `modulo` still means the segments. */
-function withoutLook(chain: Chain): Chain {
-  const last = chain.steps.findLastIndex(
-    ({ op }) => !["modulo", "outlines", "colorScheme", "scale", "opacity"].includes(op),
-  );
-  const labelled = chain.steps.slice(0, last + 1);
-  return modeOf({ ...chain, steps: labelled }) === "window" ? { ...chain, steps: labelled } : chain;
 }
 
 function describeGround(grid: Grid): string {

@@ -4,6 +4,7 @@ import type { Chain } from "../../chain/chain.ts";
 import { chainToCode } from "../../chain/code.ts";
 import { SCHEME_NAMES, splitSchemeName } from "../../colours/schemes.ts";
 import { type BandName, indexOfBand, type Layout, numberOf } from "../../definition/layout.ts";
+import { describeModel, isModel } from "../../definition/model.ts";
 import { isOperand } from "../../definition/params.ts";
 import { h } from "../dom/dom.ts";
 import { labelled, select } from "../dom/widgets.ts";
@@ -14,8 +15,12 @@ export const CHANNELS = ["red", "green", "blue"];
 export function controlFor(field: Field): HTMLElement {
   const { param, value, input, change } = field;
   const { name, domain } = param;
-  if (isOperand(value) || domain.kind === "segmented") {
-    const text = value ? chainToCode(value as Chain) : "The image that was segmented";
+  if (isOperand(value) || domain.kind === "segmented" || isModel(value)) {
+    const text = isModel(value)
+      ? describeModel(value)
+      : value
+        ? chainToCode(value as Chain)
+        : "The image that was segmented";
     return h(
       "div",
       { className: "rb-row" },

@@ -123,13 +123,14 @@ function formatArea(squareMetres: number): string {
   return `${formatNumber(squareMetres / size)} ${unit}`;
 }
 
-function describe({ values, source, segment }: Identified, onEarth: boolean): HTMLElement[] {
+function describe({ values, source, segment, className }: Identified, onEarth: boolean): HTMLElement[] {
   const list = (all: Identified["values"]): string =>
     Object.entries(all)
       .map(([band, value]) => `${band}\u00a0=\u00a0${value === null ? "no data" : formatValue(value)}`)
       .join(", ");
   const facts = list(source) ? [["Source", list(source)]] : [];
   if (list(values) !== list(source)) facts.push(["Result", list(values)]);
+  if (className) facts.push(["Class", className]);
   if (segment)
     facts.push([
       "Segment",

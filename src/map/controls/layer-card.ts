@@ -1,7 +1,8 @@
 /* One layer in the list: its switches and legend, and behind a button its adjustments. */
 
-import { restyled } from "../../builders/steps.ts";
+import { isLook, restyled } from "../../builders/steps.ts";
 import { type Chain, modeOf } from "../../chain/chain.ts";
+import type { Stage } from "../../engine/plan/plan.ts";
 import { homeOf } from "../../engine/view/home.ts";
 import type { Picture } from "../../engine/view/picture.ts";
 import { messageOf } from "../../errors.ts";
@@ -11,6 +12,12 @@ import { STAY } from "../layers/navigation.ts";
 import type { ShownLayer } from "../layers/shown-layer.ts";
 import type { Adjustments } from "./adjust.ts";
 import { legendOf } from "./legend.ts";
+import type { Sheet } from "./sheet.ts";
+
+const showsSegments = (stage: Stage): boolean =>
+  stage.layout.bands[0].kind === "labels"
+    ? stage.segmented !== undefined
+    : stage.kind === "step" && isLook(stage.step) && showsSegments(stage.inputs[0]);
 
 export class LayerCard {
   readonly element: HTMLElement;
@@ -21,6 +28,9 @@ export class LayerCard {
   readonly #more = h("div", { className: "rb-more", hidden: true });
   readonly #segment = button("Segment", () =>
     this.#attempt(async () => (await import("./segment.ts")).addSegments(this.layer)),
+  );
+  readonly #teach = button("Teach", () =>
+    this.#attempt(async () => (await import("./teach.ts")).openTeaching(this.layer, this.sheet)),
   );
   readonly #changed = h(
     "div",
@@ -37,7 +47,10 @@ export class LayerCard {
   #adjustments?: Adjustments;
   #legendFor?: Picture;
 
-  constructor(readonly layer: ShownLayer) {
+  constructor(
+    readonly layer: ShownLayer,
+    readonly sheet: Sheet,
+  ) {
     const { stack } = layer;
     this.#toggle = iconButton("sliders", "Adjust", () => this.#fold());
     this.#toggle.ariaExpanded = "false";
@@ -62,6 +75,7 @@ export class LayerCard {
       this.#legend,
       labelled("Opacity", this.#opacity),
       this.#segment,
+      this.#teach,
       this.#more,
       // Below the sliders, which must not move under the pointer when these appear.
       h("div", { className: "rb-foot" }, this.#changed, this.#outcome),
@@ -83,6 +97,7 @@ export class LayerCard {
       chain.source.type === "vector" ||
       modeOf(chain) === "window" ||
       picture.stage.layout.bands[0].kind !== undefined;
+    this.#teach.hidden = !picture || !showsSegments(picture.stage);
     const differs = stack.code?.differs(this.layer) ?? false;
     if (!differs && this.#changed.matches(":focus-within")) this.#toggle.focus();
     this.#changed.hidden = !differs;

@@ -3,12 +3,13 @@ import { icon } from "../dom/widgets.ts";
 import type { ShownLayer } from "../layers/shown-layer.ts";
 import type { Stack } from "../layers/stack.ts";
 import { LayerCard } from "./layer-card.ts";
+import type { Sheet } from "./sheet.ts";
 
 /** A map narrower than this starts with the list folded away. */
 const ROOMY = 560;
 
 /** The layers, top first. */
-export function layerList(stack: Stack): HTMLElement {
+export function layerList(stack: Stack, sheet: Sheet): HTMLElement {
   const list = h("ul");
   const summary = h("summary", {}, icon("layers"), "Layers");
   const element = h("details", { className: "rb-layers rb-panel", hidden: true }, summary, list);
@@ -20,7 +21,7 @@ export function layerList(stack: Stack): HTMLElement {
     const focused = list.querySelector<HTMLElement>(":focus");
     for (const [layer, card] of cards) if (!layers.includes(layer) && cards.delete(layer)) card.dispose();
     for (const [i, layer] of layers.entries()) {
-      const card = cards.get(layer) ?? new LayerCard(layer);
+      const card = cards.get(layer) ?? new LayerCard(layer, sheet);
       cards.set(layer, card);
       if (list.children[i] !== card.element) list.insertBefore(card.element, list.children[i] ?? null);
       card.update();

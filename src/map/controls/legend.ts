@@ -29,8 +29,9 @@ function bar(colours: number[], ...captions: string[]): HTMLElement[] {
 }
 
 /** The values that get a swatch each, if there are few. */
-function listedValues(palette: Palette, { kind, range }: Band): number[] | undefined {
+function listedValues(palette: Palette, { kind, range, classes }: Band): number[] | undefined {
   if (palette.kind === "table") return palette.values;
+  if (kind === "classes" && classes) return [...classes.keys()].filter((value) => classes[value]);
   if (kind !== "classes" || !range || range[1] - range[0] >= MOST_SWATCHES) return undefined;
   return Array.from({ length: range[1] - range[0] + 1 }, (_, i) => range[0] + i);
 }
@@ -62,7 +63,7 @@ export function legendOf({ stage, look: { palette, tinted } }: Picture): HTMLEle
   if (listed) {
     const keys = listed
       .slice(0, MOST_SWATCHES)
-      .map((value) => swatch(css(colourAt(palette, value)), band.classes?.[value] ?? formatNumber(value)));
+      .map((value) => swatch(css(colourAt(palette, value)), band.classes?.[value] || formatNumber(value)));
     return listed.length > MOST_SWATCHES ? [...keys, h("div", {}, `and ${listed.length - MOST_SWATCHES} more`)] : keys;
   }
   if (palette.kind === "cycle") return bar([...palette.colours.slice(0, BAR_STEPS / 2)], "A colour for each value");

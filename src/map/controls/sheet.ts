@@ -1,3 +1,4 @@
+import type L from "leaflet";
 import { h } from "../dom/dom.ts";
 import { iconButton } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
@@ -6,6 +7,8 @@ import type { Stack } from "../layers/stack.ts";
 export class Sheet {
   readonly element = h("div", { className: "rb-sheet rb-panel", role: "dialog", hidden: true, tabIndex: -1 });
   title?: string;
+  /** Set by what it holds, if that takes the clicks on the map. */
+  onPoint?: (point: L.LatLng) => void;
   #life?: AbortController;
   #opener?: HTMLElement;
 
@@ -25,6 +28,7 @@ export class Sheet {
     this.#life?.abort();
     this.#life = new AbortController();
     this.title = title;
+    this.onPoint = undefined;
     const head = h(
       "div",
       { className: "rb-head" },
@@ -45,6 +49,7 @@ export class Sheet {
     if (this.element.matches(":focus-within")) this.#opener?.focus({ preventScroll: true });
     this.#life?.abort();
     this.title = undefined;
+    this.onPoint = undefined;
     this.element.hidden = true;
     this.element.replaceChildren();
   }

@@ -36,6 +36,7 @@ function endsByValue(domain: NumberDomain, at: number, scale: number): Range {
 /** A value far outside the data, such as a default for other units, does not stretch the slider. */
 function endsByData(domain: NumberDomain, at: number, [low, high]: Range): Range {
   const span = high - low;
+  if (domain.like === "distance") return [0, roundUp(at > 0 ? 2.5 * at : 4 * span)];
   if (domain.like === "difference") {
     const most = at <= 4 * span ? Math.max(span, 1.5 * at) : span;
     return [0, roundUp(Math.min(Math.max(3 * at, span / 8), most))];

@@ -2,12 +2,12 @@ import L from "leaflet";
 
 export const DRAWN_COLOUR = "#ff2d95";
 
-export type Sketch = GeoJSON.Feature<GeoJSON.Point | GeoJSON.Polygon, { name: string }>;
+export type Sketch = GeoJSON.Feature<GeoJSON.Point | GeoJSON.Polygon, { name: string; color?: string }>;
 
-/** What the user has drawn on a map. */
+/** What the user has drawn on a map, or has clicked there to teach a classifier. */
 export class Drawn {
   #features: readonly Sketch[] = [];
-  #editing = false;
+  #shown: boolean;
   #layer?: L.Layer;
   /** A map's picture holds only what is on a canvas. */
   readonly #renderer = L.canvas();
@@ -15,7 +15,10 @@ export class Drawn {
   constructor(
     readonly leaflet: L.Map,
     readonly changed: () => void,
-  ) {}
+    shown = true,
+  ) {
+    this.#shown = shown;
+  }
 
   get features(): readonly Sketch[] {
     return this.#features;
@@ -26,17 +29,18 @@ export class Drawn {
     this.#show();
   }
 
-  /** While it is set, the editor shows them. */
-  set editing(editing: boolean) {
-    this.#editing = editing;
+  set shown(shown: boolean) {
+    this.#shown = shown;
     this.#show();
   }
 
   #show(): void {
-    const style = { renderer: this.#renderer, interactive: false, color: DRAWN_COLOUR, weight: 2, fillOpacity: 0.1 };
-    const pointToLayer = (_: unknown, at: L.LatLng): L.Layer => L.circleMarker(at, { ...style, radius: 5 });
+    const usual = { renderer: this.#renderer, interactive: false, color: DRAWN_COLOUR, weight: 2, fillOpacity: 0.1 };
+    const style = (one?: GeoJSON.Feature): L.PathOptions =>
+      one?.properties?.color ? { ...usual, color: "#fff", fillColor: one.properties.color, fillOpacity: 1 } : usual;
+    const pointToLayer = (_: unknown, at: L.LatLng): L.Layer => L.circleMarker(at, { ...usual, radius: 5 });
     this.#layer?.remove();
-    this.#layer = L.geoJSON(this.#editing ? [] : [...this.#features], { style, pointToLayer }).addTo(this.leaflet);
+    this.#layer = L.geoJSON(this.#shown ? [...this.#features] : [], { style, pointToLayer }).addTo(this.leaflet);
     this.changed();
   }
 }

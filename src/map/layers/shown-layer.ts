@@ -36,6 +36,7 @@ function nameOf({ source, steps }: Chain): string {
 
 /** Labels, and filters whose reach is counted in pixels, stay on the zoom's grid, so that every screen shows the same. */
 const isScaleFree = (chain: Chain): boolean =>
+  modeOf(chain) === "tile" &&
   allSteps(chain)
     .map(({ op }) => operatorNamed(op))
     .every((operator) => operator.trait === "pixel" || (operator.trait === "neighbourhood" && operator.scaleFree));

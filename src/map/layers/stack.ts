@@ -27,6 +27,8 @@ export class Stack {
   code?: CodeLink;
   readonly navigation: Navigation;
   readonly drawn: Drawn;
+  /** Points, named by their classes. */
+  readonly samples: Drawn;
   readonly #work = new Set<Promise<unknown>>();
   readonly #watchers = new Set<() => void>();
   readonly #life = new AbortController();
@@ -36,6 +38,7 @@ export class Stack {
   constructor(readonly leaflet: L.Map) {
     this.navigation = new Navigation(leaflet);
     this.drawn = new Drawn(leaflet, () => this.changed());
+    this.samples = new Drawn(leaflet, () => this.changed(), false);
     this.listen({
       movestart: () => {
         this.navigation.directed = true;

@@ -53,7 +53,8 @@ export class CellMap implements Docked {
     this.element = map.leaflet.getContainer();
     this.#memory = memoryOf(run.cell, index);
     this.#view = new KeptView(map, this.#memory, run, host.running, () => this.#remember());
-    this.#keepDrawn();
+    this.#keep("drawn");
+    this.#keep("samples");
     if (stack.baseMap) this.#keepBaseMap(stack.baseMap);
     if (this.element.querySelector(".rb-tools")) {
       const tools = h(
@@ -127,14 +128,14 @@ export class CellMap implements Docked {
     stackOf(this.map).changed();
   }
 
-  #keepDrawn(): void {
+  #keep(kind: "drawn" | "samples"): void {
     const stack = stackOf(this.map);
-    if (this.#memory.drawn) stack.drawn.features = this.#memory.drawn;
-    let kept = stack.drawn.features;
+    if (this.#memory[kind]) stack[kind].features = this.#memory[kind];
+    let kept = stack[kind].features;
     stack.watch(() => {
-      if (kept === stack.drawn.features) return;
-      kept = stack.drawn.features;
-      this.#memory.drawn = kept.length > 0 ? [...kept] : undefined;
+      if (kept === stack[kind].features) return;
+      kept = stack[kind].features;
+      this.#memory[kind] = kept.length > 0 ? [...kept] : undefined;
       this.#remember();
       this.host.changed(true);
     });

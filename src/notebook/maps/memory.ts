@@ -8,7 +8,7 @@ const position = v.pipe(v.array(finite), v.length(2));
 
 const SketchSchema = v.object({
   type: v.literal("Feature"),
-  properties: v.object({ name: v.string() }),
+  properties: v.object({ name: v.string(), color: v.optional(v.pipe(v.string(), v.hexColor())) }),
   geometry: v.variant("type", [
     v.object({ type: v.literal("Point"), coordinates: position }),
     v.object({ type: v.literal("Polygon"), coordinates: v.pipe(v.array(v.array(position)), v.nonEmpty()) }),
@@ -23,6 +23,7 @@ const MemorySchema = v.object({
   baseMap: v.optional(v.object({ asked: v.string(), chosen: v.string() })),
   beside: v.optional(v.boolean()),
   drawn: v.optional(v.array(SketchSchema)),
+  samples: v.optional(v.array(SketchSchema)),
 });
 const StoredSchema = v.object({ version: v.literal(1), maps: v.array(MemorySchema) });
 
@@ -43,7 +44,7 @@ export function memoryOf(cell: Cell, index: number): Memory {
 export function storeMemories(cell: Cell): boolean {
   const maps = memories.get(cell) ?? [];
   const { rasterbook: before, ...others } = cell.metadata;
-  const kept = maps.some(({ view, baseMap, beside, drawn }) => view ?? baseMap ?? beside ?? drawn);
+  const kept = maps.some(({ view, baseMap, beside, drawn, samples }) => view ?? baseMap ?? beside ?? drawn ?? samples);
   cell.metadata = kept ? { ...others, rasterbook: JSON.parse(JSON.stringify({ version: 1, maps })) } : others;
   return JSON.stringify(before) !== JSON.stringify(cell.metadata.rasterbook);
 }

@@ -1,12 +1,31 @@
 /* Operators that make pixels invalid, and valid again. */
 
 import { bandsIn, calculate, calculateBands, withinImage } from "../../definition/formula.ts";
-import { type Band, checkPairs, onlyBand } from "../../definition/layout.ts";
+import { type Band, checkPairs, type Layout, onlyBand } from "../../definition/layout.ts";
 import { defineOperator } from "../../definition/operator.ts";
 import { formula, number, orChain, withDefault } from "../../definition/params.ts";
 import { RasterbookError } from "../../errors.ts";
-import { fillGaps, intersectMasks, maskOf, restrict } from "../../kernels/masks.ts";
-import { allocate, commonType, convert, isFloat, type PixelType, rangeOf, typeHolding } from "../../kernels/samples.ts";
+import { fillGaps, intersectMasks, maskOf, restrict, simplifyMask, validityOf } from "../../kernels/masks.ts";
+import {
+  allocate,
+  commonType,
+  convert,
+  isFloat,
+  type Mask,
+  type PixelType,
+  rangeOf,
+  typeHolding,
+} from "../../kernels/samples.ts";
+import type { Raster } from "../../raster/raster.ts";
+
+/** Where an expression, or else the `other` raster, is not 0; and where that is known. */
+function testOf(test: unknown, input: Layout, raster: Raster, other: Raster): { holds: Uint8Array; mask: Mask } {
+  const { values, mask } =
+    typeof test === "string"
+      ? calculateBands(test, input, raster, "float64")
+      : { values: other.bands[0], mask: other.mask };
+  return { holds: calculate("abs(test) > 0", [values], "uint8", values.length) as Uint8Array, mask };
+}
 
 export const mask = defineOperator({
   name: "mask",
@@ -21,11 +40,8 @@ export const mask = defineOperator({
     return { ...input, bands: input.bands.map((band) => ({ ...band, gapValue: undefined })) };
   },
   run([raster, other], { input, params: { keep } }) {
-    const { values, mask } = other
-      ? { values: other.bands[0], mask: other.mask }
-      : calculateBands(keep as string, input, raster, "float64");
-    const kept = calculate("abs(test) > 0", [values], "uint8", values.length) as Uint8Array;
-    return { ...raster, ...restrict(raster, intersectMasks(kept, mask)) };
+    const { holds, mask } = testOf(keep, input, raster, other);
+    return { ...raster, ...restrict(raster, intersectMasks(holds, mask)) };
   },
 });
 
@@ -52,6 +68,22 @@ function filledWith(band: Band, filling: number | Band): Band {
 const unitsOf = ({ scale, offset }: Band): string | undefined =>
   (scale ?? offset) === undefined ? undefined : `a scale of ${scale ?? 1} and an offset of ${offset ?? 0}`;
 
+/** The bands, once some of their pixels have a number, or the values of another chain. */
+function withValuesOf(call: string, input: Layout, value: unknown, other: Layout | undefined): Band[] {
+  checkPairs(call, input, other);
+  return input.bands.map((band, i) => {
+    const filling = other?.bands[i % other.bands.length];
+    const [own, others] = [unitsOf(band), filling && unitsOf(filling)];
+    if (own && others && own !== others) {
+      throw new RasterbookError(
+        "BandError",
+        `${call} cannot mix ${input.name}, which has ${own}, with ${other?.name}, which has ${others}. Call unscale() on both.`,
+      );
+    }
+    return filledWith(band, filling ?? (value as number));
+  });
+}
+
 export const unmask = defineOperator({
   name: "unmask",
   doc: "Gives the invalid pixels of each band a number, or the values of another chain.",
@@ -67,19 +99,7 @@ export const unmask = defineOperator({
   reads: (_, { value }) => (typeof value === "number" ? [] : undefined),
   fills: (_, { value }) => typeof value === "number",
   describe(input, { value }, [other]) {
-    checkPairs("unmask", input, other);
-    const bands = input.bands.map((band, i) => {
-      const filling = other?.bands[i % other.bands.length];
-      const [own, others] = [unitsOf(band), filling && unitsOf(filling)];
-      if (own && others && own !== others) {
-        throw new RasterbookError(
-          "BandError",
-          `unmask cannot mix ${input.name}, which has ${own}, with ${other.name}, which has ${others}. Call unscale() on both.`,
-        );
-      }
-      return filledWith(band, filling ?? (value as number));
-    });
-    return { ...input, bands, tint: undefined };
+    return { ...input, bands: withValuesOf("unmask", input, value, other), tint: undefined };
   },
   run(inputs, context) {
     const [raster, other] = inputs;
@@ -95,5 +115,44 @@ export const unmask = defineOperator({
       return { values, mask: fillGaps({ bands: [values], mask }, filling).mask };
     });
     return withinImage(results, inputs, context);
+  },
+});
+
+export const where = defineOperator({
+  name: "where",
+  doc: "Gives a number, or the values of another chain, to the pixels where a test holds.",
+  params: [
+    orChain(formula("test", 'An expression such as "B04 > 2000", a chain of one band, or a VectorLayer.')),
+    orChain(number("value", "A number, or a chain with one band or as many as this one.", { like: "value" })),
+  ],
+  trait: "pixel",
+  describe(input, { test, value }, operands) {
+    if (typeof test === "string") bandsIn(test, input);
+    else onlyBand(operands[0], "where");
+    const other = typeof value === "number" ? undefined : operands.at(-1);
+    return { ...input, bands: withValuesOf("where", input, value, other), tint: undefined };
+  },
+  run([raster, ...others], { input, output, params: { test, value } }) {
+    const { holds, mask: known } = testOf(test, input, raster, others[0]);
+    // Features are invalid where they do not lie, and there the test is false.
+    const isShapes = (test as { source?: { type: string } }).source?.type === "vector";
+    const other = typeof value === "number" ? undefined : (others.at(-1) as Raster);
+    const masks: Mask[] = [];
+    const bands = output.bands.map(({ type }, i) => {
+      const k = other ? i % other.bands.length : 0;
+      const [values, valid] = [allocate(type, holds.length), new Uint8Array(holds.length)];
+      const [own, given] = [maskOf(raster, i), other && maskOf(other, k)];
+      for (let p = 0; p < values.length; p++) {
+        const takes = holds[p] && known?.[p] !== 0;
+        values[p] = !takes ? raster.bands[i][p] : other ? other.bands[k][p] : (value as number);
+        valid[p] = +(
+          (isShapes || known?.[p] !== 0) &&
+          (takes && other ? given : takes && !isShapes ? null : own)?.[p] !== 0
+        );
+      }
+      masks.push(simplifyMask(valid));
+      return values;
+    });
+    return { bands, ...validityOf(masks) };
   },
 });

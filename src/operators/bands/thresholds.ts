@@ -1,6 +1,8 @@
 import { derive, onlyBand } from "../../definition/layout.ts";
 import { defineOperator } from "../../definition/operator.ts";
-import type { Param } from "../../definition/params.ts";
+import { isPlainObject, number, optional, type Param } from "../../definition/params.ts";
+import { simplifyMask } from "../../kernels/masks.ts";
+import { allocate, isFloat, rangeOf, typeHolding } from "../../kernels/samples.ts";
 
 const MOST_BREAKS = 254;
 
@@ -49,5 +51,68 @@ export const classify = defineOperator({
     for (let p = 0; p < values.length; p++)
       while (classes[p] < limits.length && values[p] >= limits[classes[p]]) classes[p]++;
     return { bands: [classes], mask };
+  },
+});
+
+type Mapping = Record<string, number | null>;
+
+const mapping: Param<"mapping", Mapping, false> = {
+  name: "mapping",
+  doc: "An object from old values to new ones, such as { 1: 10, 2: 10 }. null makes a value invalid.",
+  domain: { kind: "json" },
+  optional: false,
+  parse: (value, refuse) =>
+    isPlainObject(value) &&
+    Object.entries(value).every(
+      ([from, to]) => from.trim() && Number.isFinite(Number(from)) && (to === null || Number.isFinite(to)),
+    )
+      ? ({ ...value } as Mapping)
+      : refuse("an object from numbers to numbers or null"),
+};
+
+export const remap = defineOperator({
+  name: "remap",
+  doc: "Gives some values others.",
+  params: [mapping, optional(number("otherwise", "For the values that are not listed. By default they stay."))],
+  trait: "pixel",
+  describe(input, { mapping, otherwise }) {
+    const band = onlyBand(input, "remap");
+    const targets = [...Object.values(mapping), otherwise ?? null].filter((to) => to !== null);
+    const all = otherwise === undefined ? [...targets, ...rangeOf(band.type)] : targets;
+    const isWhole = targets.every(Number.isInteger) && (otherwise !== undefined || !isFloat(band.type));
+    const type = isWhole ? typeHolding(Math.min(...all), Math.max(...all)) : "float64";
+    const nodata = otherwise === undefined && !targets.includes(band.nodata as number) ? band.nodata : undefined;
+    // A class keeps its name and its colour if its value is not touched.
+    const stays = (value: number): boolean => otherwise === undefined && !Object.hasOwn(mapping, value);
+    const kept = otherwise === undefined && targets.every((to) => stays(to) && band.classes?.[to]);
+    const looks = kept && {
+      range: band.range,
+      scheme: band.scheme,
+      colours: band.colours,
+      classes: band.classes?.map((name, value) => (stays(value) ? name : "")),
+    };
+    return derive(input, "remap", [{ name: band.name, type, nodata, kind: isWhole ? "classes" : undefined, ...looks }]);
+  },
+  run(
+    [
+      {
+        bands: [values],
+        mask,
+      },
+    ],
+    { input, output, params: { mapping, otherwise } },
+  ) {
+    const stored = input.bands[0].type === "float32" ? Math.fround : Number;
+    const table = new Map(Object.entries(mapping).map(([from, to]) => [stored(Number(from)), to]));
+    const [result, valid] = [
+      allocate(output.bands[0].type, values.length),
+      mask?.slice() ?? new Uint8Array(values.length).fill(1),
+    ];
+    for (let p = 0, to: number | null | undefined; p < values.length; p++) {
+      if (p === 0 || values[p] !== values[p - 1]) to = table.get(values[p]);
+      if (to === null) valid[p] = 0;
+      result[p] = to ?? otherwise ?? values[p];
+    }
+    return { bands: [result], mask: simplifyMask(valid) };
   },
 });

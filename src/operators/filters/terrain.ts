@@ -1,11 +1,12 @@
 import { groundScale, RADIANS } from "../../crs/crs.ts";
 import { metresIn } from "../../crs/units.ts";
-import { type Band, onlyBand } from "../../definition/layout.ts";
-import { defineOperator } from "../../definition/operator.ts";
-import { number, optional, withDefault } from "../../definition/params.ts";
-import { type SlopeMatrix, hillshade as shade } from "../../kernels/hillshade.ts";
+import { type Band, derive, type Layout, onlyBand } from "../../definition/layout.ts";
+import { type Context, defineOperator, type Values } from "../../definition/operator.ts";
+import { choice, number, optional, withDefault } from "../../definition/params.ts";
+import { risesOf, type SlopeMatrix, hillshade as shade } from "../../kernels/hillshade.ts";
+import { onlyFinite } from "../../kernels/masks.ts";
 import { applyAffine, type Grid } from "../../raster/grid.ts";
-import { assemble, pixelsOf } from "../../raster/raster.ts";
+import { assemble, pixelsOf, type Raster } from "../../raster/raster.ts";
 
 function slopeMatrix({ crs, transform: t, y }: Grid, row: number): SlopeMatrix {
   // An image with no position shows with its first row on top, and that is its north.
@@ -32,6 +33,15 @@ function metresOf({ unit, scale = 1, range }: Band): number {
   return metres || !range ? (metres ?? 1) * scale : 1;
 }
 
+const Z_FACTOR = optional(
+  number("zFactor", "The metres in one unit of height. By default the file tells, or it is 1.", { min: 0 }),
+);
+
+function risesIn(heights: Raster, { grid, input, params }: Context<{ zFactor?: number }>): Float64Array[] {
+  const { zFactor = metresOf(input.bands[0]) } = params;
+  return risesOf(pixelsOf(heights), (row) => slopeMatrix(grid, row).map((term) => term * zFactor) as SlopeMatrix);
+}
+
 export const hillshade = defineOperator({
   name: "hillshade",
   doc: "Lights heights, from 1 in shadow to 255. A colour scheme colours the heights under the shade.",
@@ -41,7 +51,7 @@ export const hillshade = defineOperator({
       315,
     ),
     withDefault(number("altitude", "The light's angle above the horizon, in degrees.", { min: 0, max: 90 }), 45),
-    optional(number("zFactor", "The metres in one unit of height. By default the file tells, or it is 1.", { min: 0 })),
+    Z_FACTOR,
   ],
   trait: "neighbourhood",
   halo: () => 1,
@@ -54,11 +64,51 @@ export const hillshade = defineOperator({
     tint: onlyBand(input, "hillshade"),
     style: input.style,
   }),
-  run([heights], { grid, params, input }) {
-    const { bands, mask } = assemble(grid, [heights]);
-    const { azimuth, altitude, zFactor = metresOf(input.bands[0]) } = params;
-    const slopes = (row: number): SlopeMatrix => slopeMatrix(grid, row).map((term) => term * zFactor) as SlopeMatrix;
-    const lit = shade(pixelsOf(heights), slopes, azimuth * RADIANS, altitude * RADIANS);
+  run([heights], context) {
+    const { bands, mask } = assemble(context.grid, [heights]);
+    const lit = shade(risesIn(heights, context), context.params.azimuth * RADIANS, context.params.altitude * RADIANS);
     return { bands: [lit], mask, tint: bands[0] };
   },
+});
+
+const ofTerrain = { trait: "neighbourhood", halo: () => 1, scaleFree: true, resampling: "cubic" } as const;
+
+function terrainBand(input: Layout, band: Omit<Band, "type"> & { name: string }): Layout {
+  onlyBand(input, band.name);
+  return { ...derive(input, band.name, [{ ...band, type: "float32" }]), fine: true };
+}
+
+function fromRises(
+  heights: Raster,
+  context: Context<{ zFactor?: number }>,
+  of: (east: number, north: number) => number,
+): Values {
+  const [east, north] = risesIn(heights, context);
+  return onlyFinite(assemble(context.grid, [heights]), [
+    new Float32Array(east.length).map((_, p) => of(east[p], north[p])),
+  ]);
+}
+
+export const slope = defineOperator({
+  name: "slope",
+  doc: "The steepness of heights, by Horn's method.",
+  params: [withDefault(choice("unit", "Of the result.", ["degrees", "percent"]), "degrees"), Z_FACTOR],
+  ...ofTerrain,
+  describe: (input) => terrainBand(input, { name: "slope", scheme: "YlOrRd" }),
+  run: ([heights], context) =>
+    fromRises(heights, context, (east, north) =>
+      context.params.unit === "percent" ? 100 * Math.hypot(east, north) : Math.atan(Math.hypot(east, north)) / RADIANS,
+    ),
+});
+
+export const aspect = defineOperator({
+  name: "aspect",
+  doc: "The way that a slope faces, in degrees clockwise from north. Flat ground is invalid.",
+  params: [],
+  ...ofTerrain,
+  describe: (input) => terrainBand(input, { name: "aspect", scheme: "Sinebow", range: [0, 360] }),
+  run: ([heights], context) =>
+    fromRises(heights, context, (east, north) =>
+      east || north ? Math.fround(180 + Math.atan2(east, north) / RADIANS) % 360 : Number.NaN,
+    ),
 });

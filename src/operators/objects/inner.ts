@@ -25,3 +25,6 @@ export const drawPolygons = defineOperator({
     return { bands: [bands[0], fillAndOutline(pixelsOf(labels))], mask };
   },
 });
+
+export { measureObjects } from "./learning.ts";
+export { mergePixels } from "./merging.ts";

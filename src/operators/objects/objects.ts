@@ -1,11 +1,18 @@
 /* What can be done with the objects of any labelling. */
 
 import { onlyBand } from "../../definition/layout.ts";
-import { type Answered, defineOperator } from "../../definition/operator.ts";
+import {
+  type Answered,
+  type BlockContext,
+  type Context,
+  defineOperator,
+  type Scan,
+  type Values,
+} from "../../definition/operator.ts";
 import { formula, number, optional, segmentedImage, withDefault } from "../../definition/params.ts";
 import type { Exchange } from "../../kernels/exchange.ts";
 import { simplifyMask } from "../../kernels/masks.ts";
-import { mergeRegions } from "../../kernels/objects/merge.ts";
+import { mergeSmall } from "../../kernels/objects/merge.ts";
 import { listPieces, maskOfKept, type Pieces, spread } from "../../kernels/objects/pieces.ts";
 import { describeRegions, type Regions } from "../../kernels/objects/regions.ts";
 import { assemble, pixelsOf, type Raster } from "../../raster/raster.ts";
@@ -14,9 +21,9 @@ import { needImage, sameLabels } from "./labels.ts";
 import { attributesIn, type Measured, measuring, needsImage, needsOutline, resultsOf } from "./measuring.ts";
 
 /** A region's size has 32 bits. */
-const MOST_PIXELS = 2 ** 32 - 1;
+export const MOST_PIXELS = 2 ** 32 - 1;
 
-const image = segmentedImage("image", "The chain whose values count. By default, the one that was segmented.");
+export const image = segmentedImage("image", "The chain whose values count. By default, the one that was segmented.");
 
 export const filterObjects = defineOperator({
   name: "filterObjects",
@@ -36,6 +43,28 @@ export const filterObjects = defineOperator({
   }),
 });
 
+/** The inputs are the labels with a halo of one pixel, and the image. Only edges of regions below `minsize` are listed. */
+export function scanRegions(
+  [around, values]: Raster[],
+  context: BlockContext<unknown>,
+  minsize: number,
+  bands = values.bands,
+): Scan {
+  const pieces = listPieces(pixelsOf(assemble(context.grid, [around])), false);
+  return {
+    held: { indices: pieces.indices, mask: pieces.mask },
+    summary: describeRegions(pieces, pixelsOf(around), { ...pixelsOf(values), bands }, context, minsize),
+  };
+}
+
+export const withNewLabels = (
+  { held, reply }: Answered<Pieces, Float64Array>,
+  { output }: Context<unknown>,
+): Values => ({
+  bands: [spread(held, reply, output.bands[0].type)],
+  mask: held.mask,
+});
+
 export const mergeSmallRegions = defineOperator({
   name: "mergeSmallRegions",
   doc: "Merges each small region into the neighbour with the nearest mean, the smallest first.",
@@ -48,21 +77,12 @@ export const mergeSmallRegions = defineOperator({
   },
   passes: () => [
     {
-      scan([around, values]: Raster[], context) {
-        const pieces = listPieces(pixelsOf(assemble(context.grid, [around])), false);
-        return {
-          held: { indices: pieces.indices, mask: pieces.mask },
-          summary: describeRegions(pieces, pixelsOf(around), pixelsOf(values), context, context.params.minsize),
-        };
-      },
+      scan: (inputs: Raster[], context) => scanRegions(inputs, context, context.params.minsize),
       join: (exchange: Exchange<Regions, Float64Array>, { params, operands }) =>
-        mergeRegions(exchange, operands[0].bands.length, Math.min(params.minsize, MOST_PIXELS)),
+        mergeSmall(exchange, operands[0].bands.length, Math.min(params.minsize, MOST_PIXELS)),
     },
   ],
-  finish: ({ held, reply }: Answered<Pieces, Float64Array>, { output }) => ({
-    bands: [spread(held, reply, output.bands[0].type)],
-    mask: held.mask,
-  }),
+  finish: withNewLabels,
 });
 
 export const vectorize = defineOperator({

@@ -7,7 +7,7 @@ import type { FileBand } from "../../image/raster-file.ts";
 import { rpcToTag } from "../../image/rpc.ts";
 import { type TileFormat, usesDifferences } from "./encode.ts";
 import type { Field } from "./fields.ts";
-import { CHAIN_ITEM, formatMetadata, type Item, KIND_ITEM } from "./metadata.ts";
+import { CHAIN_ITEM, CLASS_ITEM, formatMetadata, type Item, KIND_ITEM } from "./metadata.ts";
 import { ESRI_PREFIX, GEO_KEY, PHOTOMETRIC, SAMPLE_FORMAT, TAG, USER_DEFINED } from "./tags.ts";
 
 export interface TiffPlan {
@@ -56,11 +56,12 @@ const UNKNOWN_UNIT = "unknown";
 export function metadataField({ bands, chain, grid }: TiffPlan): Field {
   // The CRS's keys are repeated, and their unit of heights must not pass to values that no longer have it.
   const noUnit = grid.crs?.heightUnit && UNKNOWN_UNIT;
-  const items = bands.flatMap(({ name, kind, scale, offset, unit = noUnit }, sample): Item[] => [
+  const items = bands.flatMap(({ name, kind, classes, scale, offset, unit = noUnit }, sample): Item[] => [
     ...Object.entries({ description: name, scale, offset, unittype: unit }).flatMap(([role, value]) =>
       value === undefined ? [] : [{ name: role.toUpperCase(), role, sample, value: String(value) }],
     ),
     ...(kind ? [{ name: KIND_ITEM, sample, value: kind }] : []),
+    ...(classes ?? []).flatMap((value, i) => (value ? { name: CLASS_ITEM + i, sample, value } : [])),
   ]);
   // Without this, Orfeo ToolBox ignores the RPC tag.
   const forOtb = grid.crs?.sensor || grid.crs?.control?.sensor ? [{ name: "METADATATYPE", value: "OTB" }] : [];

@@ -11,6 +11,9 @@ export interface Item {
 /** Our own item: whether a band holds labels or classes, which must never be interpolated. */
 export const KIND_ITEM = "RASTERBOOK_KIND";
 
+/** With a value after it, the name of that class. */
+export const CLASS_ITEM = "CLASS_";
+
 export const CHAIN_ITEM = "RASTERBOOK_CHAIN";
 
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };

@@ -4,7 +4,7 @@ import type { FileBand, Stored } from "../../image/raster-file.ts";
 import { parseColourKey, parseNodata } from "../../image/validity.ts";
 import { type Directory, numbers, readDirectories, text } from "./directories.ts";
 import { TiffImage } from "./image.ts";
-import { KIND_ITEM, parseMetadata } from "./metadata.ts";
+import { CLASS_ITEM, type Item, KIND_ITEM, parseMetadata } from "./metadata.ts";
 import { claimOf } from "./position.ts";
 import { PHOTOMETRIC, SUBFILE, TAG } from "./tags.ts";
 
@@ -63,6 +63,13 @@ function fixedRange({ directory, bits }: TiffImage): Range | undefined {
   return bits < 8 ? [0, 2 ** bits - 1] : undefined;
 }
 
+function classNames(items: Item[]): string[] | undefined {
+  const names: string[] = [];
+  for (const { name, value } of items)
+    if (new RegExp(`^${CLASS_ITEM}\\d{1,5}$`).test(name)) names[Number(name.slice(CLASS_ITEM.length))] = value;
+  return names.length > 0 ? Array.from(names, (name) => name ?? "") : undefined;
+}
+
 function describeBands(directory: Directory, count: number): FileBand[] {
   const items = parseMetadata(text(directory, TAG.gdalMetadata) ?? "");
   const colour = [PHOTOMETRIC.rgb, PHOTOMETRIC.ycbcr].some((code) => code === numbers(directory, TAG.photometric)[0]);
@@ -78,6 +85,7 @@ function describeBands(directory: Directory, count: number): FileBand[] {
     return {
       name: stated("description") || undefined,
       kind: (["labels", "classes"] as const).find((kind) => kind === stated(KIND_ITEM)),
+      classes: stated(KIND_ITEM) === "classes" ? classNames(items.filter(({ sample }) => sample === band)) : undefined,
       role: isAlpha ? "alpha" : stated("colorinterp") ? named : colour && band < 3 ? roles[band] : undefined,
       scale: figure("scale"),
       offset: figure("offset"),

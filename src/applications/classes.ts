@@ -1,0 +1,131 @@
+/* The applications that make, clean and check maps of classes. Their work loads when one runs. */
+import type { ImageProcess } from "../builders/process.ts";
+import { choice, flag, number, optional, type ParamValues, text, withDefault } from "../definition/params.ts";
+import { kmeans } from "../operators/objects/learning.ts";
+import { defineApplication } from "./definition/application.ts";
+import { features, image, output, ram, renamed } from "./definition/params.ts";
+
+const work = () => import("./classification.ts");
+
+const WHOLE = { integer: true };
+const COUNT = { min: 1, integer: true };
+const NO_LABEL = "The value of invalid pixels. By default, one that is no class.";
+
+const CLUSTERING_KEYS = [
+  image("in", "The image."),
+  output("out", "The classes, from 0.", "uint8"),
+  renamed("nc", kmeans, "count"),
+  renamed("ts", kmeans, "samples"),
+  renamed("maxit", kmeans, "iterations"),
+  optional(text("centroids.in", "A text file with a centre to start from on each line.")),
+  optional(image("vm", "Only pixels where this is over 0 count, and get a class.")),
+  optional(number("nodatalabel", NO_LABEL, WHOLE)),
+  renamed("rand", kmeans, "seed"),
+  ram,
+] as const;
+
+export type ClusteringKeys = ParamValues<typeof CLUSTERING_KEYS>;
+
+export const KMeansClassification = defineApplication({
+  name: "KMeansClassification",
+  doc: "Sorts pixels into classes by k-means, with each band divided by its deviation.",
+  params: CLUSTERING_KEYS,
+  example: "-in scene.tif -nc 6 -out clusters.tif",
+  run: async (keys, run) => (await work()).cluster(keys, run),
+});
+
+const TRAINING_KEYS = [
+  image("io.il", "The image."),
+  features("io.vd", "The samples."),
+  optional(features("io.valid", "Other features, to measure the accuracy on.")),
+  text("io.out", "The model, as JSON."),
+  optional(text("io.confmatout", "The confusion matrix of io.valid, as CSV.")),
+  withDefault(text("sample.vfn", "The field that holds the class."), "class"),
+  withDefault(choice("classifier", "A random forest.", ["rf"]), "rf"),
+  withDefault(number("classifier.rf.nbtrees", "How many trees.", { ...COUNT, max: 10_000 }), 100),
+  optional(
+    number("classifier.rf.max", "Their greatest depth. By default they grow until their leaves are pure.", COUNT),
+  ),
+  withDefault(number("rand", "The seed.", WHOLE), 0),
+  ram,
+] as const;
+
+export type TrainingKeys = ParamValues<typeof TRAINING_KEYS>;
+
+export const TrainImagesClassifier = defineApplication({
+  name: "TrainImagesClassifier",
+  doc: "Trains a random forest on the pixels of some features.",
+  params: TRAINING_KEYS,
+  example: "-io.il scene.tif -io.vd samples.shp -sample.vfn class -io.out model.json",
+  run: async (keys, run) => (await work()).trainOnImage(keys, run),
+});
+
+const CLASSIFYING_KEYS = [
+  image("in", "The image."),
+  optional(image("mask", "Only pixels where this is over 0 get a class.")),
+  text("model", "What TrainImagesClassifier or saveModel wrote."),
+  optional(number("nodatalabel", NO_LABEL, WHOLE)),
+  output("out", "The classes."),
+  ram,
+] as const;
+
+export type ClassifyingKeys = ParamValues<typeof CLASSIFYING_KEYS>;
+
+export const ImageClassifier = defineApplication({
+  name: "ImageClassifier",
+  doc: "Gives each pixel the class that a model votes for.",
+  params: CLASSIFYING_KEYS,
+  example: "-in scene.tif -model model.json -out classes.tif",
+  run: async (keys, run) => (await work()).classifyImage(keys, run),
+});
+
+const CONFUSION_KEYS = [
+  image("in", "The classes."),
+  text("out", "The matrix, as CSV."),
+  withDefault(choice("ref", "How the reference is given.", ["raster", "vector"]), "raster"),
+  optional(image("ref.raster.in", "The reference as an image.")),
+  withDefault(number("ref.raster.nodata", "Its value that is no class.", WHOLE), 0),
+  optional(features("ref.vector.in", "The reference as features.")),
+  withDefault(text("ref.vector.field", "Their field that holds the class."), "class"),
+  withDefault(number("ref.vector.nodata", "Its value that is no class.", WHOLE), 0),
+  withDefault(number("nodatalabel", "The value of the image that is no class.", WHOLE), 0),
+  ram,
+] as const;
+
+export type ConfusionKeys = ParamValues<typeof CONFUSION_KEYS>;
+
+export const ComputeConfusionMatrix = defineApplication({
+  name: "ComputeConfusionMatrix",
+  doc: "Holds a map of classes against a reference.",
+  params: CONFUSION_KEYS,
+  example: "-in classes.tif -ref vector -ref.vector.in truth.shp -ref.vector.field class -out matrix.csv",
+  run: async (keys, run) => (await work()).confusionMatrix(keys, run),
+});
+
+export const ClassificationMapRegularization = defineApplication({
+  name: "ClassificationMapRegularization",
+  doc: "Gives each pixel the most frequent class in a ball round it.",
+  params: [
+    image("io.in", "The classes."),
+    output("io.out", "The result.", "uint8"),
+    withDefault(number("ip.radius", "Of the ball.", { min: 0, max: 32, integer: true }), 1),
+    withDefault(flag("ip.suvbool", "Gives a tie the undecided label, and not the pixel's own."), false),
+    withDefault(number("ip.nodatalabel", "The value that is no class.", WHOLE), 0),
+    withDefault(number("ip.undecidedlabel", "That label.", WHOLE), 0),
+    withDefault(flag("ip.onlyisolatedpixels", "Changes only isolated pixels."), false),
+    withDefault(number("ip.isolatedthreshold", "How often at most their class is in the ball.", COUNT), 1),
+    ram,
+  ],
+  example: "-io.in classes.tif -ip.radius 2 -io.out smooth.tif",
+  async run(keys, { write }) {
+    const nodata = keys["ip.nodatalabel"];
+    const voted: ImageProcess = keys["io.in"].mask(`b1 != ${nodata}`).majority({
+      radius: keys["ip.radius"],
+      shape: "ball",
+      undecided: keys["ip.suvbool"] ? keys["ip.undecidedlabel"] : undefined,
+      isolated: keys["ip.onlyisolatedpixels"] ? keys["ip.isolatedthreshold"] : undefined,
+    });
+    if (keys["ip.suvbool"] && keys["ip.undecidedlabel"] === nodata) voted.mask(`b1 != ${nodata}`);
+    return { "io.out": await write(voted, keys["io.out"], { nodata }) };
+  },
+});

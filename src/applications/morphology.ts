@@ -1,0 +1,46 @@
+import type { ImageProcess } from "../builders/process.ts";
+import { choice, number, type ParamValues, withDefault } from "../definition/params.ts";
+import { defineApplication } from "./definition/application.ts";
+import { channel, image, output, ram } from "./definition/params.ts";
+
+const RADIUS = { min: 0, max: 32, integer: true };
+
+const KEYS = [
+  image("in", "The image."),
+  output("out", "The result.", "float32"),
+  channel("channel"),
+  withDefault(choice("structype", "The window's shape.", ["box", "ball", "cross"]), "box"),
+  withDefault(number("xradius", "How far it reaches across.", RADIUS), 5),
+  withDefault(number("yradius", "How far it reaches down.", RADIUS), 5),
+  withDefault(choice("filter", "The operation.", ["dilate", "erode", "opening", "closing"]), "dilate"),
+] as const;
+
+const filtered = (band: ImageProcess, keys: ParamValues<typeof KEYS>): ImageProcess =>
+  band[keys.filter as "dilate"](keys.xradius, keys.structype as "box", keys.yradius);
+
+export const GrayScaleMorphologicalOperation = defineApplication({
+  name: "GrayScaleMorphologicalOperation",
+  doc: "Dilates, erodes, opens or closes one band.",
+  params: [...KEYS, ram],
+  example: "-in scene.tif -structype ball -xradius 2 -yradius 2 -filter opening -out opened.tif",
+  run: async (keys, { write }) => ({ out: await write(filtered(keys.in.band(keys.channel), keys), keys.out) }),
+});
+
+export const BinaryMorphologicalOperation = defineApplication({
+  name: "BinaryMorphologicalOperation",
+  doc: "Dilates, erodes, opens or closes the pixels of one value.",
+  params: [
+    ...KEYS,
+    withDefault(number("foreval", "That value."), 1),
+    withDefault(number("backval", "For the pixels that lose it."), 0),
+    ram,
+  ],
+  example: "-in mask.tif -xradius 2 -yradius 2 -filter closing -out closed.tif",
+  async run(keys, { write }) {
+    const { foreval, backval } = keys;
+    // A mask often declares its background as nodata.
+    const band = keys.in.band(keys.channel).expression(`valid(b1) ? b1 : ${backval}`);
+    const both = band.copy().stack(filtered(band.expression(`b1 == ${foreval}`), keys));
+    return { out: await write(both.expression(`b2 ? ${foreval} : b1 == ${foreval} ? ${backval} : b1`), keys.out) };
+  },
+});

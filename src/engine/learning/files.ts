@@ -1,0 +1,25 @@
+import { host } from "#host";
+import { parseParam } from "../../definition/calls.ts";
+import { type Model, modelParam } from "../../definition/model.ts";
+import { openBytes, parseJson, readWhole } from "../../io/bytes/read.ts";
+import { log } from "../../runtime/log.ts";
+import { addressOf } from "../sources/file.ts";
+
+export async function saveModel(model: Model, name: string): Promise<void> {
+  const text = `${JSON.stringify(parseParam("saveModel", modelParam, model), null, 1)}\n`;
+  const replaces = await host.stores?.(name);
+  await (await host.create(name)).commit([new TextEncoder().encode(text)]);
+  if (replaces) log("WARNING", `${JSON.stringify(name)} has replaced the stored file of that name.`);
+  await host.offer(name);
+}
+
+export const readNamed = async (name: string): Promise<Uint8Array> =>
+  readWhole(openBytes(await addressOf(name, undefined, false)));
+
+const loadJson = async (name: string): Promise<unknown> => parseJson(await readNamed(name), name);
+
+/** A command's key takes JSON itself, or a file's name. */
+export const jsonFrom = async (given: string, key: string): Promise<unknown> =>
+  /^\s*[[{]/.test(given) ? parseJson(new TextEncoder().encode(given), `-${key}`) : loadJson(given);
+
+export const loadModel = async (name: string): Promise<Model> => parseParam(name, modelParam, await loadJson(name));

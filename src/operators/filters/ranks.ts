@@ -1,0 +1,98 @@
+/* Filters whose every value is one of those round the pixel: the median, the majority, and morphology. */
+import type { Layout } from "../../definition/layout.ts";
+import { defineOperator, onDemand, type Values } from "../../definition/operator.ts";
+import { choice, number, optional, type ParamValues, withDefault } from "../../definition/params.ts";
+import { RasterbookError } from "../../errors.ts";
+import { simplifyMask, validityOf } from "../../kernels/masks.ts";
+import type { Window } from "../../kernels/ranks.ts";
+import { type Pixels, rangeOf } from "../../kernels/samples.ts";
+import { planeOf, type Raster } from "../../raster/raster.ts";
+
+const kernels = onDemand(() => import("../../kernels/ranks.ts"));
+
+const RADIUS = { min: 0, max: 32, integer: true };
+
+const WINDOW = [
+  withDefault(number("radius", "How far the window reaches. 2 gives 5 × 5 pixels.", RADIUS), 1),
+  withDefault(choice("shape", "Of the window.", ["box", "ball", "cross"]), "box"),
+  optional(number("yradius", "How far it reaches down, if that differs.", RADIUS)),
+] as const;
+
+type Given = ParamValues<typeof WINDOW>;
+
+const windowOf = ({ radius, shape, yradius = radius }: Given): Window => ({ shape, xradius: radius, yradius });
+const reachOf = ({ radius, yradius = radius }: Given): number => Math.max(radius, yradius);
+
+function eachPlane(raster: Raster, filter: (plane: Pixels) => Pixels): Values {
+  const planes = raster.bands.map((_, i) => filter(planeOf(raster, i)));
+  return { bands: planes.map(({ bands }) => bands[0]), ...validityOf(planes.map(({ mask }) => simplifyMask(mask))) };
+}
+
+const alike = (input: Layout): Layout => ({ ...input, tint: undefined });
+
+/** The picks are made one after the other. */
+const picking = <const Name extends string>(name: Name, doc: string, ...picks: ("median" | "min" | "max")[]) =>
+  defineOperator({
+    name,
+    doc,
+    params: WINDOW,
+    trait: "neighbourhood",
+    load: kernels.load,
+    halo: (params) => picks.length * reachOf(params),
+    describe: alike,
+    run: ([raster], { params }) =>
+      eachPlane(raster, (plane) =>
+        picks.reduce(
+          (last, pick) => kernels.now.pickAround(last, reachOf(params), windowOf(params), kernels.now.PICKS[pick]),
+          plane,
+        ),
+      ),
+  });
+
+export const medianFilter = picking("medianFilter", "The median round each pixel.", "median");
+export const erode = picking("erode", "The least value round each pixel.", "min");
+export const dilate = picking("dilate", "The greatest value round each pixel.", "max");
+export const opening = picking("opening", "Erodes and then dilates, which removes small bright spots.", "min", "max");
+export const closing = picking("closing", "Dilates and then erodes, which fills small dark holes.", "max", "min");
+
+export const majority = defineOperator({
+  name: "majority",
+  doc: "The most frequent value round each pixel. In a tie the pixel keeps its own.",
+  params: [
+    ...WINDOW,
+    optional(number("undecided", "A value for ties instead.", { integer: true })),
+    optional(
+      number("isolated", "Changes only a pixel whose value is in the window at most so many times.", {
+        min: 1,
+        integer: true,
+      }),
+    ),
+  ],
+  trait: "neighbourhood",
+  load: kernels.load,
+  halo: reachOf,
+  describe(input, { undecided }) {
+    if (undecided === undefined) return alike(input);
+    const narrow = input.bands.find(({ type }) => undecided < rangeOf(type)[0] || undecided > rangeOf(type)[1]);
+    if (narrow)
+      throw new RasterbookError(
+        "ArgumentError",
+        `majority: undecided must fit in ${narrow.type}, unlike ${undecided}.`,
+      );
+    return {
+      ...alike(input),
+      bands: input.bands.map((band) =>
+        band.nodata === undecided ? { ...band, nodata: undefined, gapValue: undefined } : band,
+      ),
+    };
+  },
+  run: ([raster], { params }) =>
+    eachPlane(raster, (plane) =>
+      kernels.now.pickAround(
+        plane,
+        reachOf(params),
+        windowOf(params),
+        kernels.now.majorityOf(params.undecided, params.isolated ?? Infinity),
+      ),
+    ),
+});

@@ -1,0 +1,209 @@
+/* Operators that sort pixels and objects into classes. */
+import { derive, indexOfBand, type Layout } from "../../definition/layout.ts";
+import { bandsOfModel, classBand, type Model, modelParam } from "../../definition/model.ts";
+import { type Context, defineOperator, onDemand, type Pass } from "../../definition/operator.ts";
+import { flag, number, numberList, optional, type Param, withDefault } from "../../definition/params.ts";
+import { RasterbookError } from "../../errors.ts";
+import { allAtOnce, type Exchange } from "../../kernels/exchange.ts";
+import type { Clusters, Sample } from "../../kernels/learning/kmeans.ts";
+import { onlyFinite, pickMasks } from "../../kernels/masks.ts";
+import { spread } from "../../kernels/objects/pieces.ts";
+import { allocate, type Mask, type Samples } from "../../kernels/samples.ts";
+import { pixelsOf, type Raster } from "../../raster/raster.ts";
+import { attributeList } from "./fields.ts";
+import { needImage } from "./labels.ts";
+import { attributesIn, type Measured, measuring, needsImage, needsOutline, resultsOf } from "./measuring.ts";
+import { image } from "./objects.ts";
+
+const forests = onDemand(() => import("../../kernels/learning/forest.ts"));
+const clustering = onDemand(() => import("../../kernels/learning/kmeans.ts"));
+
+const listOf = (bands: Model["bands"]): string =>
+  bands
+    .map(({ name, scale, offset }) => name + (scale || offset ? ` (scale ${scale ?? 1}, offset ${offset ?? 0})` : ""))
+    .join(", ");
+
+/** Where an image has each of a model's bands. Named ones may come in any order and among others, if `anyOrder`. */
+function findBands({ bands }: Model, layout: Layout, anyOrder: boolean): number[] {
+  const own = bandsOfModel(layout);
+  const isPlain = (all: Model["bands"]): boolean => all.every(({ name }) => /^b\d+$/.test(name));
+  const byPlace = isPlain(bands) || isPlain(own);
+  const found = bands.map(({ name }, i) => (byPlace ? i : indexOfBand(layout, name)));
+  const fits = found.every(
+    (at, i) => own[at] && own[at].scale === bands[i].scale && own[at].offset === bands[i].offset,
+  );
+  if (fits && ((anyOrder && !byPlace) || (own.length === bands.length && found.every((at, i) => at === i))))
+    return found;
+  throw new RasterbookError(
+    "BandError",
+    `The model was trained on the bands ${listOf(bands)}, but ${layout.name} has ${listOf(own)}.`,
+  );
+}
+
+/** As in scikit-learn, a forest sees values as float32. */
+function classesOf(model: Model, columns: Samples[], mask: Mask, { output }: Context<unknown>): Samples {
+  const values = model.classes.map(({ value }) => value);
+  const classes = allocate(output.bands[0].type, columns[0].length) as Uint8Array;
+  const forest = forests.now.forestOf(model.forest, columns.length, values.length);
+  forests.now.classify(
+    forest,
+    columns.map((column) => new Float32Array(column)),
+    mask,
+    values,
+    classes,
+  );
+  return classes;
+}
+
+const classesFrom = (input: Layout, model: Model): Layout => ({
+  ...derive(input, "predict", [classBand(model)]),
+  style: { opacity: input.style.opacity },
+});
+
+export const predict = defineOperator({
+  name: "predict",
+  doc: "Gives each pixel, or each object of a labelling, the class that a trained model votes for.",
+  params: [modelParam, image],
+  trait: "pixel",
+  load: forests.load,
+  usesImage: () => false,
+  variant: (params) =>
+    params.model.attributes && { op: "#measureObjects", params: { ...params, attributes: params.model.attributes } },
+  reads: (input, { model }) => (model.attributes ? undefined : findBands(model, input, true)),
+  describe(input, { model }) {
+    findBands(model, input, true);
+    return classesFrom(input, model);
+  },
+  run([raster], context) {
+    const found = findBands(context.params.model, context.input, true);
+    const { bands, mask } = onlyFinite(
+      pickMasks(raster, found),
+      found.map((at) => raster.bands[at]),
+    );
+    return { bands: [classesOf(context.params.model, bands, mask, context)], mask };
+  },
+});
+
+type Measuring = { attributes: string[] };
+
+const measuringPass = measuring<Measuring>(({ params }) => params.attributes);
+
+/** A new model needs neither a new scan nor a new join. */
+const remembering: Pass<Measuring> = {
+  scan: measuringPass.scan,
+  async join(exchange: Exchange, context) {
+    if (!exchange.remember) return measuringPass.join(exchange, context);
+    const replies = await exchange.remember(async () => {
+      const all: unknown[] = [];
+      const answer: Exchange["answer"] = async (indices, given) => {
+        for (const [k, i] of indices.entries()) all[i] = given[k];
+      };
+      await measuringPass.join({ ...exchange, answer }, context);
+      return all;
+    });
+    await exchange.answer([...replies.keys()], structuredClone(replies));
+  },
+};
+
+/** With a model it gives classes. Without, it gives what one is trained on: the labels, and a band for each attribute. */
+export const measureObjects = defineOperator({
+  name: "#measureObjects",
+  doc: predict.doc,
+  params: [attributeList("attributes", "") as Param<"attributes", string[], false>, optional(modelParam), image],
+  trait: "global",
+  tunable: ["model"],
+  load: forests.load,
+  halo: ({ attributes }) => +attributes.some(needsOutline),
+  usesImage: ({ attributes }) => attributes.some(needsImage),
+  describe(input, { attributes, model }, operands) {
+    if (input.bands.length > 1 || (input.bands[0].kind !== "labels" && !operands[0] && attributes.some(needsImage)))
+      throw new RasterbookError(
+        "BandError",
+        `This model is for objects, so it must follow a labelling such as mergeRegions, not ${input.name}.`,
+      );
+    const own = attributes.some(needsImage) ? needImage("A model for objects", input, operands) : undefined;
+    if (model && own) findBands(model, own, false);
+    for (const text of attributes) attributesIn(text, own);
+    return model
+      ? classesFrom(input, model)
+      : derive(
+          input,
+          "measuring",
+          ["object", ...attributes].map((name) => ({ name, type: "float64" })),
+        );
+  },
+  passes: () => [remembering],
+  finish(measured: Measured, context) {
+    const [{ held }, { model }] = [measured, context.params];
+    // One pixel has no deviation.
+    const columns = resultsOf(measured).map((values) =>
+      values.map((value) => (Number.isFinite(Math.fround(value)) ? value : 0)),
+    );
+    const tables = model ? [classesOf(model, columns, null, context)] : [held.labels, ...columns];
+    return { bands: tables.map((table, i) => spread(held, table, context.output.bands[i].type)), mask: held.mask };
+  },
+});
+
+type Clustering = Parameters<typeof clustering.now.findClusters>[2];
+
+export const kmeans = defineOperator({
+  name: "kmeans",
+  doc: "Sorts pixels into classes from 0 by k-means, from dark to bright.",
+  params: [
+    withDefault(number("count", "How many classes.", { min: 1, max: 255, integer: true }), 5),
+    withDefault(number("seed", "For the random starts.", { integer: true }), 0),
+    withDefault(
+      number("samples", "About how many pixels the centres are found from.", { min: 100, max: 1e6, integer: true }),
+      30_000,
+    ),
+    withDefault(number("iterations", "The most that one start takes.", { min: 0, integer: true }), 300),
+    withDefault(flag("normalize", "Divides each band by its deviation."), false),
+    optional(numberList("centroids", "Centres to start from, band by band for each class. They keep their order.")),
+  ],
+  trait: "global",
+  rereads: true,
+  load: clustering.load,
+  describe(input, { count, centroids }) {
+    if (centroids && centroids.length !== count * input.bands.length)
+      throw new RasterbookError(
+        "ArgumentError",
+        `kmeans needs ${count} centroids of ${input.bands.length} numbers, not ${centroids.length} numbers in all.`,
+      );
+    return derive(input, "kmeans", [
+      {
+        type: "uint8",
+        name: "cluster",
+        kind: "classes",
+        nodata: 255,
+        range: [0, count - 1],
+        scheme: count <= 10 ? "Tableau10" : "random",
+      },
+    ]);
+  },
+  passes: () => [
+    {
+      // The chance of being sampled goes by the valid pixels, however few they are.
+      scan: ([raster]: Raster[]) => ({
+        summary: raster.mask?.reduce((sum, valid) => sum + valid, 0) ?? raster.bands[0].length,
+        held: structuredClone(raster),
+      }),
+      join: allAtOnce((counts: number[], _, { params }: Context<{ samples: number }>) =>
+        Array(counts.length).fill(params.samples / counts.reduce((sum, count) => sum + count, 0)),
+      ),
+    },
+    {
+      scan: ({ held, reply }: { held: Raster; reply: number }, { block, window }) => ({
+        summary: clustering.now.sampleBlock(pixelsOf(held), block, window.width, reply),
+      }),
+      join: allAtOnce((samples: Sample[], _, { params, input }: Context<Clustering>) => {
+        const clusters = clustering.now.findClusters(samples, input.bands.length, params);
+        return samples.map(() => structuredClone(clusters));
+      }),
+    },
+  ],
+  finish: ({ reply }: { reply?: Clusters }, _, [raster]) =>
+    clustering.now.assignClusters(
+      pixelsOf(raster),
+      reply ?? { centres: new Float64Array(), weights: new Float64Array() },
+    ),
+});
