@@ -1,6 +1,7 @@
 /* `npm run bench [part…]`. docs/performance.md gives the method and the current figures. */
 
 import { cpus } from "node:os";
+import { forest, largeRegions, regions, teaching } from "./classes.ts";
 import { filters, warping } from "./commands.ts";
 import { labelcc } from "./labelcc.ts";
 import { largeExport } from "./large-export.ts";
@@ -28,6 +29,10 @@ const PARTS = new Map<string, () => unknown>(
     zonal,
     series,
     parcelMap,
+    regions,
+    largeRegions,
+    forest,
+    teaching,
   }),
 );
 const asked = process.argv.slice(2);

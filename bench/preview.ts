@@ -18,7 +18,7 @@ async function showSliders(page: Page): Promise<void> {
   await page.evaluate("map.idle()");
 }
 
-const setSlider = (name: string, value: number | string): string =>
+export const setSlider = (name: string, value: number | string): string =>
   `Object.assign(document.querySelector("${slider(name)}"), { value: ${value} }).dispatchEvent(new Event("input"))`;
 
 const picture = (page: Page): Promise<string> => page.evaluate('document.querySelector(".rb-picture").toDataURL()');
@@ -60,7 +60,7 @@ export async function firstDraw(): Promise<void> {
 }
 
 /** The least that any change takes: to show pixels that are ready, and wait two frames. */
-async function floorIn(page: Page): Promise<Spent> {
+export async function floorIn(page: Page): Promise<Spent> {
   await page.evaluate(`window.context = document.querySelector(".rb-picture").getContext("2d");
     window.ready = context.getImageData(0, 0, context.canvas.width, context.canvas.height); map.idle()`);
   return spentIn(page, "context.putImageData(ready, 0, 0); await map.idle()");

@@ -84,11 +84,11 @@ const CONFUSION_KEYS = [
   text("out", "The matrix, as CSV."),
   withDefault(choice("ref", "How the reference is given.", ["raster", "vector"]), "raster"),
   optional(image("ref.raster.in", "The reference as an image.")),
-  withDefault(number("ref.raster.nodata", "Its value that is no class.", WHOLE), 0),
+  optional(number("ref.raster.nodata", "Its value that is no class.", WHOLE)),
   optional(features("ref.vector.in", "The reference as features.")),
   withDefault(text("ref.vector.field", "Their field that holds the class."), "class"),
   withDefault(number("ref.vector.nodata", "Its value that is no class.", WHOLE), 0),
-  withDefault(number("nodatalabel", "The value of the image that is no class.", WHOLE), 0),
+  optional(number("nodatalabel", "The value of the image that is no class.", WHOLE)),
   ram,
 ] as const;
 

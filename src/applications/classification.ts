@@ -81,16 +81,20 @@ export async function classifyImage(keys: ClassifyingKeys, run: Run): Results {
   return { out: await run.write(classes, keys.out, { nodata: keys.nodatalabel }) };
 }
 
+const without = (classes: ImageProcess, value: number | undefined): ImageProcess =>
+  value === undefined ? classes : classes.mask(`b1 != ${value}`);
+
 const BASE = 2 ** 16;
 
 async function againstImage(keys: ConfusionKeys, run: Run): Promise<Accuracy> {
   const given = keys["ref.raster.in"] ?? fail("ComputeConfusionMatrix needs -ref.raster.in, or -ref vector.");
   const [mapped, known] = (await paired([keys.in, given], run)).map((image) => image.band(1));
-  const both = known.stack(mapped).mask(`b1 != ${keys["ref.raster.nodata"]} && b2 != ${keys.nodatalabel}`);
+  const both = without(known, keys["ref.raster.nodata"]).stack(without(mapped, keys.nodatalabel));
   const sound = ["b1", "b2"]
     .map((band) => `${band} >= 0 && ${band} < ${BASE - 1} && ${band} == rint(${band})`)
     .join(" && ");
   const codes = both
+    .mask("valid(b1) && valid(b2)")
     .cast("float64")
     .expression(`${sound} ? b1 * ${BASE} + b2 : ${BASE ** 2 - 1}`)
     .cast("uint32");
@@ -110,7 +114,7 @@ async function againstFeatures(keys: ConfusionKeys, { signal }: Run): Promise<Ac
   const { "ref.vector.field": field, "ref.vector.nodata": nodata } = keys;
   const reference = new VectorLayer(vectorChain("ComputeConfusionMatrix", given));
   if ((await reference.distinct(field)).includes(nodata)) reference.filterOn(field, "!=", nodata);
-  return keys.in.mask(`b1 != ${keys.nodatalabel}`).accuracy(reference, { field, signal, ram: keys.ram });
+  return without(keys.in, keys.nodatalabel).accuracy(reference, { field, signal, ram: keys.ram });
 }
 
 export async function confusionMatrix(keys: ConfusionKeys, run: Run): Results {

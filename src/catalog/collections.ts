@@ -57,9 +57,16 @@ const ELEVATION = {
 
 const inSample = (path: string): string => host.sampleCatalog.replace(/[^/]*$/, path);
 
+const SAMPLE_VECTORS = new Map([
+  ["SAMPLE_FIELDS", "season/fields.geojson"],
+  ["SAMPLE_COVER", "landsat-8/cover.csv"],
+]);
+
 /** Where the features of a name are. */
-export const vectorLocation = (name: string): string =>
-  name === "SAMPLE_FIELDS" ? inSample("season/fields.geojson") : name;
+export function vectorLocation(name: string): string {
+  const path = SAMPLE_VECTORS.get(name);
+  return path ? inSample(path) : name;
+}
 
 const KNOWN = new Map<string, Collection>([
   [

@@ -6,6 +6,7 @@ export const EXAMPLES = new Map([
   ["tour", "Tour"],
   ["toulouse", "Toulouse on Sentinel-2"],
   ["fields", "Outlining fields"],
+  ["cover", "A land-cover map"],
   ["ndvi", "NDVI"],
   ["seasons", "Fields through a year"],
   ["terrain", "Terrain"],

@@ -92,3 +92,24 @@ test("fields are listed, filtered and kept apart from the prototype", async () =
   await expect(layer.filterOn("N", ">", 1).count()).rejects.toThrow('Did you mean "n"');
   await expect(layer.filterOn("t", ">", 1).count()).rejects.toThrow("cannot be compared");
 });
+
+test("codes stay as they are written, and Windows-1252 is not Latin-1", async () => {
+  const text = Buffer.concat([
+    Buffer.from("parcel_id,depth,name,lon,lat\n1.10,1.10,"),
+    Buffer.of(0x8a, 0x80),
+    Buffer.from(",1,2\n1E5,1E5,,1,2"),
+  ]);
+  expect(await open("codes.csv", text).rows()).toMatchObject([
+    { parcel_id: "1.10", depth: 1.1, name: "Š€" },
+    { parcel_id: "1E5", depth: 1e5 },
+  ]);
+  const json = '{"type":"Feature","geometry":null,"properties":{"id":9007199254740993,"n":1234567890123456}}';
+  expect(await open("long.geojson", json).rows()).toEqual([{ id: "9007199254740993", n: 1234567890123456 }]);
+});
+
+test("a quotation mark that swallows rows is an error, and a text of several lines is not", async () => {
+  await expect(open("open.csv", 'lon\tlat\tnote\n1\t2\t"tall\n3\t4\tshort\n').count()).rejects.toThrow(
+    "row 2 has a quotation mark",
+  );
+  expect(await open("lines.csv", 'lon,lat,note\n1,2,"tall,\nthin"\n').distinct("note")).toEqual(["tall,\nthin"]);
+});

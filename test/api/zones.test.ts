@@ -209,3 +209,17 @@ test("a chart is SVG, in which users' text stays text", async () => {
   expect(counts.map((chart) => chart.svg.match(/<rect/g).length)).toEqual([6, 5]);
   await expect(inter.chart(rows, { y: "values" })).rejects.toThrow('Did you mean "value"');
 });
+
+test("a ring round a pole holds it", async () => {
+  const cap = load({ width: 360, bands: [new Uint8Array(3600)], epsg: 4326, corner: [-180, -80], size: 1 });
+  const ring = Array.from({ length: 73 }, (_, i) => [-180 + 5 * (i % 72), -87]);
+  expect(await cap.zonalStats({ type: "Polygon", coordinates: [ring] }, { stats: ["count"] })).toMatchObject([
+    { count_b1: 3 * 360 },
+  ]);
+});
+
+test("by coverage, a class's pixels are the sum of their shares", async () => {
+  const zone = collection([[pixelBox(0.5, 0.5, 2, 2)]], 32631);
+  const [{ pixels }] = await load({ width: 4, bands: [new Uint8Array(16)] }).areaByClass(zone, { weights: "coverage" });
+  expect(pixels).toBeCloseTo(4, 6);
+});

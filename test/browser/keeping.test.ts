@@ -109,7 +109,7 @@ test("Files lists the served folder, and Segment's layer can be written into the
   await press(page, "Segment");
   await page.getByRole("listitem", { name: "Segments of fields.tif" }).waitFor();
   await press(page, "Write to cell");
-  await soon(async () => (await sources(page)).at(-1)).toMatch(/map\.addLayer\(.*labelcc\(\d+, \d+\).*outlines/s);
+  await soon(async () => (await sources(page)).at(-1)).toMatch(/map\.addLayer\(.*mergeRegions\(\d+\).*outlines/s);
   await press(page, "Run all");
   await settle(page);
   expect(

@@ -1,9 +1,11 @@
 /* Draw, slide, drop a file, export and reload, in the browsers' other engines. */
+
 import { expect, test } from "vitest";
-import { inOrder, labelByDefinition } from "../support/definition.ts";
+import { inOrder } from "../support/definition.ts";
 import { fields } from "../support/random.ts";
 import { BROWSERS, runIn } from "../support/remote.ts";
 import { differences, readTiff, tiffBytes } from "../support/tiff.ts";
+import { wardSlowly } from "../support/ward.ts";
 
 const image = { width: 60, height: 40, bands: [Uint16Array.from(fields(60, 40, 3, { side: 9, noise: 20 }))] };
 
@@ -70,8 +72,7 @@ async function coreFlow(bytes) {
   await press("Segment", map);
   const card = await named("li", "Segments of dropped.tif", map);
   await press("Adjust", card);
-  for (const [name, value] of Object.entries({ alpha: 15, omega: 40, minsize: 1 }))
-    set(await named("input", `${name} value`, card), value, "change");
+  set(await named("input", "scale value", card), 150, "change");
 
   let offered;
   URL.createObjectURL = (blob) => {
@@ -95,6 +96,6 @@ async function coreFlow(bytes) {
 test.for(Object.keys(BROWSERS))("the core flow works in %s", { timeout: 180_000 }, async (browser) => {
   const { exported, errors } = await runIn(browser, coreFlow, [...new Uint8Array(tiffBytes(image))]);
   const { bands, epsg } = await readTiff(Uint8Array.from(exported));
-  const expected = inOrder(labelByDefinition(image, { alpha: 15, omega: 40, connectivity: 4 }));
+  const expected = inOrder(wardSlowly(image, 150));
   expect([errors, epsg, differences(inOrder(bands[0]), expected)]).toEqual([[], 32631, 0]);
 });

@@ -242,3 +242,18 @@ test("a GeoPackage's layers are named, and a Shapefile with no .prj asks for its
   rmSync(at("bare.prj"));
   await expect(inter.VectorLayer(at("bare.shp")).getExtent()).rejects.toThrow("states no CRS");
 });
+
+test("a GeoPackage's other layers are not lost, its open changes get a warning, and GDAL's KMZ is read", async () => {
+  const given = save("two.geojson", collection([[pixelBox(0, 0, 2, 2)], [pixelBox(2, 0, 2, 2)]], 32631));
+  for (const [i, name] of ["one", "two"].entries())
+    run("ogr2ogr", i ? ["-update"] : [], "-nln", name, at("layers.gpkg"), given);
+  await expect(inter.VectorLayer(given).write(at("layers.gpkg"))).rejects.toThrow('has the layers "one", "two"');
+  writeFileSync(at("open.gpkg"), readFileSync(at("layers.gpkg")).fill(2, 18, 20));
+  writeFileSync(at("open.gpkg-wal"), "changes");
+  const { warnings } = await inter
+    .loadLocalRaster(RED)
+    .zonalStats(inter.VectorLayer(at("open.gpkg"), { layer: "one" }));
+  expect(warnings.join()).toContain("-wal file");
+  run("ogr2ogr", "-f", "LIBKML", at("linked.kmz"), given);
+  expect(await inter.VectorLayer(at("linked.kmz")).count()).toBe(2);
+});

@@ -47,3 +47,19 @@ def test_a_series_is_a_frame_and_charts():
     assert list(series.date) == ["2020-01-15", "2020-11-15", "2020-12-15"]
     assert inter.chart(series.set_index(pd.to_datetime(series.pop("date"))))._repr_svg_().count("<circle") == 3
     assert ndvi.histogram(bins=5)._repr_svg_().count("<rect") == 5
+
+
+def test_a_frame_keeps_its_index():
+    fields = inter.VectorLayer("SAMPLE_FIELDS").to_geopandas().iloc[[5, 2]]
+    rows = inter.ImageCollection("SAMPLE").process().band("B4").zonalStats(fields)
+    assert rows["name"].to_dict() == fields["name"].to_dict()
+    assert "id" not in rows.columns
+
+
+def test_a_model_is_trained_saved_and_checked(tmp_path):
+    image = inter.ImageCollection("SAMPLE").process().freeze()
+    samples = inter.VectorLayer("SAMPLE_COVER").to_geopandas()
+    inter.saveModel(image.trainClassifier(samples, colors={"water": "blue"}), tmp_path / "model.json")
+    model = inter.loadModel(tmp_path / "model.json")
+    assert [one["name"] for one in model["classes"]] == sorted(set(samples["class"]))
+    assert image.predict(model).accuracy(samples)["overall"] == 1

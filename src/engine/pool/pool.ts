@@ -183,7 +183,9 @@ export class Pool {
         spares: job.spares,
         settings: this.#shareOfSettings(job.signal),
       };
-      const given = transfer(order, [...buffersIn([job.give && job.inputs, job.spares])]);
+      // A context is the plan's, and may hold a colour table.
+      const owned = job.give && job.inputs.map((input) => ({ ...(input as object), context: undefined }));
+      const given = transfer(order, [...buffersIn([owned, job.spares])]);
       const outcome = received(await member.run(given, job.exchange && proxy(job.exchange)));
       if (job.signal) addReport(job.signal, outcome.report);
       if (job.signal) stopIfFlawed(job.signal);

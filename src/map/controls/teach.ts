@@ -41,7 +41,7 @@ export function openTeaching(layer: ShownLayer, sheet: Sheet): void {
   };
   const actions = h(
     "div",
-    { className: "rb-actions", hidden: true },
+    { className: "rb-actions rb-wrapping", hidden: true },
     button("Export GeoTIFF", () => stack.track(save("tif"))),
     button("Export polygons", () => stack.track(save("gpkg"))),
     button("Copy as code", () => outcome.replaceChildren(copyBox("Code", chainToCode(classified()), 6))),
