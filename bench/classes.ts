@@ -134,7 +134,7 @@ export function teaching(): Promise<void> {
         ),
       ];
     });
-    await page.getByText("Trained on 21 segments").waitFor();
+    await page.getByText(/Trained on \d\d segments/).waitFor();
     for (const [work, spent, most] of [
       ["A new scale", scale, 2],
       ["A click that teaches", click, 8],

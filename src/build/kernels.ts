@@ -24,15 +24,15 @@ class StretchesApart {
 
 export const kernelSources = (): string[] => readdirSync(SOURCE).map((name) => join(SOURCE, name));
 
-export async function compileKernels(): Promise<Buffer> {
-  const hash = createHash("sha1").update(`${OPTIONS} ${StretchesApart}`);
+export async function compileKernels(entry: string): Promise<Buffer> {
+  const hash = createHash("sha1").update(`${entry} ${OPTIONS} ${StretchesApart}`);
   for (const path of kernelSources()) hash.update(readFileSync(path));
   const target = join(CACHE, `${hash.digest("hex")}.wasm`);
   if (!existsSync(target)) {
     mkdirSync(CACHE, { recursive: true });
     const { default: asc } = await import("assemblyscript/asc");
     const draft = `${target}.${process.pid}.wasm`;
-    const { error, stderr } = await asc.main([join(SOURCE, "index.ts"), ...OPTIONS, "--outFile", draft], {
+    const { error, stderr } = await asc.main([join(SOURCE, `${entry}.ts`), ...OPTIONS, "--outFile", draft], {
       transforms: [StretchesApart as never],
     });
     if (error) throw new Error(stderr.toString());

@@ -42,7 +42,7 @@ declare module "sql.js/dist/sql-wasm-browser.js" {
   export default start;
 }
 
-declare module "virtual:kernels" {
+declare module "virtual:kernels*" {
   const hex: string;
   export default hex;
 }

@@ -96,14 +96,14 @@ export const withoutPreloading: Plugin = {
   load: (id) => (id === "\0vite/preload-helper.js" ? "export const __vitePreload = (load) => load()" : undefined),
 };
 
-/** `virtual:kernels` is the WebAssembly that is built from src/kernels/wasm. */
+/** `virtual:kernels` is the WebAssembly that is built from src/kernels/wasm/index.ts. `virtual:kernels/<name>` is of another file there. */
 export const compiledKernels: Plugin = {
   name: "compiled-kernels",
-  resolveId: (id) => (id === "virtual:kernels" ? `\0${id}` : undefined),
+  resolveId: (id) => (id.startsWith("virtual:kernels") ? `\0${id}` : undefined),
   async load(id) {
-    if (id !== "\0virtual:kernels") return undefined;
+    if (!id.startsWith("\0virtual:kernels")) return undefined;
     for (const path of kernelSources()) this.addWatchFile(resolve(path));
     // Hexadecimal keeps to the bytes' own boundaries, and so compresses better than base64.
-    return `export default "${(await compileKernels()).toString("hex")}"`;
+    return `export default "${(await compileKernels(id.split("/")[1] ?? "index")).toString("hex")}"`;
   },
 };

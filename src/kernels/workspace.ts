@@ -5,7 +5,7 @@ import { ARRAY_OF, type Mask, PIXEL_TYPES, type PixelType, type Samples, typeOf 
 import { unwritten } from "./spares.ts";
 
 /** What wasm/index.ts exports. Each takes numbers and addresses. */
-type Kernels = Record<
+export type Kernels = Record<
   | ("allocate" | "freeAll")
   | ("forestOfBlock" | "forestOfGraph" | "cutBlock" | "cutGraph" | "placeLabel" | "labelByPlace" | "labelInOrder")
   | ("gatherParts" | "lookUpColours" | "allFinite")
@@ -30,7 +30,7 @@ const MOST_KEPT = 2 ** 25;
 /** How far the numbers lie from the address that `putSamples` gives. */
 const SAMPLES_HEAD = 16;
 
-let compiled: WebAssembly.Module | undefined;
+const compiled = new Map<string, WebAssembly.Module>();
 let spare: Workspace | undefined;
 
 /** The value of a lowercase hexadecimal digit, from its character code. */
@@ -44,10 +44,11 @@ function fromHex(hex: string): Uint8Array<ArrayBuffer> {
   return bytes;
 }
 
-function instantiate(): WebAssembly.Exports {
+function instantiate(hex: string): WebAssembly.Exports {
   try {
-    compiled ??= new WebAssembly.Module(fromHex(binary));
-    return new WebAssembly.Instance(compiled).exports;
+    const module = compiled.get(hex) ?? new WebAssembly.Module(fromHex(hex));
+    compiled.set(hex, module);
+    return new WebAssembly.Instance(module).exports;
   } catch (error) {
     checkAddressSpace(error);
     throw error;
@@ -58,8 +59,8 @@ export class Workspace {
   readonly kernels: Kernels;
   readonly #memory: WebAssembly.Memory;
 
-  protected constructor() {
-    const exports = instantiate();
+  protected constructor(hex = binary) {
+    const exports = instantiate(hex);
     this.kernels = exports as unknown as Kernels;
     this.#memory = exports.memory as WebAssembly.Memory;
   }
@@ -71,9 +72,13 @@ export class Workspace {
 
   /** An empty one. What the last one held is gone. */
   static open(): Workspace {
-    if (!spare || spare.#memory.buffer.byteLength > MOST_KEPT) spare = new Workspace();
+    if (!spare || spare.isLarge) spare = new Workspace();
     spare.kernels.freeAll();
     return spare;
+  }
+
+  protected get isLarge(): boolean {
+    return this.#memory.buffer.byteLength > MOST_KEPT;
   }
 
   /** It is valid until anything more is allocated. Its `byteOffset` is its address. */

@@ -5,7 +5,7 @@ import { type Crs, periodOf } from "../../src/crs/crs.ts";
 import { onlyFinite } from "../../src/kernels/masks.ts";
 import type { Shapes } from "../../src/kernels/shapes/shapes.ts";
 import { type Measures, memberFinder, type Summary, summariser } from "../../src/kernels/shapes/zones.ts";
-import { markOf } from "../../src/kernels/ward/rounds.ts";
+import { markOf } from "../../src/kernels/ward/marks.ts";
 import type { Recipe } from "../../src/messages/recipe.ts";
 import { pixelAreas } from "../../src/raster/areas.ts";
 import type { Grid } from "../../src/raster/grid.ts";

@@ -1,8 +1,8 @@
-/*
- * A forest of decision trees, and its votes. All the samples go down a tree together, parted at each node as in quicksort:
- * that loop has no branch to mispredict. A sample is dropped once the trees that are left could not change its class.
- */
+/* A forest of decision trees, and its votes. */
+
 import { RasterbookError } from "../../errors.ts";
+import { MappingWorkspace } from "../mapping-workspace.ts";
+import type { Mask, Samples } from "../samples.ts";
 
 /** In a stored tree, a code from this up is a leaf, with its class added. A lower one is a feature, and a float32 follows. */
 export const LEAF = 0x8000;
@@ -37,48 +37,11 @@ export function decodeForest(bytes: Uint8Array, features: number, classes: numbe
   throw new RasterbookError("FormatError", "The model's forest is damaged.");
 }
 
-/** Moves the samples whose value is at most the threshold to the front, in order, and returns where they end. */
-function part(
-  samples: Int32Array,
-  spare: Int32Array,
-  from: number,
-  to: number,
-  values: Float32Array,
-  threshold: number,
-): number {
-  let low = from;
-  for (let i = from; i < to; i++) {
-    const sample = samples[i];
-    samples[low] = sample;
-    spare[i - low] = sample;
-    low += +(values[sample] <= threshold);
-  }
-  for (let i = low; i < to; i++) samples[i] = spare[i - low];
-  return low;
-}
-
-/** Adds one tree's votes for some samples, which it reorders. `votes` has a row of `classes` for each sample. */
-export function vote(
-  { codes, thresholds, upper }: Forest,
-  root: number,
-  columns: Float32Array[],
-  samples: Int32Array,
-  spare: Int32Array,
-  votes: Uint16Array,
-  classes: number,
-): void {
-  const stack = [root, 0, samples.length];
-  while (stack.length > 0) {
-    let to = stack.pop() as number;
-    const from = stack.pop() as number;
-    let node = stack.pop() as number;
-    for (; codes[node] < LEAF && from < to; node++) {
-      const middle = part(samples, spare, from, to, columns[codes[node]], thresholds[node]);
-      if (middle < to) stack.push(upper[node], middle, to);
-      to = middle;
-    }
-    for (let i = from, own = codes[node] - LEAF; i < to; i++) votes[samples[i] * classes + own]++;
-  }
+/** The class that the first tree gives to one sample. */
+export function voteOf({ codes, thresholds, upper }: Forest, columns: Float32Array[], sample: number): number {
+  let node = 0;
+  while (codes[node] < LEAF) node = columns[codes[node]][sample] <= thresholds[node] ? node + 1 : upper[node];
+  return codes[node] - LEAF;
 }
 
 /** The first of the classes with the most votes. */
@@ -88,40 +51,26 @@ export function winnerOf(votes: Uint16Array, sample: number, classes: number): n
   return best;
 }
 
-function isSettled(votes: Uint16Array, sample: number, classes: number, treesLeft: number): boolean {
-  let [most, second] = [0, 0];
-  for (let at = sample * classes, end = at + classes; at < end; at++) {
-    second = Math.max(second, Math.min(most, votes[at]));
-    most = Math.max(most, votes[at]);
-  }
-  return most - second > treesLeft;
-}
-
-/** So many trees vote between two looks at which samples are settled. */
-const STRIDE = 6;
-
-/** For each valid sample, the entry of `values` that stands for its class. */
-export function classify(
-  forest: Forest,
-  columns: Float32Array[],
-  mask: Uint8Array | null,
-  values: number[],
-  into: Uint8Array | Uint16Array,
-): void {
-  const [count, classes, trees] = [into.length, values.length, forest.roots.length];
-  const votes = new Uint16Array(count * classes);
-  const [open, samples, spare] = [0, 1, 2].map(() => new Int32Array(count));
-  let left = 0;
-  for (let p = 0; p < count; p++) if (mask?.[p] !== 0) open[left++] = p;
-  for (let tree = 0; tree < trees && left > 0; tree++) {
-    samples.set(open.subarray(0, left));
-    vote(forest, forest.roots[tree], columns, samples.subarray(0, left), spare, votes, classes);
-    if (2 * tree < trees || (tree - (trees >> 1)) % STRIDE > 0) continue;
-    const before = left;
-    left = 0;
-    for (let i = 0; i < before; i++) if (!isSettled(votes, open[i], classes, trees - tree - 1)) open[left++] = open[i];
-  }
-  for (let p = 0; p < count; p++) if (mask?.[p] !== 0) into[p] = values[winnerOf(votes, p, classes)];
+/** For each valid sample, the entry of `values` that stands for its class. As in scikit-learn, features count as float32. */
+export function classify(forest: Forest, columns: Samples[], mask: Mask, values: number[], into: Samples): void {
+  const [space, count] = [MappingWorkspace.open(), into.length];
+  const table = space.allocate(Float32Array, columns.length * count);
+  for (const [k, column] of columns.entries()) table.set(column, k * count);
+  const { byteOffset } = table;
+  const marks = space.putMask(mask, count, Uint16Array);
+  space.kernels.classifySamples(
+    space.put(forest.codes, Int32Array),
+    space.put(forest.thresholds, Float32Array),
+    space.put(forest.upper, Int32Array),
+    space.put(forest.roots, Int32Array),
+    forest.roots.length,
+    space.put(values, Uint16Array),
+    values.length,
+    byteOffset,
+    marks,
+    count,
+  );
+  into.set(space.view(Uint16Array, marks, count));
 }
 
 let last: { text: string; forest: Forest } | undefined;

@@ -3,7 +3,7 @@
  * split with the least Gini impurity among √n random features. A tree depends only on the seed and its own number.
  */
 import { rankIn } from "../frequencies.ts";
-import { decodeForest, LEAF, vote } from "./forest.ts";
+import { decodeForest, LEAF, voteOf } from "./forest.ts";
 import { seededRandom } from "./random.ts";
 
 export interface Planting {
@@ -141,20 +141,13 @@ class Grower {
 export function growTrees(planting: Planting): Grown {
   const { columns, labels, classes, from, to } = planting;
   const grower = new Grower(planting);
-  const [votes, spare] = [new Uint16Array(labels.length * classes), new Int32Array(labels.length)];
+  const votes = new Uint16Array(labels.length * classes);
   for (let tree = from; tree < to; tree++) {
     const start = grower.bytes.length;
     grower.grow(tree);
     const forest = decodeForest(Uint8Array.from(grower.bytes.slice(start)), columns.length, classes);
-    vote(
-      forest,
-      0,
-      columns,
-      Int32Array.from(labels.keys()).filter((i) => grower.weights[i] === 0),
-      spare,
-      votes,
-      classes,
-    );
+    for (let i = 0; i < labels.length; i++)
+      if (grower.weights[i] === 0) votes[i * classes + voteOf(forest, columns, i)]++;
   }
   return { bytes: Uint8Array.from(grower.bytes), votes, importance: grower.importance };
 }

@@ -2,7 +2,7 @@
 import { onlyFinite } from "../masks.ts";
 import type { Mask, Pixels } from "../samples.ts";
 import { type Rect, windowIndex } from "../tiling.ts";
-import { markOf } from "../ward/rounds.ts";
+import { markOf } from "../ward/marks.ts";
 import { seededRandom } from "./random.ts";
 
 const STARTS = 4;

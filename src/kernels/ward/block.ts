@@ -1,11 +1,13 @@
 /* One block's share of merging pixels: the rounds that it can play alone, and at the end its labels. */
+
 import { onlyFinite } from "../masks.ts";
 import { withinPeriod } from "../objects/places.ts";
 import { allocate, type Mask, type Pixels } from "../samples.ts";
 import { type Rect, windowIndex } from "../tiling.ts";
 import { Workspace } from "../workspace.ts";
 import { countJoins, noJoins } from "./levels.ts";
-import { clearScratch, type Front, freshFront, markOf, play } from "./rounds.ts";
+import { markOf } from "./marks.ts";
+import { type Front, freshFront, play } from "./rounds.ts";
 
 /** Along the top, the bottom, the left and the right: the region of each pixel, or -1. */
 export type Rim = Int32Array[];
@@ -68,7 +70,6 @@ export function mergeBlock(
   weights: Float64Array,
   scale?: number,
 ): { summary: Part; kept: BlockHistory } {
-  clearScratch();
   const { width, height } = given;
   const { mask } = onlyFinite(given, given.bands);
   const front = frontOf({ ...given, mask }, grid, weights.length);
@@ -80,19 +81,19 @@ export function mergeBlock(
     side(height, 0, width),
     side(height, width - 1, width),
   ];
-  const { absorbed, numbers, left, ...played } = play(front, weights, rim);
+  const { absorbed, numbers, left, levels, ...played } = play(front, weights, rim);
   const parents = new Uint16Array(played.parents);
-  if (scale !== undefined) for (let p = 0; p < parents.length; p++) if (front.levels[p] > scale * scale) parents[p] = p;
+  if (scale !== undefined) for (let p = 0; p < parents.length; p++) if (levels[p] > scale * scale) parents[p] = p;
   return {
     summary: {
       front: played.front,
       rim: rim.map((pixels) => pixels.map((p) => (p < 0 ? -1 : numbers[p]))),
-      counts: scale === undefined ? countJoins(absorbed, front.levels, noJoins()) : new Uint32Array(),
+      counts: scale === undefined ? countJoins(absorbed, levels, noJoins()) : new Uint32Array(),
     },
     kept: {
       mask: mask?.slice() ?? null,
       parents,
-      levels: scale === undefined ? front.levels.slice() : undefined,
+      levels: scale === undefined ? levels.slice() : undefined,
       left: new Uint16Array(left),
     },
   };

@@ -2,6 +2,7 @@
  * Plays the rounds that the blocks have left. As many blocks as fit the memory play together, and then halves of the image in
  * twos, each time leaving only a band along the edge. Labels come back down the same way.
  */
+
 import { buffersIn } from "../../runtime/cache.ts";
 import type { Exchange } from "../exchange.ts";
 import { Graph } from "../objects/graph.ts";
@@ -10,7 +11,8 @@ import { free } from "../spares.ts";
 import { type Rect, windowIndex } from "../tiling.ts";
 import { labeller, type Part, type Reply, type Rim } from "./block.ts";
 import { countJoins, cutHistory, type History, historyOf, limitFor, noJoins } from "./levels.ts";
-import { clearScratch, freshFront, markOf, play } from "./rounds.ts";
+import { markOf } from "./marks.ts";
+import { freshFront, play } from "./rounds.ts";
 
 export { labelBlock, mergeBlock } from "./block.ts";
 
@@ -109,19 +111,18 @@ export async function joinBlocks(
         ];
     const parts = halves?.map(([, part]) => part) ?? (await partsOf(blocks, counts));
     const sizes = parts.map(({ front }) => front.sizes.length);
-    clearScratch();
     const { front, rim } = putTogether(parts, halves ? (across ? 2 : 1) : width, weights.length);
     // Nothing lies past the window's edge.
     for (const [side, isEdge] of [y === 0, y + height === all.height, x === 0, x + width === all.width].entries())
       if (isEdge) rim[side].fill(-1);
     const played = play(front, weights, rim);
-    if (scale === undefined || exchange.remember) countJoins(played.absorbed, front.levels, counts);
+    if (scale === undefined || exchange.remember) countJoins(played.absorbed, played.levels, counts);
     const group: Group = {
       key: `${x} ${y} ${width} ${height}`,
       halves: halves?.map(([half]) => half),
       blocks,
       sizes,
-      history: historyOf(played, front),
+      history: historyOf(played),
     };
     const own = rim.map((side) => side.map((region) => (region < 0 ? -1 : played.numbers[region])));
     if (cells !== all) await exchange.put(group.key, group.history);
@@ -169,7 +170,6 @@ export async function joinLabels(
   const { graph, regionsOf } = Graph.build(await exchange.summaries(all), bands + 1, 2 ** 32 - 1);
   const { labels, sums, edges } = graph;
   const inOrder = Uint32Array.from(labels.keys()).sort((a, b) => labels[a] - labels[b]);
-  clearScratch();
   const front = freshFront(labels.length, bands, edges.length);
   for (const [rank, region] of inOrder.entries()) {
     front.firsts[region] = rank;
@@ -185,8 +185,8 @@ export async function joinLabels(
     front.edges[end++] = edges[e + 1];
   }
   const played = play({ ...front, edges: front.edges.subarray(0, end) }, weights, []);
-  const limit = limitFor(scale, countJoins(played.absorbed, front.levels, noJoins()), SHARE_OF_LABELS);
-  const ranks = cutHistory(historyOf(played, front), limit, new Uint32Array(), (rank) => rank + 1);
+  const limit = limitFor(scale, countJoins(played.absorbed, played.levels, noJoins()), SHARE_OF_LABELS);
+  const ranks = cutHistory(historyOf(played), limit, new Uint32Array(), (rank) => rank + 1);
   await exchange.answer(
     all,
     regionsOf.map((regions) => Float64Array.from(regions, (region) => labels[inOrder[ranks[region] - 1]])),

@@ -34,16 +34,13 @@ export interface History {
   left: Int32Array;
 }
 
-export function historyOf(
-  { absorbed, parents, left }: Played,
-  { levels, firsts }: Pick<History, "levels" | "firsts">,
-): History {
+export function historyOf({ absorbed, parents, left, levels, firsts }: Played): History {
   const own = { parents: new Int32Array(absorbed.length), levels: new Float64Array(absorbed.length) };
   for (let k = 0; k < absorbed.length; k++) {
     own.parents[k] = parents[absorbed[k]];
     own.levels[k] = levels[absorbed[k]];
   }
-  return { ...own, absorbed: absorbed.slice(), firsts: firsts.slice(), left };
+  return { ...own, absorbed: absorbed.slice(), firsts: firsts.slice(), left: left.slice() };
 }
 
 /** The label of each region. `given` has those of the frozen ones, and `labelOf` makes one, never 0, from a first pixel. */

@@ -22,18 +22,11 @@ export { gradient } from "./gradient";
 export { followPicks, newGraph, packGraph, pickNeighbours, startGraph, uniteRegions } from "./graph";
 export { halveTile } from "./halve";
 export { gatherParts, labelByPlace, labelInOrder, placeLabel } from "./label";
+export { allocate, freeAll } from "./memory";
 export { keepPieces, listPieces, tallyPieces } from "./pieces";
 export { countPixels, listPairs, sumValues } from "./regions";
 export { mergeRows } from "./tally";
 export { countEnded, newTracer, takeEnded, traceRow } from "./tracer";
-
-export function allocate(bytes: usize): usize {
-  return heap.alloc(bytes);
-}
-
-export function freeAll(): void {
-  heap.reset();
-}
 
 function grow<E extends number, T extends number>(
   forest: Forest<T>,

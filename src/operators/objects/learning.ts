@@ -40,18 +40,11 @@ function findBands({ bands }: Model, layout: Layout, anyOrder: boolean): number[
   );
 }
 
-/** As in scikit-learn, a forest sees values as float32. */
 function classesOf(model: Model, columns: Samples[], mask: Mask, { output }: Context<unknown>): Samples {
   const values = model.classes.map(({ value }) => value);
-  const classes = allocate(output.bands[0].type, columns[0].length) as Uint8Array;
+  const classes = allocate(output.bands[0].type, columns[0].length);
   const forest = forests.now.forestOf(model.forest, columns.length, values.length);
-  forests.now.classify(
-    forest,
-    columns.map((column) => new Float32Array(column)),
-    mask,
-    values,
-    classes,
-  );
+  forests.now.classify(forest, columns, mask, values, classes);
   return classes;
 }
 
