@@ -1,5 +1,4 @@
 /* The applications that make, clean and check maps of classes. Their work loads when one runs. */
-import type { ImageProcess } from "../builders/process.ts";
 import { choice, flag, number, optional, type ParamValues, text, withDefault } from "../definition/params.ts";
 import { kmeans } from "../operators/objects/learning.ts";
 import { defineApplication } from "./definition/application.ts";
@@ -87,7 +86,7 @@ const CONFUSION_KEYS = [
   optional(number("ref.raster.nodata", "Its value that is no class.", WHOLE)),
   optional(features("ref.vector.in", "The reference as features.")),
   withDefault(text("ref.vector.field", "Their field that holds the class."), "class"),
-  withDefault(number("ref.vector.nodata", "Its value that is no class.", WHOLE), 0),
+  optional(number("ref.vector.nodata", "Its value that is no class.", WHOLE)),
   optional(number("nodatalabel", "The value of the image that is no class.", WHOLE)),
   ram,
 ] as const;
@@ -102,30 +101,24 @@ export const ComputeConfusionMatrix = defineApplication({
   run: async (keys, run) => (await work()).confusionMatrix(keys, run),
 });
 
+const REGULARIZING_KEYS = [
+  image("io.in", "The classes."),
+  output("io.out", "The result."),
+  withDefault(number("ip.radius", "Of the ball.", { min: 0, max: 32, integer: true }), 1),
+  withDefault(flag("ip.suvbool", "Gives a tie the undecided label, and not the pixel's own."), false),
+  optional(number("ip.nodatalabel", "The value that is no class. By default the image's nodata, or else 0.", WHOLE)),
+  optional(number("ip.undecidedlabel", "That label. By default, the same.", WHOLE)),
+  withDefault(flag("ip.onlyisolatedpixels", "Changes only isolated pixels."), false),
+  withDefault(number("ip.isolatedthreshold", "How often at most their class is in the ball.", COUNT), 1),
+  ram,
+] as const;
+
+export type RegularizingKeys = ParamValues<typeof REGULARIZING_KEYS>;
+
 export const ClassificationMapRegularization = defineApplication({
   name: "ClassificationMapRegularization",
   doc: "Gives each pixel the most frequent class in a ball round it.",
-  params: [
-    image("io.in", "The classes."),
-    output("io.out", "The result.", "uint8"),
-    withDefault(number("ip.radius", "Of the ball.", { min: 0, max: 32, integer: true }), 1),
-    withDefault(flag("ip.suvbool", "Gives a tie the undecided label, and not the pixel's own."), false),
-    withDefault(number("ip.nodatalabel", "The value that is no class.", WHOLE), 0),
-    withDefault(number("ip.undecidedlabel", "That label.", WHOLE), 0),
-    withDefault(flag("ip.onlyisolatedpixels", "Changes only isolated pixels."), false),
-    withDefault(number("ip.isolatedthreshold", "How often at most their class is in the ball.", COUNT), 1),
-    ram,
-  ],
+  params: REGULARIZING_KEYS,
   example: "-io.in classes.tif -ip.radius 2 -io.out smooth.tif",
-  async run(keys, { write }) {
-    const nodata = keys["ip.nodatalabel"];
-    const voted: ImageProcess = keys["io.in"].mask(`b1 != ${nodata}`).majority({
-      radius: keys["ip.radius"],
-      shape: "ball",
-      undecided: keys["ip.suvbool"] ? keys["ip.undecidedlabel"] : undefined,
-      isolated: keys["ip.onlyisolatedpixels"] ? keys["ip.isolatedthreshold"] : undefined,
-    });
-    if (keys["ip.suvbool"] && keys["ip.undecidedlabel"] === nodata) voted.mask(`b1 != ${nodata}`);
-    return { "io.out": await write(voted, keys["io.out"], { nodata }) };
-  },
+  run: async (keys, run) => (await work()).regularize(keys, run),
 });

@@ -1,14 +1,17 @@
 /* The work of the applications in classes.ts. */
+
 import { host } from "#host";
 import type { ImageProcess } from "../builders/process.ts";
 import { VectorLayer } from "../builders/vector.ts";
 import { vectorChain } from "../builders/vector-source.ts";
+import type { Band } from "../definition/layout.ts";
 import { isClassValue } from "../definition/model.ts";
 import { type Accuracy, figuresOf } from "../engine/learning/accuracy.ts";
 import { loadModel, readNamed, saveModel } from "../engine/learning/files.ts";
+import { plan } from "../engine/plan/plan.ts";
 import { quote, RasterbookError } from "../errors.ts";
 import { decodeText } from "../io/bytes/read.ts";
-import type { ClassifyingKeys, ClusteringKeys, ConfusionKeys, TrainingKeys } from "./classes.ts";
+import type { ClassifyingKeys, ClusteringKeys, ConfusionKeys, RegularizingKeys, TrainingKeys } from "./classes.ts";
 import type { Run } from "./definition/application.ts";
 import { paired } from "./pairing.ts";
 
@@ -82,13 +85,37 @@ export async function classifyImage(keys: ClassifyingKeys, run: Run): Results {
 }
 
 const without = (classes: ImageProcess, value: number | undefined): ImageProcess =>
-  value === undefined ? classes : classes.mask(`b1 != ${value}`);
+  value === undefined || Number.isNaN(value) ? classes : classes.mask(`b1 != ${value}`);
+
+const firstBandOf = async (image: ImageProcess): Promise<Band> => (await plan(image.toLayer().chain)).layout.bands[0];
+
+export async function regularize(keys: RegularizingKeys, { write }: Run): Results {
+  const nodata = keys["ip.nodatalabel"] ?? (await firstBandOf(keys["io.in"])).nodata ?? 0;
+  const undecided = keys["ip.suvbool"] ? (keys["ip.undecidedlabel"] ?? nodata) : undefined;
+  const isolated = keys["ip.onlyisolatedpixels"] ? keys["ip.isolatedthreshold"] : undefined;
+  const voted = without(keys["io.in"], nodata).majority({
+    radius: keys["ip.radius"],
+    shape: "ball",
+    undecided,
+    isolated,
+  });
+  return { "io.out": await write(undecided === nodata ? without(voted, nodata) : voted, keys["io.out"], { nodata }) };
+}
 
 const BASE = 2 ** 16;
 
 async function againstImage(keys: ConfusionKeys, run: Run): Promise<Accuracy> {
   const given = keys["ref.raster.in"] ?? fail("ComputeConfusionMatrix needs -ref.raster.in, or -ref vector.");
   const [mapped, known] = (await paired([keys.in, given], run)).map((image) => image.band(1));
+  const [theirs, ours] = await Promise.all([known, mapped].map(async (image) => (await firstBandOf(image)).classes));
+  const all = [...(ours ?? [])];
+  // Where both have names, those say which classes are the same.
+  const onMap = (value: number): number =>
+    !ours || !theirs?.[value]
+      ? value
+      : all.includes(theirs[value])
+        ? all.indexOf(theirs[value])
+        : all.push(theirs[value]) - 1;
   const both = without(known, keys["ref.raster.nodata"]).stack(without(mapped, keys.nodatalabel));
   const sound = ["b1", "b2"]
     .map((band) => `${band} >= 0 && ${band} < ${BASE - 1} && ${band} == rint(${band})`)
@@ -99,13 +126,17 @@ async function againstImage(keys: ConfusionKeys, run: Run): Promise<Accuracy> {
     .expression(`${sound} ? b1 * ${BASE} + b2 : ${BASE ** 2 - 1}`)
     .cast("uint32");
   const rows = await codes.areaByClass(undefined, { signal: run.signal, ram: keys.ram });
-  const pairs = rows.map((row) => [Math.floor(Number(row.class) / BASE), Number(row.class) % BASE, Number(row.pixels)]);
+  const pairs = rows.map((row) => [
+    onMap(Math.floor(Number(row.class) / BASE)),
+    Number(row.class) % BASE,
+    Number(row.pixels),
+  ]);
   const values = [...new Set(pairs.flatMap((pair) => pair.slice(0, 2)))].sort((a, b) => a - b);
   if (values.length === 0) fail("ComputeConfusionMatrix: no pixel has a class in both images.");
   if (values.length > 1000 || !values.every(isClassValue))
     fail("ComputeConfusionMatrix takes up to 1,000 classes, which are whole numbers from 0 to 65,534.");
   const matrix = values.map(() => values.map(() => 0));
-  for (const [row, column, pixels] of pairs) matrix[values.indexOf(row)][values.indexOf(column)] = pixels;
+  for (const [row, column, pixels] of pairs) matrix[values.indexOf(row)][values.indexOf(column)] += pixels;
   return figuresOf(matrix, values);
 }
 
@@ -113,7 +144,7 @@ async function againstFeatures(keys: ConfusionKeys, { signal }: Run): Promise<Ac
   const given = keys["ref.vector.in"] ?? fail("ComputeConfusionMatrix: -ref vector needs -ref.vector.in.");
   const { "ref.vector.field": field, "ref.vector.nodata": nodata } = keys;
   const reference = new VectorLayer(vectorChain("ComputeConfusionMatrix", given));
-  if ((await reference.distinct(field)).includes(nodata)) reference.filterOn(field, "!=", nodata);
+  if (nodata !== undefined) reference.filterOn(field, "!=", nodata);
   return without(keys.in, keys.nodatalabel).accuracy(reference, { field, signal, ram: keys.ram });
 }
 

@@ -167,3 +167,38 @@ test("remap and where set values, and make pixels invalid", async () => {
     9, 2, 3, -1,
   ]);
 });
+
+test("classes of two maps go by their names, and digits keep their values", async () => {
+  const mapOf = async (names) =>
+    image.predict(await image.trainClassifier(boxes(names.map((name, i) => [20 * i, 20, name]))));
+  const [one, other, digits] = await Promise.all(
+    [
+      ["b", "c", "d"],
+      ["a", "b", "d"],
+      ["1", "10", "2"],
+    ].map(mapOf),
+  );
+  await Promise.all([one.write(at("one.tif")), other.write(at("other.tif"))]);
+  const { overall } = await inter.app("ComputeConfusionMatrix", {
+    in: at("one.tif"),
+    "ref.raster.in": at("other.tif"),
+    out: at("names.csv"),
+  });
+  expect(overall).toBeCloseTo(1 / 3, 9);
+  await expect(written(one.where("b1 > 0", other))).rejects.toThrow('1 is "b" and "a"');
+  const numbers = boxes([1, 10, 2].map((value, i) => [20 * i, 20, value]));
+  expect((await digits.accuracy(numbers)).overall).toBe(1);
+  expect((await one.accuracy(numbers)).warnings.join()).toContain("1 is b, 2 is c");
+});
+
+test("regularizing keeps class 0 and wide classes, where the image has a nodata value of its own", async () => {
+  const values = Uint16Array.of(0, 0, 300, 300, 1000, 1000);
+  await inter.app("ClassificationMapRegularization", {
+    "io.in": load({ width: 6, bands: [values], nodata: 9 }),
+    "io.out": at("voted.tif"),
+  });
+  expect([
+    (await readTiff(at("voted.tif"))).bands[0],
+    (await inter.loadLocalRaster(at("voted.tif")).stats())[0].count,
+  ]).toEqual([values, 6]);
+});

@@ -119,7 +119,7 @@ test.for(["raster", "vector"])("ComputeConfusionMatrix with a %s writes Orfeo To
   const reference =
     kind === "raster"
       ? ["-ref.raster.in", others, "-ref.raster.nodata", 1, "-nodatalabel", 0]
-      : ["-ref.vector.in", at("truth.shp"), "-ref.vector.field", "DN"];
+      : ["-ref.vector.in", at("truth.shp"), "-ref.vector.field", "DN", "-ref.vector.nodata", 0];
   const [theirs, ours] = [otb, rasterbook].map((program) => {
     program("ComputeConfusionMatrix", "-in", classes, "-ref", kind, reference, "-out", at(`${program.name}.csv`));
     return readFileSync(at(`${program.name}.csv`), "utf8");

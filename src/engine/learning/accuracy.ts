@@ -64,7 +64,11 @@ export async function accuracy(chain: Chain, source: VectorSource, options: Accu
     log("WARNING", text);
   }
   const names = new Map(band.classes?.flatMap((name, value) => (name ? [[value, name] as const] : [])));
-  const byName = !areNumbers && names.size > 0;
+  const byName = names.size > 0 && (!areNumbers || known.every(({ name }) => band.classes?.includes(name)));
+  if (areNumbers && !byName && [...names].some(([value, name]) => name !== String(value)))
+    warn(
+      `The reference has numbers, which are taken as the map's: ${[...names].map((pair) => pair.join(" is ")).join(", ")}.`,
+    );
   if (!areNumbers && !byName)
     warn(
       `The map's classes have no names, so they are taken to count from 1 in this order: ${known.map(({ name }) => name).join(", ")}.`,

@@ -6,7 +6,7 @@ import { type Grid, intersect, mapGrid, TILE_SIZE, withHalo } from "../../raster
 import { Evaluation } from "../evaluate/evaluation.ts";
 import { pixelAt } from "../measure/identify.ts";
 import { plan, type Stage } from "../plan/plan.ts";
-import { fitForest, usualAttributes } from "./fit.ts";
+import { fitForest, numbered, usualAttributes } from "./fit.ts";
 
 export interface Click {
   name: string;
@@ -60,9 +60,12 @@ export class Lessons {
       ...new Map(values.flatMap((own, i) => (own ? [[own.join(), { ...clicks[i], own }] as const] : []))).values(),
     ];
     const colours = new Map(segments.map(({ name, color }) => [name, color]));
-    const names = [...colours.keys()].sort();
+    const classes = numbered([...colours.keys()]).classes.map((one) => ({
+      ...one,
+      color: colours.get(one.name) as string,
+    }));
+    const names = classes.map(({ name }) => name);
     if (names.length < 2) return undefined;
-    const classes = names.map((name, i) => ({ value: i + 1, name, color: colours.get(name) as string }));
     return fitForest(
       segments.map(({ name, own }) => [names.indexOf(name), own]),
       { ...about, classes },

@@ -1,6 +1,6 @@
 /* From labelled samples to a model. The trees grow in the workers. */
 import { type Layout, numberOf } from "../../definition/layout.ts";
-import { MODEL_VERSION, type Model, type ModelClass } from "../../definition/model.ts";
+import { isClassValue, MODEL_VERSION, type Model, type ModelClass } from "../../definition/model.ts";
 import { winnerOf } from "../../kernels/learning/forest.ts";
 import { inTurns } from "../../runtime/concurrency.ts";
 import { pool } from "../pool/current.ts";
@@ -28,6 +28,14 @@ export const PALETTE = "#2e8b57 #e6b422 #3d7ebf #c8553d #8e6bbf #9acd32 #8c6d4f 
 
 export const usualColour = (index: number): string =>
   PALETTE[index] ?? `hsl(${Math.round(index * 137.508) % 360}, 55%, 50%)`;
+
+/** Whole numbers stay as they are, even as texts. Other names count from 1 in sorted order. */
+export function numbered(given: string[]): { classes: Pick<ModelClass, "name" | "value">[]; areWhole: boolean } {
+  const names = [...new Set(given)];
+  const areWhole = names.every((name) => String(Number(name)) === name && isClassValue(Number(name)));
+  names.sort(areWhole ? (a, b) => Number(a) - Number(b) : undefined);
+  return { classes: names.map((name, i) => ({ name, value: areWhole ? Number(name) : i + 1 })), areWhole };
+}
 
 /** So many trees are one job, unless the samples are few. */
 const [TREES_IN_JOB, FEW] = [10, 500];

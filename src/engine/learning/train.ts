@@ -11,7 +11,7 @@ import { log } from "../../runtime/log.ts";
 import { plan } from "../plan/plan.ts";
 import { type Features, openFeatures } from "../sources/features.ts";
 import { type Survey, type SurveyOptions, survey } from "../zones/survey.ts";
-import { type Example, type ForestOptions, fitForest, usualAttributes, usualColour } from "./fit.ts";
+import { type Example, type ForestOptions, fitForest, numbered, usualAttributes, usualColour } from "./fit.ts";
 
 export interface TrainingOptions extends ForestOptions, SurveyOptions {
   /** The one that holds each feature's class. "class" by default. */
@@ -37,15 +37,15 @@ export interface Classes {
   areNumbers: boolean;
 }
 
-/** Whole numbers stay as they are, and texts count from 1 in sorted order. */
 export function classesIn(call: string, features: Features, field: string): Classes {
   const [distinct, { values }] = [features.distinct(field).filter((value) => value !== ""), features.column(field)];
-  const areNumbers = distinct.every((value) => typeof value === "number");
-  const stray = areNumbers ? distinct.find((value) => !isClassValue(value)) : undefined;
+  const stray = distinct.every((value) => typeof value === "number")
+    ? distinct.find((value) => !isClassValue(value))
+    : undefined;
   if (stray !== undefined)
     fail(`${call}: a class must be a text, or a whole number from 0 to 65,534, but ${quote(field)} has ${stray}.`);
-  const names = [...new Set(distinct.map(String))];
-  if (!areNumbers) names.sort();
+  const { classes, areWhole } = numbered(distinct.map(String));
+  const names = classes.map(({ name }) => name);
   if (names.length > MOST_CLASSES)
     fail(`${call} takes up to ${MOST_CLASSES} classes, but ${quote(field)} has ${names.length} values.`);
   const labels = values.map((value) => (value === null ? -1 : names.indexOf(String(value))));
@@ -55,7 +55,7 @@ export function classesIn(call: string, features: Features, field: string): Clas
       "WARNING",
       `${quote(features.name)} has ${plural(unnamed, "feature")} with no ${quote(field)}, which ${call} leaves out.`,
     );
-  return { classes: names.map((name, i) => ({ name, value: areNumbers ? Number(name) : i + 1 })), labels, areNumbers };
+  return { classes, labels, areNumbers: areWhole };
 }
 
 async function pixelsIn({ stage, measure, sample }: Survey, { classes, labels }: Classes): Promise<Example[]> {

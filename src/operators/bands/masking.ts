@@ -4,7 +4,7 @@ import { bandsIn, calculate, calculateBands, withinImage } from "../../definitio
 import { type Band, checkPairs, type Layout, onlyBand } from "../../definition/layout.ts";
 import { defineOperator } from "../../definition/operator.ts";
 import { formula, number, orChain, withDefault } from "../../definition/params.ts";
-import { RasterbookError } from "../../errors.ts";
+import { quote, RasterbookError } from "../../errors.ts";
 import { fillGaps, intersectMasks, maskOf, restrict, simplifyMask, validityOf } from "../../kernels/masks.ts";
 import {
   allocate,
@@ -80,6 +80,13 @@ function withValuesOf(call: string, input: Layout, value: unknown, other: Layout
         `${call} cannot mix ${input.name}, which has ${own}, with ${other?.name}, which has ${others}. Call unscale() on both.`,
       );
     }
+    const clash =
+      band.classes?.findIndex((name, k) => name && filling?.classes?.[k] && name !== filling.classes[k]) ?? -1;
+    if (clash >= 0)
+      throw new RasterbookError(
+        "BandError",
+        `${call} cannot mix two maps in which ${clash} is ${quote(band.classes?.[clash])} and ${quote(filling?.classes?.[clash])}. Give one other values with remap().`,
+      );
     return filledWith(band, filling ?? (value as number));
   });
 }

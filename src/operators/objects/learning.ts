@@ -64,6 +64,8 @@ export const predict = defineOperator({
     params.model.attributes && { op: "#measureObjects", params: { ...params, attributes: params.model.attributes } },
   reads: (input, { model }) => (model.attributes ? undefined : findBands(model, input, true)),
   describe(input, { model }) {
+    if (input.bands[0].kind === "labels" && model.bands[0]?.name !== input.bands[0].name)
+      throw new RasterbookError("BandError", "This model is for pixels, so it must follow the image, not a labelling.");
     findBands(model, input, true);
     return classesFrom(input, model);
   },
