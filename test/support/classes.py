@@ -43,7 +43,10 @@ def clusters(path, ours, centres):
     labels, start = rasterio.open(ours).read(1).ravel(), np.array(json.loads(centres))
     scatter = sum(pixels[labels == k].var(0).sum() * (labels == k).sum() for k in np.unique(labels))
     best = KMeans(len(start), n_init=10, random_state=0).fit(pixels)
-    return {"labels": KMeans(len(start), init=start, tol=0).fit(pixels).labels_.tolist(), "share": scatter / best.inertia_}
+    return {
+        "labels": KMeans(len(start), init=start, tol=0).fit(pixels).labels_.tolist(),
+        "share": scatter / best.inertia_,
+    }
 
 
 def filtered(path, name, side):
