@@ -42,7 +42,7 @@ async function showOnMap(page: Page, code: string): Promise<void> {
   await page.setContent('<!doctype html><body style="margin: 0"><div id="map" style="height: 100vh"></div>');
   await page.evaluate(`import("/browser/index.js").then(async ({ inter }) => {
     inter.configure({ folder: "/data/" });
-    ${code.replace("inter.Map()", 'inter.Map("map")')}
+    ${code.replace("inter.Map(", 'inter.Map("map", ')}
     await map.idle();
     document.querySelector(".rb-layers").remove();
   })`);

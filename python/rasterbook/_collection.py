@@ -85,7 +85,14 @@ class ImageCollection(Builder):
         return self._add("maskClouds")
 
     def count(self) -> int:
+        """The number of scenes that are kept, which is also its `len`."""
         return int(self._follow("count"))
+
+    __len__ = count
+
+    def __bool__(self) -> bool:
+        """A test such as `if collection` asks no catalogue."""
+        return True
 
     def scenes(self) -> list[dict[str, Any]]:
         """The scenes that are kept, in order."""
@@ -100,15 +107,19 @@ class ImageCollection(Builder):
         return self._start("composite", method)
 
     def median(self) -> ImageProcess:
+        """Starts a chain on the median of the scenes at each pixel."""
         return self.composite("median")
 
     def mean(self) -> ImageProcess:
+        """Starts a chain on the mean of the scenes at each pixel."""
         return self.composite("mean")
 
     def min(self) -> ImageProcess:
+        """Starts a chain on the least value of the scenes at each pixel."""
         return self.composite("min")
 
     def max(self) -> ImageProcess:
+        """Starts a chain on the greatest value of the scenes at each pixel."""
         return self.composite("max")
 
     filter_on_geo_name = filterOnGeoName

@@ -13,6 +13,7 @@ import numpy as np
 
 from rasterbook._engine import Engine, engine, plain
 from rasterbook._errors import InputError
+from rasterbook._values import read_rect
 
 try:
     import dask.array
@@ -31,17 +32,10 @@ def _engine_after(history: str) -> Engine:
 
 def _read_chunk(wanted: str, history: str, block_info: Any = None) -> Any:
     (_, count), (top, bottom), (left, right) = block_info[None]["array-location"]
-    chunk = np.empty((count, bottom - top, right - left), block_info[None]["dtype"])
-
-    def paste(tile: dict[str, int], payload: bytes) -> None:
-        rows, columns = slice(tile["y"], tile["y"] + tile["height"]), slice(tile["x"], tile["x"] + tile["width"])
-        chunk[:, rows, columns] = np.frombuffer(payload, chunk.dtype).reshape(count, tile["height"], tile["width"])
-
     with _finding:
         own = _engine_after(history)
     rect = {"x": left, "y": top, "width": right - left, "height": bottom - top}
-    own.call("readArray", {**json.loads(wanted), "rect": rect}, on_piece=paste)
-    return chunk
+    return read_rect(own, json.loads(wanted), count, block_info[None]["dtype"], rect)
 
 
 def _history() -> str:

@@ -29,6 +29,8 @@ def plain(value: Any) -> Any:
         return {"$chain": value._json}
     if hasattr(type(value), "__geo_interface__") or "__geo_interface__" in getattr(value, "__dict__", ()):
         return {"$chain": _chain_of_features(value)}
+    if hasattr(type(value), "to_epsg"):
+        return crs_text(value)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, float) and not math.isfinite(value):

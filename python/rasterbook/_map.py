@@ -17,7 +17,7 @@ from rasterbook._engine import engine, given
 from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
 from rasterbook._process import Corners, ImageProcess, Layer
-from rasterbook._vector import VectorLayer
+from rasterbook._vector import VectorLayer, corners_of
 from rasterbook._view import MAX_ZOOM, extent_of, fit
 
 OnClick = Callable[[float, float], object]
@@ -101,7 +101,7 @@ class Map(anywidget.AnyWidget):
         self.extent = self.getExtent()
 
     def _follow_extent(self, _: Any) -> None:
-        if self.extent != self.getExtent():
+        if not isinstance(self.extent, tuple) or self.extent != self.getExtent():
             try:
                 self.zoomToExtent(self.extent)
             finally:
@@ -127,11 +127,13 @@ class Map(anywidget.AnyWidget):
         return extent_of(self.center, self.zoom, self._size)
 
     def zoomToExtent(self, extent: Corners) -> None:
-        center, zoom = fit(to_extent(engine.call("extent", extent)), self._size)
+        """Goes to the nearest view that holds an extent, or some features."""
+        center, zoom = fit(to_extent(engine.call("extent", corners_of(extent))), self._size)
         with self.hold_sync(), self.hold_trait_notifications():
             self.center, self.zoom = center, zoom
 
     def zoomToImageExtent(self, image: ImageProcess | VectorLayer | Layer) -> None:
+        """Goes to a chain's source."""
         self.zoomToExtent(_layer_of(image).chain.getExtent())
 
     def addLayer(
@@ -168,9 +170,11 @@ class Map(anywidget.AnyWidget):
         name: str | None = None,
         visible: bool = True,
     ) -> Layer:
+        """The same as `addLayer`."""
         return self.addLayer(layer, force_window_based, name=name, visible=visible)
 
     def removeLayer(self, layer: Layer) -> None:
+        """Takes off what `addLayer` returned."""
         self._list(self._without(layer))
 
     def clear(self) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import copy
 import os
+import tempfile
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
 from typing_extensions import Self
 
@@ -16,13 +17,21 @@ from rasterbook._model import Model
 from rasterbook._operators import Operators
 from rasterbook._progress import OnProgress, progress
 from rasterbook._tables import Histogram, frame_of, geo_frame_of, with_index_of
-from rasterbook._vector import VectorLayer
+from rasterbook._vector import VectorLayer, corners_of
 
 if TYPE_CHECKING:
+    import geopandas
+    import numpy.typing
     import pandas
     import xarray
 
-Corners = Sequence[Sequence[float]]
+
+class HasFeatures(Protocol):
+    @property
+    def __geo_interface__(self) -> Any: ...
+
+
+Corners = Sequence[Sequence[float]] | HasFeatures
 Weights = Literal["centre", "coverage"]
 Name = str | os.PathLike[str]
 
@@ -32,6 +41,7 @@ class Layer(Chain):
 
     @property
     def chain(self) -> ImageProcess:
+        """A new chain that starts as the layer stands."""
         return ImageProcess(self._json)
 
     def __repr__(self) -> str:
@@ -79,6 +89,7 @@ class ImageProcess(Operators, Builder):
         return self._become(self._follow("parameter", name, value))
 
     def toLayer(self) -> Layer:
+        """A snapshot for `Map.addLayer`."""
         return Layer(self._json)
 
     def toJSON(self) -> dict[str, Any]:
@@ -101,7 +112,7 @@ class ImageProcess(Operators, Builder):
 
     def stats(self, extent: Corners | None = None, *, zoom: int | None = None) -> list[dict[str, Any]]:
         """Per band, the count, min, max, mean, std and sum in an extent, or of the whole source."""
-        return list(self._work("Measuring", ["stats", extent], zoom=zoom))
+        return list(self._work("Measuring", ["stats", corners_of(extent)], zoom=zoom))
 
     def histogram(
         self,
@@ -112,7 +123,7 @@ class ImageProcess(Operators, Builder):
         zoom: int | None = None,
     ) -> list[dict[str, Any]]:
         """Per band, the edges and counts in an extent, or of the whole source."""
-        return Histogram(self._work("Measuring", ["histogram", extent], bins=bins, range=range, zoom=zoom))
+        return Histogram(self._work("Measuring", ["histogram", corners_of(extent)], bins=bins, range=range, zoom=zoom))
 
     def _table(self, method: str, features: Any, geometry: bool = False, **options: Any) -> pandas.DataFrame:
         zones = features if features is None or isinstance(features, VectorLayer) else VectorLayer(features)
@@ -189,7 +200,14 @@ class ImageProcess(Operators, Builder):
             colors: A CSS colour for some of the classes, by their names.
         """
         forest = {"trees": trees, "seed": seed, "maxDepth": maxDepth, "minLeaf": minLeaf}
-        options = {"field": field, "attributes": attributes, "image": image, "colors": colors, "ram": ram, **forest}
+        options: dict[str, Any] = {
+            "field": field,
+            "attributes": attributes,
+            "image": image,
+            "colors": colors,
+            "ram": ram,
+            **forest,
+        }
         return Model(self._work("Training", ["trainClassifier", samples], **options))
 
     def accuracy(self, reference: Any, field: str = "class", *, ram: int | None = None) -> dict[str, Any]:
@@ -215,7 +233,7 @@ class ImageProcess(Operators, Builder):
         """
         if len(args) not in (3, 6):
             raise TypeError("exportImage takes a box or an extent, then a zoom and a name. Give its options by name.")
-        return dict(self._work(f"Exporting {args[-1]}", ["exportImage", *args], **options))
+        return dict(self._work(f"Exporting {args[-1]}", ["exportImage", *map(corners_of, args)], **options))
 
     def write(self, name: Name, **options: Any) -> dict[str, Any]:
         """Writes the result on the source's own grid, as an image or as polygons.
@@ -226,14 +244,14 @@ class ImageProcess(Operators, Builder):
 
     def toGeoJSON(self, extent: Corners | None = None, zoom: int | None = None) -> dict[str, Any]:
         """The objects as polygons in WGS 84: of the whole source or an extent, on its own grid or a zoom's."""
-        return dict(self._work("Tracing polygons", ["toGeoJSON", extent, zoom]))
+        return dict(self._work("Tracing polygons", ["toGeoJSON", corners_of(extent), zoom]))
 
     def toXarray(
         self,
         extent: Corners | None = None,
         zoom: int | None = None,
         *,
-        crs: str | int | None = None,
+        crs: Any = None,
         resolution: float | None = None,
         nodata: float | None = None,
         chunks: int | tuple[int, int] = 2048,
@@ -244,9 +262,35 @@ class ImageProcess(Operators, Builder):
         """
         from rasterbook._dask import lazy_array
 
-        return lazy_array(
-            given(chain=self.copy(), extent=extent, zoom=zoom, crs=crs, resolution=resolution, nodata=nodata), chunks
-        )
+        grid = given(extent=corners_of(extent), zoom=zoom, crs=crs, resolution=resolution, nodata=nodata)
+        return lazy_array({"chain": self.copy(), **grid}, chunks)
+
+    def toNumpy(
+        self,
+        extent: Corners | None = None,
+        zoom: int | None = None,
+        *,
+        crs: Any = None,
+        resolution: float | None = None,
+        nodata: float | None = None,
+        masked: bool = False,
+    ) -> numpy.typing.NDArray[Any]:
+        """The values of `toXarray`, at once and with no need of Dask. `masked` gives a masked array."""
+        from rasterbook._values import whole_array
+
+        grid = given(extent=corners_of(extent), zoom=zoom, crs=crs, resolution=resolution, nodata=nodata)
+        return whole_array({"chain": self, **grid}, masked)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> numpy.typing.NDArray[Any]:
+        values = self.toNumpy()
+        return values if dtype is None else values.astype(dtype)
+
+    def toGeoPandas(self, *, crs: Any = None, ram: int | None = None) -> geopandas.GeoDataFrame:
+        """The objects as polygons with their attributes, in the source's CRS unless another is given."""
+        with tempfile.TemporaryDirectory(prefix="rasterbook-") as folder:
+            name = os.path.join(folder, "objects.gpkg")
+            self.write(name, crs=crs, ram=ram)
+            return VectorLayer(name).toGeoPandas()
 
     mask_clouds = maskClouds
     zonal_stats = zonalStats
@@ -261,6 +305,9 @@ class ImageProcess(Operators, Builder):
     export_image = exportImage
     to_geojson = toGeoJSON
     to_xarray = toXarray
+    to_numpy = toNumpy
+    to_geopandas = toGeoPandas
+    train_classifier = trainClassifier
 
 
 def add_module_methods() -> None:

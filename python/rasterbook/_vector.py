@@ -140,3 +140,8 @@ class VectorLayer(Chain, Builder):
     to_geopandas = toGeoPandas
     to_json = toJSON
     to_code = toCode
+
+
+def corners_of(extent: Any) -> Any:
+    """The box round some features, such as a GeoDataFrame or a geometry. Any other extent is given back."""
+    return VectorLayer(extent).getExtent() if hasattr(type(extent), "__geo_interface__") else extent

@@ -111,3 +111,11 @@ image_collection = ImageCollection
 load_local_raster = loadLocalRaster
 from_array = fromArray
 from_json = fromJSON
+save_model = saveModel
+load_model = loadModel
+
+
+def __dir__() -> list[str]:
+    """The interface, without what it is made with."""
+    own = [name for name, value in globals().items() if getattr(value, "__module__", "") == __name__ and name[0] != "_"]
+    return [*own, "ImageCollection", "Map", "VectorLayer", "image_collection", "vector_layer"]
