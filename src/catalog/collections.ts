@@ -59,7 +59,7 @@ const inSample = (path: string): string => host.sampleCatalog.replace(/[^/]*$/, 
 
 const SAMPLE_VECTORS = new Map([
   ["SAMPLE_FIELDS", "season/fields.geojson"],
-  ["SAMPLE_COVER", "landsat-8/cover.csv"],
+  ["SAMPLE_COVER", "landsat-8/cover.geojson"],
 ]);
 
 /** Where the features of a name are. */

@@ -213,9 +213,8 @@ test("a chart is SVG, in which users' text stays text", async () => {
 test("a ring round a pole holds it", async () => {
   const cap = load({ width: 360, bands: [new Uint8Array(3600)], epsg: 4326, corner: [-180, -80], size: 1 });
   const ring = Array.from({ length: 73 }, (_, i) => [-180 + 5 * (i % 72), -87]);
-  expect(await cap.zonalStats({ type: "Polygon", coordinates: [ring] }, { stats: ["count"] })).toMatchObject([
-    { count_b1: 3 * 360 },
-  ]);
+  const [row] = await cap.zonalStats({ type: "Polygon", coordinates: [ring] }, { stats: ["count"] });
+  expect(row).toEqual({ count_b1: 3 * 360 });
 });
 
 test("by coverage, a class's pixels are the sum of their shares", async () => {

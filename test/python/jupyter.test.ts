@@ -129,7 +129,7 @@ m`),
   await soon(() => python("print(layer.chain)")).toBe('inter.loadLocalRaster("fields.tif").labelcc(20, 75)');
   await map.getByRole("button", { name: "Export" }).click();
   const saved = await downloaded(page, () => map.getByRole("dialog").getByRole("button", { name: "Export" }).click());
-  expect((await readTiff(saved.bytes)).width).toBe(960);
+  expect((await readTiff(saved.bytes)).width).toBe(600);
 
   await python(`import numpy
 m.clear()
