@@ -1,3 +1,4 @@
+import type { FeatureCollection } from "geojson";
 import type { FieldValue } from "../catalog/fields.ts";
 import type { Comparison, VectorSource } from "../catalog/query.ts";
 import { type Chain, type ChainJson, chainToJson } from "../chain/chain.ts";
@@ -118,7 +119,7 @@ export class VectorLayer {
   }
 
   /** In WGS 84. */
-  async toGeoJSON(): Promise<GeoJSON.FeatureCollection> {
+  async toGeoJSON(): Promise<FeatureCollection> {
     const features = await this.#open();
     return (await load()).geoJsonOf(features);
   }

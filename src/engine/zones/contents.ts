@@ -1,4 +1,5 @@
 /* What a vector source holds by itself. */
+import type { FeatureCollection } from "geojson";
 import type { VectorSource } from "../../catalog/query.ts";
 import { log } from "../../runtime/log.ts";
 import { type Features, openFeatures } from "../sources/features.ts";
@@ -23,10 +24,7 @@ export function contentsOf(features: Features): Contents {
   return { heads: features.table.columns.map(({ name }) => name), rows, features, owners };
 }
 
-export async function geoJsonOf(
-  features: Features,
-  changes: Partial<Contents> = {},
-): Promise<GeoJSON.FeatureCollection> {
+export async function geoJsonOf(features: Features, changes: Partial<Contents> = {}): Promise<FeatureCollection> {
   const { rows, ...contents } = { ...contentsOf(features), ...changes };
   const body: Uint8Array[] = [];
   const { heads, tails } = await encodeTable(
