@@ -1,30 +1,18 @@
-"""Hands an array to the engine, as a temporary .npy file with its position beside it."""
+"""Reads what `fromArray` is given: the values, and where they lie."""
 
 from __future__ import annotations
 
-import atexit
-import functools
-import hashlib
 import html
-import shutil
-import tempfile
-import uuid
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rasterbook._errors import InputError
+from rasterbook._stored import Form, store
 
-ROWS_AT_ONCE = 1024
 AXES = [("y", "x"), ("lat", "lon"), ("latitude", "longitude")]
-
-
-@functools.cache
-def _folder() -> Path:
-    folder = tempfile.mkdtemp(prefix="rasterbook-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
 
 
 def _refuse(message: str) -> InputError:
@@ -138,7 +126,6 @@ def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) 
 
 
 def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
-    """Equal arrays share one file, which lasts until the program ends."""
     names: list[str] = []
     _check_order(transform)
     if hasattr(array, "coords"):
@@ -149,27 +136,11 @@ def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
         array = array.transpose(2, 0, 1)
     if array.ndim not in (2, 3) or 0 in array.shape or array.dtype.kind not in "buif":
         raise _refuse(f"an image has 2 or 3 axes of reals, not {array.shape} of {array.dtype}")
+    if math.isnan(sum(array.shape)):
+        raise _refuse("the shape of this Dask array is not known. Call its compute_chunk_sizes() first")
     bands = array if array.ndim == 3 else array[None]
-    needs_nan = np.ma.is_masked(bands) and nodata is None
+    may_have_gaps = np.ma.isMaskedArray(bands._meta) if hasattr(bands, "dask") else np.ma.is_masked(bands)
+    needs_nan = may_have_gaps and nodata is None
     kind = np.promote_types(bands.dtype, np.float32 if needs_nan or bands.dtype.kind == "f" else bands.dtype)
     position = _position(transform, crs, nodata, names or [""] * len(bands)).encode()
-
-    draft = _folder() / uuid.uuid4().hex
-    digest = hashlib.sha256(position + f"{kind} {bands.shape}".encode())
-    with draft.open("wb") as file:
-        np.lib.format.write_array_header_1_0(file, {"descr": kind.str, "fortran_order": False, "shape": bands.shape})
-        for band in bands:
-            for top in range(0, len(band), ROWS_AT_ONCE):
-                rows = np.asanyarray(band[top : top + ROWS_AT_ONCE]).astype(kind)
-                data = np.ascontiguousarray(
-                    rows.filled(np.nan if nodata is None else nodata) if np.ma.is_masked(rows) else rows
-                ).data
-                digest.update(data)
-                file.write(data)
-    path = _folder() / f"array-{digest.hexdigest()[:12]}.npy"
-    if path.exists():
-        draft.unlink()
-    else:
-        path.with_suffix(".npy.aux.xml").write_bytes(position)
-        draft.rename(path)
-    return path
+    return store(bands, Form(tuple(map(int, bands.shape)), kind.str, math.nan if nodata is None else nodata, position))

@@ -1,67 +1,70 @@
-"""A chain as a lazy array. Each task runs the engine where it lands, and needs nothing from any other."""
+"""A chain as a lazy array."""
 
 from __future__ import annotations
 
 import functools
-import json
-import os
-import threading
-from pathlib import Path
+import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from rasterbook._engine import Engine, engine, plain
+from rasterbook._engine import engine
 from rasterbook._errors import InputError
-from rasterbook._values import read_rect
+from rasterbook._graph import Graph
+from rasterbook._stored import Stored
 
 try:
     import dask.array
     import dask.base
+    import dask.highlevelgraph
     import xarray
 except ImportError as error:
     raise ImportError("to_xarray needs Dask and xarray: pip install 'rasterbook[dask]'") from error
 
-_finding = threading.Lock()
+
+class _Lazy(Graph):
+    def __init__(self, call: Any) -> None:
+        super().__init__(call)
+        self.tasks: dict[Any, Any] = {}
+        self.chunks: dict[int, Any] = {}
+
+    def _submit(self, key: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        self.tasks[key] = function, *arguments
+        return key
+
+    def _chunk_of(self, array: Stored, key: tuple[Any, ...]) -> Any:
+        return key
+
+    def hear(self, told: dict[str, Any], order: bytes) -> None:
+        if told["isResult"]:
+            self.chunks[told["id"]] = self.prepare(told, order)
+        else:
+            self.add(told, order)
 
 
-@functools.lru_cache(maxsize=4)
-def _engine_after(history: str) -> Engine:
-    return Engine(json.loads(history))
-
-
-def _read_chunk(wanted: str, history: str, block_info: Any = None) -> Any:
-    (_, count), (top, bottom), (left, right) = block_info[None]["array-location"]
-    with _finding:
-        own = _engine_after(history)
-    rect = {"x": left, "y": top, "width": right - left, "height": bottom - top}
-    return read_rect(own, json.loads(wanted), count, block_info[None]["dtype"], rect)
-
-
-def _history() -> str:
-    """What gives another process this one's settings. Names are looked up where they are now."""
-    settings = engine.call("configure", {})
-    folder = engine.call("where")["folder"] or Path.cwd().as_uri()
-    calls = [entry for entry in engine.history if entry[0] != "allow"]
-    return json.dumps([*calls, ("configure", {**settings, "folder": folder}, os.getcwd())])
+def _values(wanted: dict[str, Any], sides: tuple[int, ...]) -> tuple[dask.array.Array, dict[str, Any]]:
+    graph = _Lazy(wanted)
+    about = engine.call("arrayTasks", {**wanted, "chunks": sides, "arrays": graph.paths}, on_piece=graph.hear)
+    chunks = dask.array.core.normalize_chunks((-1, *sides), (len(about["bands"]), about["height"], about["width"]))
+    fills = [graph.chunks[number] for number in about["tasks"]]
+    name = f"rasterbook-{dask.base.tokenize([key for key, _, _ in fills])}"
+    places = itertools.product(*(range(len(lengths)) for lengths in chunks))
+    for place, shape, (_, task, inputs) in zip(places, itertools.product(*chunks), fills, strict=True):
+        graph.tasks[(name, *place)] = functools.partial(task.chunk, shape, about["type"]), *inputs
+    sources = [array.lazy for array in graph.arrays if array.lazy is not None]
+    layers = dask.highlevelgraph.HighLevelGraph.from_collections(name, graph.tasks, sources)
+    return dask.array.Array(layers, name, chunks, meta=np.empty((0, 0, 0), about["type"])), about
 
 
 def lazy_array(wanted: dict[str, Any], chunks: int | tuple[int, int]) -> xarray.DataArray:
-    sides = (chunks, chunks) if isinstance(chunks, int) else chunks
-    if len(sides) != 2 or min(sides) < 1:
+    sides = (chunks, chunks) if np.ndim(chunks) == 0 else tuple(np.ravel(chunks))
+    if len(sides) != 2 or not all(isinstance(side, int | np.integer) and side >= 1 for side in sides):
         raise InputError(
-            f"to_xarray: chunks must be a side in pixels, or (rows, columns), not {chunks}.", "ArgumentError"
+            f"to_xarray: chunks must be a side in pixels, or (rows, columns), not {chunks!r}.", "ArgumentError"
         )
-    about = engine.call("describeArray", wanted)
-    shape = len(about["bands"]), about["height"], about["width"]
-    arguments = json.dumps({**plain(wanted), "settled": about["settled"]}), _history()
-    data = dask.array.map_blocks(
-        functools.partial(_read_chunk, *arguments),
-        name=f"rasterbook-{dask.base.tokenize(arguments, about, sides)}",
-        chunks=dask.array.core.normalize_chunks(-1 if about["whole"] else (-1, *sides), shape),
-        dtype=about["type"],
-        meta=np.empty((0, 0, 0), about["type"]),
-    )
+    data, about = _values(wanted, tuple(int(side) for side in np.ravel(sides)))
+    shape = data.shape
     left, across, shear_x, top, shear_y, down = about["transform"]
     coords: dict[str, Any] = {"band": about["bands"]}
     if shear_x == shear_y == 0:

@@ -15,8 +15,9 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import IO, Any, cast
 
-from rasterbook._errors import RasterbookError, RasterbookWarning, error_named
+from rasterbook._errors import FileError, RasterbookError, RasterbookWarning, error_named
 from rasterbook._node import DIST, NODE, node_flags
+from rasterbook._stored import compute_named_in
 
 Message = tuple[dict[str, Any], bytes]
 # How long an interrupted call gets to clean up.
@@ -202,12 +203,24 @@ class Engine:
             elif "piece" in message and on_piece:
                 on_piece(message["piece"], payload)
 
-        result = self._running().call(name, argument, os.getcwd(), hear)
+        try:
+            result = self._running().call(name, argument, os.getcwd(), hear)
+        except FileError as error:
+            # A Dask array is computed here only once a call turns out to need its values.
+            if not compute_named_in(str(error)):
+                raise
+            return self.call(name, argument, on_progress=on_progress, on_piece=on_piece)
         for note in dict.fromkeys(
             notes + (result.get("warnings", []) if name == "work" and isinstance(result, dict) else [])
         ):
             warnings.warn(note, RasterbookWarning, stacklevel=4)
         return result
+
+    def stop(self) -> None:
+        """Ends the process. A later call starts another."""
+        if self._process:
+            self._process.node.kill()
+            self._process.node.wait()
 
     def remember(self, name: str, argument: Any) -> Any:
         """Makes a call whose effect lasts."""

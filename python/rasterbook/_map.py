@@ -17,6 +17,7 @@ from rasterbook._engine import engine, given
 from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
 from rasterbook._process import Corners, ImageProcess, Layer
+from rasterbook._stored import compute_named_in
 from rasterbook._vector import VectorLayer, corners_of
 from rasterbook._view import MAX_ZOOM, extent_of, fit
 
@@ -146,6 +147,7 @@ class Map(anywidget.AnyWidget):
     ) -> Layer:
         """Puts a layer on top of the others, and returns it. From then on the map may read the files that it names."""
         layer = _layer_of(layer)
+        compute_named_in(layer._json)
         engine.remember("allow", layer)
         refresh_maps()
         if not self._has_view and not self.layers:

@@ -16,10 +16,12 @@ from rasterbook._engine import engine, given
 from rasterbook._model import Model
 from rasterbook._operators import Operators
 from rasterbook._progress import OnProgress, progress
+from rasterbook._stored import compute_named_in
 from rasterbook._tables import Histogram, frame_of, geo_frame_of, with_index_of
 from rasterbook._vector import VectorLayer, corners_of
 
 if TYPE_CHECKING:
+    import distributed
     import geopandas
     import numpy.typing
     import pandas
@@ -94,6 +96,7 @@ class ImageProcess(Operators, Builder):
 
     def toJSON(self) -> dict[str, Any]:
         """The chain as versioned data, which `inter.fromJSON` reads in either language."""
+        compute_named_in(self._json)
         return copy.deepcopy(self._json)
 
     def toCode(self) -> str:
@@ -108,7 +111,13 @@ class ImageProcess(Operators, Builder):
 
     def _work(self, label: str, call: list[Any], onProgress: OnProgress | None = None, **options: Any) -> Any:
         with progress(label, onProgress or options.pop("on_progress", None)) as hear:
-            return engine.call("work", {"chain": self, "call": call, "options": given(**options)}, on_progress=hear)
+            client = options.pop("client", None)
+            work = {"chain": self, "call": call, "options": given(**options)}
+            if client is None:
+                return engine.call("work", work, on_progress=hear)
+            from rasterbook._client import work_on
+
+            return work_on(client, work, hear)
 
     def stats(self, extent: Corners | None = None, *, zoom: int | None = None) -> list[dict[str, Any]]:
         """Per band, the count, min, max, mean, std and sum in an extent, or of the whole source."""
@@ -140,6 +149,7 @@ class ImageProcess(Operators, Builder):
         out: Name | None = None,
         geometry: bool = False,
         ram: int | None = None,
+        client: distributed.Client | None = None,
     ) -> pandas.DataFrame:
         """For each feature, its fields and then <stat>_<band>.
 
@@ -150,8 +160,11 @@ class ImageProcess(Operators, Builder):
             out: Also writes the rows, with their features, to this file.
             geometry: Gives a GeoDataFrame.
             ram: The memory to work in, in MiB.
+            client: Spreads the work over its Dask cluster.
         """
-        return self._table("zonalStats", features, geometry, stats=stats, weights=weights, out=out, ram=ram)
+        return self._table(
+            "zonalStats", features, geometry, stats=stats, weights=weights, out=out, ram=ram, client=client
+        )
 
     def timeSeries(
         self,
@@ -162,9 +175,12 @@ class ImageProcess(Operators, Builder):
         out: Name | None = None,
         geometry: bool = False,
         ram: int | None = None,
+        client: distributed.Client | None = None,
     ) -> pandas.DataFrame:
         """As `zonalStats`, for each date of a collection. The `date` comes first, as text."""
-        return self._table("timeSeries", features, geometry, stats=stats, weights=weights, out=out, ram=ram)
+        return self._table(
+            "timeSeries", features, geometry, stats=stats, weights=weights, out=out, ram=ram, client=client
+        )
 
     def sample(self, points: Any, *, out: Name | None = None) -> pandas.DataFrame:
         """For each point, its fields and then each band's value."""
@@ -239,6 +255,7 @@ class ImageProcess(Operators, Builder):
         """Writes the result on the source's own grid, as an image or as polygons.
 
         The options are values, crs, resolution, nodata, fill, overviews, bigtiff, quality, ram and onProgress.
+        With `client`, a `distributed.Client`, its cluster does the computing, and this machine writes the one file.
         """
         return dict(self._work(f"Writing {name}", ["write", name], **options))
 
@@ -258,7 +275,7 @@ class ImageProcess(Operators, Builder):
     ) -> xarray.DataArray:
         """The values as a lazy array of (band, y, x), on the grid that `write` or `exportImage` would take.
 
-        Its chunks run on any Dask cluster. A chain with a global operator is one chunk.
+        Its tasks run on any Dask scheduler, and a global operator's labels are the same for any chunks.
         """
         from rasterbook._dask import lazy_array
 

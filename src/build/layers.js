@@ -18,7 +18,7 @@ const LAYERS = `
   src/charts src/builders src/applications/definition src/module.ts src/applications src/modules
   src/map/dom src/map/layers src/map/controls src/map
   src workers
-  src/cli src/python src/widget
+  src/cli src/cluster src/python src/widget
   src/notebook/ipynb.ts src/notebook/kernel src/notebook/maps src/notebook
   src/build
 `

@@ -45,6 +45,18 @@ export interface Pass<P> {
   scan(input: unknown, context: BlockContext<P>): Scan;
   /** The context's grid is the whole window. */
   join(exchange: Exchange, context: Context<P>): Promise<void>;
+  groups?: Grouping<P>;
+}
+
+/**
+ * For a pass in which a group of blocks can stand for one large block. A cluster then joins each group where it was scanned,
+ * and the pass's own join sees only the groups. The exchange has the group as its window, and the context has it as its block.
+ */
+export interface Grouping<P> {
+  /** Returns the group's summary. What it puts on the exchange, `answer` can take. */
+  join(exchange: Exchange, context: BlockContext<P>): Promise<unknown>;
+  /** Answers each block, from the reply that the group has got. */
+  answer(exchange: Exchange, reply: unknown, context: BlockContext<P>): Promise<void>;
 }
 
 export interface Answered<Held, Reply, Kept = undefined> {

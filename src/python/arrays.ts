@@ -1,9 +1,11 @@
-/* A chain's result as an array that is read chunk by chunk, perhaps by many processes. */
+/* A chain's result as an array: at once, or as a graph of tasks with one for each chunk. */
 
+import type { JobInput, JobOutput } from "../../workers/jobs/jobs.ts";
 import { checkExportOptions, checkExtent, exportGrid } from "../builders/arguments.ts";
 import type { ImageProcess } from "../builders/process.ts";
 import { keyOfRemark, sceneWarnings } from "../catalog/remarks.ts";
-import type { Checks } from "../chain/chain.ts";
+import { Graph, type Scheduler } from "../cluster/graph.ts";
+import { LARGEST_GROUP, Spread } from "../cluster/spread.ts";
 import type { Extent } from "../crs/bounds.ts";
 import { isImageCrs } from "../crs/crs.ts";
 import { wktOf } from "../crs/wkt.ts";
@@ -13,16 +15,16 @@ import { type Attempt, onWholeScenes } from "../engine/evaluate/whole-scenes.ts"
 import { clashWarning } from "../engine/export/gaps.ts";
 import { storedBands } from "../engine/export/target.ts";
 import { frameFor } from "../engine/export/window.ts";
-import { plan, type Stage, sourceOf, sourcesIn } from "../engine/plan/plan.ts";
+import { plan, type Stage, sourceOf } from "../engine/plan/plan.ts";
 import { pool } from "../engine/pool/current.ts";
-import { messageOf, quote, RasterbookError } from "../errors.ts";
-import type { FileAddress } from "../host/address.ts";
-import { lastTagOf } from "../io/bytes/ranges.ts";
+import { RasterbookError } from "../errors.ts";
 import { commonType, type PixelType } from "../kernels/samples.ts";
-import type { Rect } from "../kernels/tiling.ts";
-import { isFlawed, reportOf } from "../messages/report.ts";
-import { cornerTransform, cutGrid, type Grid } from "../raster/grid.ts";
+import { type Rect, tile } from "../kernels/tiling.ts";
+import type { Recipe } from "../messages/recipe.ts";
+import { remarksOf, reportOf } from "../messages/report.ts";
+import { blockGrid, cellsOver, cornerTransform, type Grid, intersect, TILE_SIZE } from "../raster/grid.ts";
 import { boundsOf } from "../raster/mapping.ts";
+import { settings } from "../runtime/settings.ts";
 import type { Call } from "./calls.ts";
 
 interface Wanted {
@@ -32,15 +34,6 @@ interface Wanted {
   crs?: string | number;
   resolution?: number;
   nodata?: number;
-}
-
-/** What every chunk must have in common. */
-interface Settled {
-  checks: Checks;
-  /** The tag of each file on the web. */
-  tags: Record<string, string | undefined>;
-  /** The remarks that the user has heard. */
-  told: string[];
 }
 
 interface Frame {
@@ -72,25 +65,7 @@ async function frameOf({ chain, extent, zoom, ...options }: Wanted, attempt: Att
 const isOneFile = (stage: Stage): boolean =>
   stage.kind === "source" ? stage.mosaic.lone === true : stage.guides.length === 0 && stage.inputs.every(isOneFile);
 
-const filesOf = (stage: Stage): FileAddress[] =>
-  sourcesIn(stage)
-    .flatMap(({ mosaic }) => mosaic.scenes)
-    .flatMap(({ assets, screen }) => (screen ? [...assets, screen.asset] : assets).map(({ file }) => file));
-
-const urlOf = ({ at }: FileAddress): string => (typeof at === "string" ? at : "");
-
-/** Scenes whose files do not open are left out here, and so of every chunk alike. */
-export async function describeArray(wanted: Wanted, { signal, onWarning }: Call) {
-  const { result, checks, remarks, fileWarnings } = await onWholeScenes(
-    "Opening an array",
-    wanted.chain.toLayer().chain,
-    { signal, checks: { exact: true, all: true } },
-    (attempt) => frameOf(wanted, attempt),
-  );
-  const { stage, grid, type, nodata } = result;
-  for (const warning of [...fileWarnings, ...sceneWarnings(remarks)]) onWarning(warning);
-  const files = filesOf(stage);
-  const tags = Object.fromEntries(files.map(urlOf).map((url) => [url, lastTagOf(url)]));
+async function describe({ stage, grid, type, nodata }: Frame) {
   const crs = isImageCrs(grid.crs) ? null : grid.crs;
   return {
     width: grid.width,
@@ -101,54 +76,106 @@ export async function describeArray(wanted: Wanted, { signal, onWarning }: Call)
     transform: cornerTransform(grid),
     wkt: crs && (await wktOf(crs)),
     epsg: crs?.epsg,
-    whole: stage.global,
-    /** It changes when a file does. */
-    state: files.map(({ key }) => key).join(),
-    settled: { checks, tags, told: remarks.map(keyOfRemark) } satisfies Settled,
   };
 }
 
-/** Emits each tile of a part of the array, band after band. */
-export async function readArray(
-  { rect, settled, ...wanted }: Wanted & { rect: Rect; settled: Settled },
-  call: Call,
-): Promise<void> {
-  const options = { ...call, checks: settled.checks, final: true };
-  const { remarks } = await onWholeScenes("Reading an array", wanted.chain.toLayer().chain, options, (attempt) =>
-    readChunk(wanted, rect, attempt, call).catch((error) => {
-      if (!isFlawed(attempt.signal)) throw error;
-      const advice = "A scene cannot be left out of one chunk alone: filter it out, or call to_xarray again.";
-      throw new RasterbookError("ReadError", `${messageOf(error)} ${advice}`);
-    }),
-  );
-  for (const [url, tag] of Object.entries(settled.tags)) {
-    if ((lastTagOf(url) ?? tag) === tag) continue;
-    const reason = "has changed on the server since the array was made. Call to_xarray again";
-    throw new RasterbookError("ReadError", `${quote(url.split("?")[0])} ${reason}.`);
-  }
-  const told = new Set(settled.told);
-  for (const warning of sceneWarnings(remarks.filter((one) => !told.has(keyOfRemark(one))))) call.onWarning(warning);
+/** A "fill" job, with where its tile lies in its chunk. */
+interface Fill extends JobInput<"fill"> {
+  tile: Rect;
+  source: string;
 }
 
-async function readChunk(wanted: Wanted, rect: Rect, attempt: Attempt, call: Call): Promise<void> {
-  const { stage, window, type, nodata } = await frameOf(wanted, attempt);
-  // A chunk may well lie under no scene but one that has been left out.
-  reportOf(attempt.signal).read = true;
-  let clashing = 0;
-  await Evaluation.within(cutGrid(window, rect), { signal: attempt.signal }, (evaluation) =>
-    evaluation.each(stage, async (recipe, run, tile) => {
-      const { bands, clashes } = await pool.run("fill", { recipe, type, nodata }, run);
-      clashing += clashes;
-      if (!bands)
-        throw new RasterbookError(
-          "ArgumentError",
-          `${sourceOf(stage).layout.name} gives invalid pixels, and no ${type} is known to be free for them. Pass nodata.`,
-        );
-      await call.emit(
-        tile,
-        bands.map((band) => new Uint8Array(band.buffer, band.byteOffset, band.byteLength)),
+const fillOf = ({ stage, type, nodata }: Frame, recipe: Recipe, tile: Rect): Fill => ({
+  recipe,
+  type,
+  nodata,
+  tile,
+  source: sourceOf(stage).layout.name,
+});
+
+/** Emits tiles, band after band. */
+export class Filling {
+  #clashes = 0;
+  #nodata?: number;
+
+  constructor(readonly call: Call) {}
+
+  readonly take = async (
+    { bands, clashes }: JobOutput<"fill">,
+    { tile, source, type, nodata }: Fill,
+  ): Promise<void> => {
+    this.#clashes += clashes;
+    this.#nodata = nodata;
+    if (!bands)
+      throw new RasterbookError(
+        "ArgumentError",
+        `${source} gives invalid pixels, and no ${type} is known to be free for them. Pass nodata.`,
       );
-    }),
+    await this.call.emit(
+      tile,
+      bands.map((band) => new Uint8Array(band.buffer, band.byteOffset, band.byteLength)),
+    );
+  };
+
+  warn(): void {
+    if (this.#clashes > 0) this.call.onWarning(clashWarning(this.#clashes, this.#nodata));
+  }
+}
+
+/** Scenes whose files do not open are left out here, and so of every chunk alike. */
+async function withFrame<T>(
+  wanted: Wanted,
+  call: Call,
+  use: (frame: Frame, signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const { result, remarks, fileWarnings } = await onWholeScenes(
+    "Reading an array",
+    wanted.chain.toLayer().chain,
+    { signal: call.signal, checks: { exact: true, all: true } },
+    async (attempt) => use(await frameOf(wanted, attempt), attempt.signal),
   );
-  if (clashing > 0) call.onWarning(clashWarning(clashing, nodata));
+  for (const warning of [...fileWarnings, ...sceneWarnings(remarks)]) call.onWarning(warning);
+  return result;
+}
+
+/** Emits what the array is, and then its tiles. If a scene fails, it starts again. */
+export const readArray = (wanted: Wanted, call: Call): Promise<void> =>
+  withFrame(wanted, call, async (frame, signal) => {
+    await call.emit(await describe(frame));
+    // The array may well lie under no scene but one that has been left out.
+    reportOf(signal).read = true;
+    const filling = new Filling(call);
+    await Evaluation.within(frame.window, { signal }, (evaluation) =>
+      evaluation.each(frame.stage, async (recipe, run, tile) => {
+        const fill = fillOf(frame, recipe, tile);
+        await filling.take(await pool.run("fill", fill, run), fill);
+      }),
+    );
+    filling.warn();
+  });
+
+/** Emits the tasks of a lazy array. It returns what the array is, with the task of each chunk in row order. */
+export function arrayTasks({ chunks, arrays, ...wanted }: Wanted & { chunks: number[]; arrays: string[] }, call: Call) {
+  let lastId = 0;
+  return withFrame(wanted, call, async (frame, signal) => {
+    const scheduler: Scheduler = {
+      arrays,
+      nextId: () => ++lastId,
+      submit: async (task, order) => void (await call.emit(task, order)),
+    };
+    const graph = new Graph(scheduler, signal, { ram: settings.ram, told: remarksOf(signal).map(keyOfRemark) });
+    const side = Math.min(LARGEST_GROUP, Math.ceil(Math.max(...chunks) / TILE_SIZE));
+    const evaluation = new Evaluation(frame.window, { signal, cluster: new Spread(graph, 1, side) });
+    const tasks = [];
+    for (const chunk of tile({ ...frame.window, x: 0, y: 0 }, chunks[1], chunks[0]).blocks) {
+      signal.throwIfAborted();
+      const inputs = cellsOver(chunk, TILE_SIZE).map(async (cell) => {
+        const rect = intersect(cell, chunk) as Rect;
+        const recipe = await evaluation.recipe(frame.stage, blockGrid(frame.window, rect));
+        return fillOf(frame, recipe, { ...rect, x: rect.x - chunk.x, y: rect.y - chunk.y });
+      });
+      tasks.push((await graph.add("fill", { kind: "jobs", name: "fill", inputs: await Promise.all(inputs) })).id);
+    }
+    return { ...(await describe(frame)), tasks };
+  });
 }

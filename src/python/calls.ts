@@ -17,9 +17,10 @@ import { useProject } from "../modules/project.ts";
 import { bundles } from "../registry/bundles.ts";
 import { operatorNamed, origins } from "../registry/registry.ts";
 import { settings } from "../runtime/settings.ts";
-import { describeArray, readArray } from "./arrays.ts";
+import { arrayTasks, readArray } from "./arrays.ts";
 import { allow, serveWidget } from "./files.ts";
 import { pythonMethods } from "./methods.ts";
+import { type DaskCluster, performTask, settleTask, spreadOver } from "./tasks.ts";
 
 export interface Call {
   signal: AbortSignal;
@@ -38,11 +39,21 @@ export const calls = {
   follow: ({ chain, path }: { chain?: ImageProcess; path: Invocation[] }) => path.reduce(invoke, chain ?? core),
 
   /** A call on a chain whose last argument is its options. */
-  work(
-    { chain, call, options }: { chain: ImageProcess; call: Invocation; options: object },
-    { signal, onProgress }: Call,
+  async work(
+    {
+      chain,
+      call,
+      options,
+      cluster,
+    }: { chain: ImageProcess; call: Invocation; options: object; cluster?: DaskCluster },
+    own: Call,
   ) {
-    return invoke(chain, [...call, { ...options, signal, onProgress }]);
+    const end = cluster && spreadOver(cluster, own);
+    try {
+      return await invoke(chain, [...call, { ...options, signal: own.signal, onProgress: own.onProgress }]);
+    } finally {
+      end?.();
+    }
   },
 
   about: (chain: ImageProcess) => ({ mode: chain.mode, code: chainToCode(chain.toLayer().chain, "python") }),
@@ -101,7 +112,9 @@ export const calls = {
     methods: pythonMethods([...origins.keys()].map(operatorNamed)),
   }),
 
-  describeArray,
+  arrayTasks,
+  performTask,
+  settleTask,
   readArray,
   allow,
   serveWidget,

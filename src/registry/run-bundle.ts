@@ -42,7 +42,8 @@ export function runBundle({ entry, files }: Bundle, api: object): OperatorModule
 
 export function addModule(module: OperatorModule, bundle: Bundle): void {
   register({ ...module, operators: module.operators?.map((operator) => guarded(operator, module.name)) }, bundle.mark);
-  bundles.set(module.name, bundle);
+  // A thread that is its own worker has sent itself a copy, which it would then send again.
+  if (bundles.get(module.name)?.mark !== bundle.mark) bundles.set(module.name, bundle);
 }
 
 /**
@@ -91,6 +92,7 @@ function guarded(operator: Operator, module: string): Operator {
     passes: (window) =>
       operator.passes(window).map((pass, i) => ({
         join: (exchange, context) => pass.join(exchange, context),
+        groups: pass.groups,
         scan: (input, context) => pass.scan(i === 0 ? seen(input as Raster[], context) : input, context),
       })),
     finish:

@@ -1,13 +1,8 @@
-import os
-import signal
-import time
-
 import numpy as np
 import pytest
 import rasterio
 import rioxarray
 import xarray
-from distributed import Client, LocalCluster
 from rasterbook import inter
 
 
@@ -56,11 +51,6 @@ def test_a_lazy_array_is_georeferenced_and_has_no_seams(save, fields):
     np.testing.assert_allclose(array.values[:, 1:-1, 1:-1], expected[:, 1:-1, 1:-1], rtol=1e-6)
 
 
-def test_a_global_operator_is_one_task(save, fields):
-    array = inter.loadLocalRaster(save("fields.tif", fields)).labelcc(10, 20).to_xarray(chunks=100)
-    assert (array.data.npartitions, array.dtype, int(array[0, -1, -1])) == (1, "uint32", 252)
-
-
 def test_gaps_are_nan_or_nodata_but_never_a_made_up_value(save, fields):
     chain = inter.loadLocalRaster(save("fields.tif", fields))
     assert np.isnan(chain.to_xarray(zoom=12).values[0, 0, 0])
@@ -68,24 +58,6 @@ def test_gaps_are_nan_or_nodata_but_never_a_made_up_value(save, fields):
     assert chain.to_xarray(nodata=1).values[0, 0, 0] == 1
     with pytest.raises(ValueError, match="Pass nodata"):
         chain.to_xarray().compute()
-
-
-def test_a_cluster_gives_the_pixels_of_one_run_even_if_a_worker_is_killed(save, fields):
-    chain = inter.loadLocalRaster(save("fields.tif", np.tile(fields, (1, 3, 3)))).smooth(3).harris()
-    expected = written(chain).read()
-    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(**options) as cluster, Client(cluster) as client:
-        array = chain.to_xarray(chunks=500)
-        assert np.array_equal(array.values, expected)
-
-        victim = next(iter(client.run(os.getpid).values()))
-        running = chain.to_xarray(chunks=400).data.persist()
-        tasks = client.futures_of(running)
-        while sum(task.done() for task in tasks) < 6:
-            time.sleep(0.01)
-        os.kill(victim, signal.SIGKILL)
-        assert not all(task.done() for task in tasks)
-        assert np.array_equal(running.compute(), expected)
 
 
 @pytest.mark.parametrize("terms", [[10, 0, 500000, 0, -10, 4800000], [0.01, 0, 3, 0, -0.01, 44, 0, 0, 1]])

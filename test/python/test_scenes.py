@@ -3,6 +3,7 @@ import os
 
 import numpy as np
 import pytest
+import rasterio
 from rasterbook import RasterbookError, RasterbookWarning, inter
 
 
@@ -37,3 +38,10 @@ def test_a_scene_that_fails_in_one_chunk_fails_the_array_but_not_a_measurement(s
     with pytest.warns(RasterbookWarning, match="1 scene was left out. bad: ") as heard:
         assert scenes.stats()[0]["min"] == 2
     assert len(heard) == 1
+
+
+def test_a_cluster_leaves_a_failing_scene_out_of_the_whole_file(scenes, client):
+    os.truncate("bad.tif", 500_000)
+    with pytest.warns(RasterbookWarning, match="1 scene was left out. bad: "):
+        scenes.write("out.tif", client=client)
+    assert np.unique(rasterio.open("out.tif").read()).tolist() == [2]

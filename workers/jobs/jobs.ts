@@ -1,6 +1,6 @@
 /* Everything that a worker can be asked to do. */
 
-import type { AnyParams, BlockContext, Context } from "../../src/definition/operator.ts";
+import type { AnyParams, BlockContext, Context, Grouping } from "../../src/definition/operator.ts";
 import type { FileAddress } from "../../src/host/address.ts";
 import { openRaster } from "../../src/io/open.ts";
 import { exchangeOf } from "../../src/kernels/exchange.ts";
@@ -76,6 +76,25 @@ export const jobs = {
     if (key) exchange.remember = async (make) => (remembered.get(key) ?? remembered.set(key, await make())) as never;
     await globalKernel(job.op).passes(job.context.grid)[job.pass].join(exchange, job.context);
     return replies;
+  },
+
+  /** With a `reply` it answers the group's blocks, and otherwise it joins them. */
+  async group(
+    job: {
+      op: string;
+      pass: number;
+      frame: ExchangeFrame;
+      context: BlockContext<AnyParams>;
+      reply?: { value: unknown };
+    },
+    signal: AbortSignal,
+    service?: ExchangeService,
+  ) {
+    const { op, context, reply } = job;
+    await operatorNamed(op).load?.();
+    const groups = globalKernel(op).passes(context.window)[job.pass].groups as Grouping<AnyParams>;
+    const exchange = remoteExchange(service as ExchangeService, job.frame, signal);
+    return reply ? groups.answer(exchange, reply.value, context) : groups.join(exchange, context);
   },
 
   readFeatures: onFeatures("readFeatures"),

@@ -34,6 +34,7 @@ import { expectImage, isAlone, pool } from "../pool/current.ts";
 import { budgets, MIB, SHARES } from "../pool/memory.ts";
 import type { RunOptions } from "../pool/pool.ts";
 import { patchesAmong, patchesOf, shareOut } from "../pool/share-out.ts";
+import { type Cluster, clusters, type Finisher } from "./cluster.ts";
 import { checkSize } from "./limits.ts";
 import { Passes } from "./passes.ts";
 import { SpillStore } from "./spill.ts";
@@ -54,6 +55,7 @@ export interface EvaluationOptions {
   block?: Size;
   /** In MiB. Only `Evaluation.within` may set it. */
   ram?: number;
+  cluster?: Cluster;
   /** Hears the share of the work that is done, from 0 to 1. */
   onProgress?(share: number): void;
 }
@@ -66,7 +68,7 @@ export class Evaluation {
   readonly signal: AbortSignal;
   readonly ram: number;
   readonly spill: SpillStore;
-  readonly #passes = new Map<string, Passes>();
+  readonly #passes = new Map<string, Finisher>();
   /** Of the whole images that this window is cut from. */
   readonly #wholes = new Map<string, Evaluation>();
   /** Blocks that several of their neighbours' halos need. */
@@ -97,7 +99,8 @@ export class Evaluation {
     { ram = settings.ram, ...options }: EvaluationOptions,
     use: (evaluation: Evaluation) => Promise<T>,
   ): Promise<T> {
-    const evaluation = new Evaluation(window, { ...options, ram });
+    const cluster = options.signal && clusters.get(options.signal)?.(options.signal, ram);
+    const evaluation = new Evaluation(window, { ...options, ram, cluster });
     const { signal, spill, blocks } = evaluation;
     budgets.set(signal, ram);
     try {
@@ -143,16 +146,9 @@ export class Evaluation {
       stage,
       grids.reduce((sum, { width, height }) => sum + width * height, 0),
     );
-    const patches = patchesAmong(grids, readsStrips(stage));
-    await shareOut(patches, pool.size, mostInBatch(stage), async (index, run) => {
-      const grid = grids[index];
-      await use(
-        await this.recipe(stage, grid),
-        grids.length > 1 ? { ...run, signal: this.signal } : { signal: this.signal },
-        index,
-      );
-      this.#advance(grid.width * grid.height);
-    });
+    await this.#shareOut(grids, patchesAmong(grids, readsStrips(stage)), mostInBatch(stage), async (grid, run, index) =>
+      use(await this.recipe(stage, grid), run, index),
+    );
   }
 
   /** What `use` makes of each row of tiles, from top to bottom. A few rows are under way at once. */
@@ -160,7 +156,10 @@ export class Evaluation {
     this.#expect(stage);
     const rows = this.#rowsOfTiles();
     const start = async (row: Grid[]): Promise<T> =>
-      use(await inTurns(row, pool.capacity, (grid) => this.#inBlocks(stage, grid)));
+      use(
+        (await this.#fromCluster(stage, row))?.map((raster): Recipe => ({ kind: "ready", raster })) ??
+          (await inTurns(row, pool.capacity, (grid) => this.#inBlocks(stage, grid))),
+      );
     const ahead: Promise<T>[] = [];
     for (let next = 0, done = 0; done < rows.length; done++) {
       for (; next < rows.length && ahead.length <= pool.size; next++) {
@@ -170,7 +169,7 @@ export class Evaluation {
         ahead.push(row);
       }
       yield await (ahead.shift() as Promise<T>);
-      this.#advance(this.window.width * rows[done][0].height);
+      this.advance(this.window.width * rows[done][0].height);
     }
     this.#checkReport();
   }
@@ -182,11 +181,17 @@ export class Evaluation {
     // The first worker is left for `use`, and the others compute the next row meanwhile.
     const workerOf = (i: number, row: Grid[]): number => 1 + Math.floor((i * (pool.size - 1)) / row.length);
     const prepare = (row: Grid[] = []): Promise<Raster[][]> =>
-      Promise.all(stages.map((stage) => Promise.all(row.map((grid, i) => this.raster(stage, grid, workerOf(i, row))))));
+      Promise.all(
+        stages.map(
+          (stage) =>
+            this.#fromCluster(stage, row) ??
+            Promise.all(row.map((grid, i) => this.raster(stage, grid, workerOf(i, row)))),
+        ),
+      );
     let rasters = await prepare(rows[0]);
     for (const [i, [{ height }]] of rows.entries()) {
       [rasters] = await Promise.all([prepare(rows[i + 1]), use(rasters)]);
-      this.#advance(this.window.width * height);
+      this.advance(this.window.width * height);
     }
     this.#checkReport();
   }
@@ -202,16 +207,17 @@ export class Evaluation {
     tiling: Tiling,
     call: (block: Rect, run: RunOptions, index: number) => Promise<T>,
   ): Promise<T[]> {
-    const { signal } = this;
     // A view's blocks are wanted as they come. Blocks of other sizes may share arrays, which each job must have for itself.
     const inBatches = !this.options.reuse && tiling === this.tiles && this.blocks === this.tiles;
     const most = inBatches ? mostInBatch(stage) : 1;
-    return shareOut(patchesOf(tiling, readsStrips(stage), pool.size), pool.size, most, async (index, run) => {
-      const block = tiling.blocks[index];
-      const result = await call(block, tiling.blocks.length > 1 ? { ...run, signal } : { signal }, index);
-      this.#advance(block.width * block.height);
-      return result;
-    });
+    return this.#shareOut(tiling.blocks, patchesOf(tiling, readsStrips(stage), pool.size), most, call);
+  }
+
+  /** Counts some pixels as done. */
+  advance(pixels: number): void {
+    this.signal.throwIfAborted();
+    this.#progress.done += pixels;
+    this.options.onProgress?.(Math.min(1, this.#progress.done / this.#progress.total));
   }
 
   /** What may lack a scene is not kept, so that the scene is tried again. */
@@ -244,10 +250,28 @@ export class Evaluation {
     this.#progress.total += passes.length * this.window.width * this.window.height + pixels;
   }
 
-  #advance(pixels: number): void {
-    this.signal.throwIfAborted();
-    this.#progress.done += pixels;
-    this.options.onProgress?.(Math.min(1, this.#progress.done / this.#progress.total));
+  #shareOut<R extends Rect, T>(
+    rects: R[],
+    patches: number[][],
+    most: number,
+    call: (rect: R, run: RunOptions, index: number) => Promise<T>,
+  ): Promise<T[]> {
+    const { signal, options } = this;
+    const counted = async (index: number, run: RunOptions): Promise<T> => {
+      const result = await call(rects[index], run, index);
+      this.advance(rects[index].width * rects[index].height);
+      return result;
+    };
+    if (options.cluster) return options.cluster.shareOut(rects, counted);
+    return shareOut(patches, pool.size, most, (i, run) =>
+      counted(i, rects.length > 1 ? { ...run, signal } : { signal }),
+    );
+  }
+
+  #fromCluster(stage: Stage, grids: Grid[]): Promise<Raster[]> | undefined {
+    return this.options.cluster?.shareOut(grids, async (i, run) =>
+      pool.run("evaluate", await this.#inBlocks(stage, grids[i]), run),
+    );
   }
 
   /** A view judges its scenes over all of its tiles. */
@@ -315,10 +339,13 @@ export class Evaluation {
 
   /** A global stage's result. Outside the window it is invalid. */
   async #finished(stage: StepStage, grid: Grid): Promise<Recipe> {
-    if (!this.#passes.has(stage.key)) this.#passes.set(stage.key, new Passes(stage, this));
+    const { cluster } = this.options;
+    const passes = this.#passes.get(stage.key) ?? cluster?.passes(stage, this) ?? new Passes(stage, this);
+    this.#passes.set(stage.key, passes);
     const touched = this.#blocksOver(grid);
     const blocks = touched.map((index) => blockGrid(this.window, this.blocks.blocks[index]));
-    if (sameRect(blocks[0], grid)) return (this.#passes.get(stage.key) as Passes).finish(touched[0]);
+    if (sameRect(blocks[0], grid)) return passes.finish(touched[0]);
+    if (cluster) return { kind: "pieces", grid, inputs: await Promise.all(touched.map((i) => passes.finish(i))) };
     const pieces = await inTurns(blocks, pool.capacity, (block) => this.#compute(stage, block));
     return { kind: "ready", raster: assemble(grid, pieces) };
   }

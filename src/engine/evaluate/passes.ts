@@ -11,12 +11,9 @@ import { buffersIn, bytesIn, Cache, untilCleared } from "../../runtime/cache.ts"
 import { moving } from "../../runtime/outcome.ts";
 import { contextOf, keyOfStep, type StepStage } from "../plan/plan.ts";
 import { pool } from "../pool/current.ts";
-import { MIB, SHARES } from "../pool/memory.ts";
+import { MIB, roomToJoin } from "../pool/memory.ts";
 import type { RunOptions } from "../pool/pool.ts";
 import type { Evaluation } from "./evaluation.ts";
-
-/** A join may work in WebAssembly, whose memory ends at 4 GiB. */
-const MOST_ROOM = 1024 * MIB;
 
 /** What a pan can reuse, for all layers. */
 const firstScans = untilCleared(new Cache<Scan>(96 * MIB));
@@ -56,8 +53,8 @@ export class Passes {
     const [held, reply, kept] = await Promise.all(
       ["held", "reply", "kept"].map((what) => spill.get(this.#key(what, index))),
     );
-    const context = this.#contextOf(blocks.blocks[index]);
-    const inputs = this.#kernel.rereads ? await this.#inputsOf(context.grid) : [];
+    const context = blockContext(this.stage, this.evaluation, blocks.blocks[index]);
+    const inputs = this.#kernel.rereads ? await inputsOf(this.stage, this.evaluation, context.grid) : [];
     const id = serials.get(kept as object);
     const heldScan = id ? { id, size: bytesIn(kept) } : undefined;
     return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, heldScan, inputs };
@@ -85,14 +82,14 @@ export class Passes {
     const { stage, evaluation } = this;
     const { signal } = evaluation;
     const reusable = this.#reusable;
-    const context = { ...this.#contextOf(block), params: reusable?.params ?? stage.step.params };
+    const context = { ...blockContext(stage, evaluation, block), params: reusable?.params ?? stage.step.params };
     const key = `${reusable?.key} ${gridKey(context.grid)}`;
     const known = reusable && evaluation.recall(firstScans, key);
     if (known) {
       reportOf(signal).read = true;
       return known;
     }
-    const recipes = await this.#inputsOf(context.grid);
+    const recipes = await inputsOf(stage, evaluation, context.grid);
     // The size is a guess, until the scan is first used.
     const isHeld = reusable && this.#kernel.tunable && this.#kernel.portable;
     const hold = isHeld ? { id: String(++count), size: 8 * block.width * block.height } : undefined;
@@ -104,7 +101,12 @@ export class Passes {
   async #laterScan(pass: number, block: Rect, index: number, run: RunOptions): Promise<Scan> {
     const { spill, options } = this.evaluation;
     const [held, reply] = await Promise.all(["held", "reply"].map((what) => spill.take(this.#key(what, index))));
-    const job = { op: this.stage.step.op, pass, context: this.#contextOf(block), answered: { held, reply } };
+    const job = {
+      op: this.stage.step.op,
+      pass,
+      context: blockContext(this.stage, this.evaluation, block),
+      answered: { held, reply },
+    };
     return pool.run("scan", job, { ...run, give: !options.reuse });
   }
 
@@ -126,7 +128,7 @@ export class Passes {
       take: <T>(key: string) => spill.take<T>(this.#key("exchange", key)).then(moving),
     };
     const all = [...sizes.keys()];
-    const frame = { tiling, sizes, room: Math.min(ram * MIB * SHARES.join, MOST_ROOM) };
+    const frame = { tiling, sizes, room: roomToJoin(ram) };
     const job = { op: this.stage.step.op, pass, frame, context: contextOf(this.stage, window) };
     if (sizes.reduce((sum, size) => sum + size, 0) <= spill.capacity) {
       const lasting = pass === 0 && this.#kernel.tunable && this.#reusable && !isFlawed(signal);
@@ -142,15 +144,16 @@ export class Passes {
     await pool.run("join", job, { signal, exchange });
     for (const i of all) await spill.delete(this.#key("summary", i));
   }
-
-  #inputsOf(grid: Grid): Promise<Recipe[]> {
-    const { inputs, step } = this.stage;
-    const reach = withHalo(grid, this.#kernel.halo?.(step.params) ?? 0);
-    return Promise.all(inputs.map((input, i) => this.evaluation.recipe(input, i === 0 ? reach : grid)));
-  }
-
-  #contextOf(block: Rect): BlockContext<AnyParams> {
-    const { window } = this.evaluation;
-    return { ...contextOf(this.stage, blockGrid(window, block)), window, block };
-  }
 }
+
+/** Of a global stage's first scan of a block. */
+export function inputsOf({ inputs, step, operator }: StepStage, evaluation: Evaluation, grid: Grid): Promise<Recipe[]> {
+  const reach = withHalo(grid, (operator as GlobalKernel<AnyParams>).halo?.(step.params) ?? 0);
+  return Promise.all(inputs.map((input, i) => evaluation.recipe(input, i === 0 ? reach : grid)));
+}
+
+export const blockContext = (stage: StepStage, { window }: Evaluation, block: Rect): BlockContext<AnyParams> => ({
+  ...contextOf(stage, blockGrid(window, block)),
+  window,
+  block,
+});

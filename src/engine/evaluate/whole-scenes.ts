@@ -2,6 +2,7 @@
  * Measurements and exports use a scene whole, or not at all. An attempt stops at the first scene that fails, or that is
  * not as its item says, and the work starts again from the plan. Caches go by the plan, so nothing of that scene is left.
  */
+
 import { type Remark, sceneWarnings } from "../../catalog/remarks.ts";
 import { type Chain, type Checks, withChecks } from "../../chain/chain.ts";
 import { type Bounds, COORDINATE_ORDER, seemsSwapped } from "../../crs/bounds.ts";
@@ -10,6 +11,7 @@ import { log } from "../../runtime/log.ts";
 import { remarksIn, type Stage, sceneBounds, sourceOf, sourceWarnings } from "../plan/plan.ts";
 import { watchVersions } from "../sources/scene-files.ts";
 import { asTask } from "./activity.ts";
+import { clusters } from "./cluster.ts";
 
 export interface Attempt {
   /** To be planned in place of the one that was given. */
@@ -45,12 +47,14 @@ export function onWholeScenes<T>(
   options: WorkOptions & { checks: Checks; final?: boolean },
   work: (attempt: Attempt) => Promise<T>,
 ): Promise<Done<T>> {
+  const cluster = options.signal && clusters.get(options.signal);
   return asTask(label, options, async (task, onProgress) => {
     for (let { checks } = options; ; ) {
       const controller = new AbortController();
       const { signal } = controller;
       const follow = (): void => controller.abort(task.reason);
       task.addEventListener("abort", follow);
+      if (cluster) clusters.set(signal, cluster);
       const report = Object.assign(reportOf(signal), { strict: true });
       let fileWarnings: string[] = [];
       let swapped = false;

@@ -35,7 +35,7 @@ export interface RunOptions {
   spares?: ArrayBuffer[];
   /** What a join may call on while it runs. */
   exchange?: ExchangeService;
-  batch?: Batch;
+  batch?: Pick<Batch, "add">;
 }
 
 interface Job extends RunOptions {

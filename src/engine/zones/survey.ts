@@ -23,8 +23,8 @@ export interface SurveyOptions extends WorkOptions {
 
 export interface Survey extends Pick<Attempt, "signal" | "onProgress"> {
   stage: Stage;
-  /** How many blocks the zones touch. */
-  blocks: number;
+  /** How many measurements at once keep all workers busy. */
+  atOnce: number;
   /** Of the stage, or of one date of it. */
   measure(stage: Stage, measures: Measures): Promise<(Summary[] | undefined)[]>;
   /** The rows of `samplePixels`, in order. `shareOf` gives each feature's share. */
@@ -104,7 +104,7 @@ export async function survey<T>(
     const zones = grid ? blocksOfZones(features ? await features.on(grid) : allOf(grid), grid) : undefined;
     warnings = features ? [...features.table.warnings, ...warningsOn(features, zones)] : [];
     if (!grid || !zones)
-      return use({ stage, signal, onProgress, blocks: 0, measure: async () => [], sample: async () => [] });
+      return use({ stage, signal, onProgress, atOnce: 1, measure: async () => [], sample: async () => [] });
     if (stage.global)
       checkSize(grid, { streamed: true, what: "A global operator on an image", advice: "Clip the image first." });
     const { length } = zones.blocks;
@@ -115,7 +115,9 @@ export async function survey<T>(
         stage,
         signal,
         onProgress,
-        blocks: length,
+        atOnce:
+          evaluation.options.cluster?.capacity ??
+          (stage.global ? 1 : Math.ceil((2 * pool.capacity) / Math.max(1, length))),
         measure: (one, measures) => gatherZones(one, zones, measures, evaluation),
         sample: (one, shareOf) => sampleZones(one, zones, evaluation, shareOf),
       }),

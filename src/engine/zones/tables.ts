@@ -15,7 +15,6 @@ import { inTurns } from "../../runtime/concurrency.ts";
 import { log } from "../../runtime/log.ts";
 import { daysOf, onDay } from "../plan/dates.ts";
 import { checkDated, type Stage, sourceOf, undatedIn } from "../plan/plan.ts";
-import { pool } from "../pool/current.ts";
 import { type Features, openFeatures } from "../sources/features.ts";
 import { type SurveyOptions, survey } from "./survey.ts";
 import { checkTableName, writeTable } from "./write.ts";
@@ -226,7 +225,7 @@ export async function timeSeries(given: Chain, zones: VectorSource, options: Zon
     chain,
     features,
     work,
-    async ({ stage, measure, blocks, signal, onProgress }) => {
+    async ({ stage, measure, atOnce, signal, onProgress }) => {
       addRemarks(signal, undatedIn(sourceOf(stage)));
       const days = daysOf(sourceOf(stage).mosaic.scenes);
       if (days.length * features.table.count > MOST_ROWS)
@@ -235,7 +234,6 @@ export async function timeSeries(given: Chain, zones: VectorSource, options: Zon
           `${features.table.count} features on ${days.length} dates are past the limit of 5 million rows. Filter one or the other.`,
         );
       let finished = 0;
-      const atOnce = stage.global ? 1 : Math.ceil((2 * pool.capacity) / Math.max(1, blocks));
       const byDay = await inTurns(days, atOnce, async (day) => {
         const found = await measure(onDay(stage, day), measures);
         onProgress(++finished / days.length);

@@ -7,7 +7,7 @@ import { openHgt } from "./hgt.ts";
 import { openTiff } from "./tiff/read.ts";
 
 /** `head` reads the same bytes as `read`, but suits many small reads. */
-type Reader = (read: ReadBytes, head: ReadBytes) => Promise<Stored>;
+type Reader = (read: ReadBytes, head: ReadBytes, address: FileAddress) => Promise<Stored>;
 
 /** By the first bytes, in hexadecimal. The readers of all but TIFF load when they are needed. */
 const TIFF = /^(49492[ab]00|4d4d002[ab])/;
@@ -31,7 +31,7 @@ export async function readStored(address: FileAddress): Promise<Stored> {
   const page = address.view?.sdataidx ?? 0;
   if (TIFF.test(signature)) return openTiff(read, head, page);
   if (page > 0) throw new Error(`it has no sub-dataset ${page}: only a TIFF has more than one`);
-  if (load) return (await load())(read, head);
+  if (load) return (await load())(read, head, address);
   if (await isVrt(head)) return (await import("./vrt/read.ts")).openVrt(read, address, readStored);
   // Heights have no signature, so only their name tells them.
   if (/\.grd($|\?)/i.test(address.name)) return (await import("./geoid.ts")).openGrd(read);

@@ -55,25 +55,41 @@ export async function joinBlocks(exchange: Exchange<RimGraph, RimReply>, constra
 
   const { outer, groups } = groupsOf(tiling, GROUP_SIDE);
   const key = (what: string, group: number): string => `${what} ${group} of ${groups.length}`;
-  for (const [g, { indices, inner }] of groups.entries()) {
-    const joined = join(await exchange.summaries(indices), inner, constraints, true);
-    await Promise.all([
-      exchange.put(key("cut", g), cutJoined(joined, constraints)),
-      exchange.put(key("graph", g), joined.rim),
-    ]);
-  }
+  const within = (g: number): Exchange<RimGraph, RimReply> => ({
+    ...exchange,
+    tiling: groups[g].inner,
+    summaries: () => exchange.summaries(groups[g].indices),
+    answer: (_, replies) => exchange.answer(groups[g].indices, replies),
+    put: (what, value) => exchange.put(key(what, g), value),
+    take: (what) => exchange.take(key(what, g)),
+  });
+  for (const g of groups.keys()) await exchange.put(key("graph", g), await joinGroup(within(g), constraints));
   const above: Exchange<RimGraph, RimReply> = {
     ...exchange,
     tiling: outer,
     summaries: (indices) => Promise.all(indices.map((g) => exchange.take<RimGraph>(key("graph", g)))),
     async answer(indices, replies) {
-      for (const [k, g] of indices.entries()) {
-        const settled = settle(await exchange.take<Fates>(key("cut", g)), replies[k], outer.blocks[g], tiling.width);
-        await exchange.answer(groups[g].indices, repliesOf(settled, groups[g].inner));
-      }
+      for (const [k, g] of indices.entries()) await answerGroup(within(g), replies[k], outer.blocks[g], tiling.width);
     },
   };
   await joinBlocks(above, constraints);
+}
+
+export async function joinGroup(exchange: Exchange<RimGraph, RimReply>, constraints: Constraints): Promise<RimGraph> {
+  const { tiling } = exchange;
+  const joined = join(await exchange.summaries([...tiling.blocks.keys()]), tiling, constraints, true);
+  await exchange.put("cut", cutJoined(joined, constraints));
+  return joined.rim;
+}
+
+export async function answerGroup(
+  exchange: Exchange<RimGraph, RimReply>,
+  reply: RimReply,
+  group: Rect,
+  windowWidth: number,
+): Promise<void> {
+  const settled = settle(await exchange.take<Fates>("cut"), reply, group, windowWidth);
+  await exchange.answer([...exchange.tiling.blocks.keys()], repliesOf(settled, exchange.tiling));
 }
 
 /** An `open` group has more beyond its rim. Pixels are counted within the group. */

@@ -78,16 +78,19 @@ export interface Merging {
   world: boolean;
 }
 
-export async function joinBlocks(
+const fits = ({ sizes, room }: Exchange, blocks: number[]): boolean =>
+  blocks.length === 1 || GROWTH * blocks.reduce((sum, i) => sum + sizes[i], 0) <= room;
+
+/** Plays all the blocks of an exchange. Unless they are the whole window, a band along their edge is left. */
+function playAll(
   exchange: Exchange<Part, Reply>,
-  { weights, scale, window, world }: Merging,
-): Promise<void> {
-  const { tiling, room } = exchange;
+  { weights, scale }: Merging,
+  isWindow: boolean,
+): Promise<[Group, Part]> {
+  const { tiling } = exchange;
   const all = { x: 0, y: 0, width: tiling.columns, height: tiling.blocks.length / tiling.columns };
   const blocksIn = ({ x, y, width, height }: Rect): number[] =>
     Array.from({ length: width * height }, (_, i) => (y + Math.floor(i / width)) * all.width + x + (i % width));
-  const fits = (blocks: number[]): boolean =>
-    blocks.length === 1 || GROWTH * blocks.reduce((sum, i) => sum + exchange.sizes[i], 0) <= room;
 
   async function partsOf(blocks: number[], counts: Uint32Array): Promise<Part[]> {
     const parts = await exchange.summaries(blocks);
@@ -103,7 +106,7 @@ export async function joinBlocks(
     const { x, y, width, height } = cells;
     const blocks = blocksIn(cells);
     const [across, down] = width > height ? [width >> 1, 0] : [0, height >> 1];
-    const halves = fits(blocks)
+    const halves = fits(exchange, blocks)
       ? undefined
       : [
           await solve({ x, y, width: across || width, height: down || height }, counts),
@@ -114,7 +117,7 @@ export async function joinBlocks(
     const { front, rim } = putTogether(parts, halves ? (across ? 2 : 1) : width, weights.length);
     // Nothing lies past the window's edge.
     for (const [side, isEdge] of [y === 0, y + height === all.height, x === 0, x + width === all.width].entries())
-      if (isEdge) rim[side].fill(-1);
+      if (isEdge && isWindow) rim[side].fill(-1);
     const played = play(front, weights, rim);
     if (scale === undefined || exchange.remember) countJoins(played.absorbed, played.levels, counts);
     const group: Group = {
@@ -129,29 +132,51 @@ export async function joinBlocks(
     return [cells === all ? group : { ...group, history: undefined }, { front: played.front, rim: own, counts }];
   }
 
-  async function solveAll(): Promise<{ top: Group; counts: Uint32Array }> {
-    const [top, { counts }] = await solve(all, noJoins());
+  return solve(all, noJoins());
+}
+
+async function handDown(
+  exchange: Exchange<Part, Reply>,
+  { key, halves, blocks, sizes, history }: Group,
+  { labels: given, limit }: Reply,
+  labelOf: (first: number) => number,
+): Promise<void> {
+  const labels = cutHistory(history ?? (await exchange.take<History>(key)), limit, given, labelOf);
+  let start = 0;
+  const replies = sizes.map((size) => {
+    start += size;
+    return { labels: labels.slice(start - size, start), limit };
+  });
+  if (!halves) await exchange.answer(blocks, replies);
+  for (const [i, half] of halves?.entries() ?? []) await handDown(exchange, half, replies[i], labelOf);
+}
+
+export async function joinBlocks(exchange: Exchange<Part, Reply>, merging: Merging): Promise<void> {
+  async function solve(): Promise<{ top: Group; counts: Uint32Array }> {
+    const [top, { counts }] = await playAll(exchange, merging, true);
     return { top, counts };
   }
+  const { remember, sizes } = exchange;
+  const { top, counts } = await (remember && fits(exchange, [...sizes.keys()]) ? remember(solve) : solve());
+  const reply = { labels: new Uint32Array(), limit: limitFor(merging.scale, counts) };
+  await handDown(exchange, top, reply, labeller(merging.window, merging.world));
+}
 
-  const { top, counts } = await (exchange.remember && fits(blocksIn(all)) ? exchange.remember(solveAll) : solveAll());
-  const [limit, labelOf] = [limitFor(scale, counts), labeller(window, world)];
+export async function joinGroup(exchange: Exchange<Part, Reply>, merging: Merging): Promise<Part> {
+  const [top, part] = await playAll(exchange, merging, false);
+  await exchange.put("top", top);
+  return part;
+}
 
-  async function answer({ key, halves, blocks, sizes, history }: Group, given: Uint32Array): Promise<void> {
-    const labels = cutHistory(history ?? (await exchange.take<History>(key)), limit, given, labelOf);
-    let start = 0;
-    const shares = sizes.map((size) => {
-      start += size;
-      return labels.slice(start - size, start);
-    });
-    if (!halves)
-      await exchange.answer(
-        blocks,
-        shares.map((own) => ({ labels: own, limit })),
-      );
-    for (const [i, half] of halves?.entries() ?? []) await answer(half, shares[i]);
-  }
-  await answer(top, new Uint32Array());
+export async function answerGroup(
+  exchange: Exchange<Part, Reply>,
+  reply: Reply,
+  group: Rect,
+  { window, world }: Merging,
+): Promise<void> {
+  const labelOf = labeller(window, world);
+  const top = await exchange.take<Group>("top");
+  await handDown(exchange, top, reply, (first) => labelOf(windowIndex(group, window.width, first)));
 }
 
 /** A graph of labels and its rounds take about this many times the memory of their summaries. */

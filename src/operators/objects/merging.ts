@@ -1,11 +1,12 @@
 /* Region merging by Ward's cost. ../../kernels/ward has the method. */
 import type { Layout } from "../../definition/layout.ts";
-import { type Answered, defineOperator, onDemand } from "../../definition/operator.ts";
+import { type Answered, type Context, defineOperator, onDemand } from "../../definition/operator.ts";
 import { number, numberList, optional, type ParamValues, withDefault } from "../../definition/params.ts";
 import { RasterbookError } from "../../errors.ts";
 import type { Exchange } from "../../kernels/exchange.ts";
 import type { Regions } from "../../kernels/objects/regions.ts";
 import type { BlockHistory, Part, Reply } from "../../kernels/ward/block.ts";
+import type { Merging } from "../../kernels/ward/join.ts";
 import { type Grid, onMap } from "../../raster/grid.ts";
 import { pixelsOf, type Raster } from "../../raster/raster.ts";
 import { labelsOf, needImage, sameLabels } from "./labels.ts";
@@ -80,6 +81,13 @@ export const mergeRegions = defineOperator({
   finish: withNewLabels,
 });
 
+const mergingOf = ({ params, input }: Context<ParamValues<typeof PARAMS>>, window: Grid): Merging => ({
+  weights: weightsFor(input, params),
+  scale: params.scale,
+  window,
+  world: onMap(window),
+});
+
 export const mergePixels = defineOperator({
   name: "#mergePixels",
   doc: mergeRegions.doc,
@@ -97,13 +105,14 @@ export const mergePixels = defineOperator({
     {
       scan: ([raster]: Raster[], { params, input, grid }) =>
         ward.now.mergeBlock(pixelsOf(raster), grid, weightsFor(input, params), params.scale),
-      join: (exchange: Exchange<Part, Reply>, { params, input, grid }) =>
-        ward.now.joinBlocks(exchange, {
-          weights: weightsFor(input, params),
-          scale: params.scale,
-          window: grid,
-          world: onMap(grid),
-        }),
+      join: (exchange: Exchange<Part, Reply>, context) =>
+        ward.now.joinBlocks(exchange, mergingOf(context, context.grid)),
+      groups: {
+        join: (exchange: Exchange<Part, Reply>, context) =>
+          ward.now.joinGroup(exchange, mergingOf(context, context.window)),
+        answer: (exchange: Exchange<Part, Reply>, reply: Reply, context) =>
+          ward.now.answerGroup(exchange, reply, context.block, mergingOf(context, context.window)),
+      },
     },
   ],
   finish: ({ kept, reply }: Answered<undefined, Reply, BlockHistory>, { block, window }) => ({

@@ -3,7 +3,7 @@ import { type Answered, type BlockContext, defineOperator, type Pass } from "../
 import { choice, number, withDefault } from "../../definition/params.ts";
 import { type Constraints, cutBlock, type Parts, type RimReply } from "../../kernels/constrained/cut.ts";
 import { copyIn, copyOut, growBlock, type Hierarchy, type RimGraph } from "../../kernels/constrained/hierarchy.ts";
-import { joinBlocks } from "../../kernels/constrained/join.ts";
+import { answerGroup, joinBlocks, joinGroup } from "../../kernels/constrained/join.ts";
 import { gatherParts, labelByPlace, labelInOrder, type OpenParts } from "../../kernels/constrained/label.ts";
 import type { Exchange } from "../../kernels/exchange.ts";
 import { countStarts, labelPieces, type Numbering, numberByValue } from "../../kernels/objects/numbering.ts";
@@ -26,6 +26,11 @@ const connect: Pass<Constraints> = {
     return { summary: rim, held: parts, kept: { sources, mask } };
   },
   join: (exchange: Exchange<RimGraph, RimReply>, { params }) => joinBlocks(exchange, params),
+  groups: {
+    join: (exchange: Exchange<RimGraph, RimReply>, { params }) => joinGroup(exchange, params),
+    answer: (exchange: Exchange<RimGraph, RimReply>, reply: RimReply, { block, window }) =>
+      answerGroup(exchange, reply, block, window.width),
+  },
 };
 
 const count: Pass<Constraints> = {
