@@ -1,4 +1,4 @@
-"""Segments an image on a LocalCluster, and prints what that cost as JSON. With the output "-", the sizes of its joins."""
+"""Segments an image on a LocalCluster, and prints the cost as JSON. With the output "-", that of its joins."""
 
 import json
 import sys

@@ -53,6 +53,7 @@ class Runner:
 
     def __init__(self, modules: str) -> None:
         self.modules = modules
+        # With a history of its own, it loads no module from its working folder.
         self.engine = Engine([("where", None, os.getcwd())])
         self.folder = _scratch.new_path()
         self.folder.mkdir()

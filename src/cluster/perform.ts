@@ -1,6 +1,9 @@
 /* Does one task of a cluster, by the jobs that any worker has. */
+
 import { host } from "#host";
+import type { JobOutput } from "../../workers/jobs/jobs.ts";
 import type { ExchangeService } from "../../workers/jobs/remote-exchange.ts";
+import { type InPyramid, Pyramid, type WithOverviews } from "../engine/export/pyramid.ts";
 import { pool } from "../engine/pool/current.ts";
 import { budgets, MIB, roomToJoin, SHARES } from "../engine/pool/memory.ts";
 import type { RunOptions } from "../engine/pool/pool.ts";
@@ -99,12 +102,24 @@ export class Performance {
     }
     if (work.kind === "scan") return withScratch((scratch) => this.#scan(work, scratch));
     if (work.kind === "join") return withScratch((scratch) => this.#join(work, scratch));
+    const [parcel] = this.#parcels;
+    const keep = work.name === "encode" ? this.#withOverviews(work.inputs as InPyramid[]) : undefined;
     await this.#each(work.inputs as (Recipe | { recipe: Recipe })[], async (input, run, i) => {
       const whole =
         "kind" in input ? await this.#complete(input) : { ...input, recipe: await this.#complete(input.recipe) };
-      const output = await pool.run(work.name, whole as never, run);
-      await (take ? take(output as never, input as never) : this.#parcels[0].put(`${i}`, output));
+      const output = (await pool.run(work.name, whole as never, run)) as never;
+      await (take ? take(output, input as never) : parcel.put(`${i}`, keep ? await keep(output, i) : output));
     });
+  }
+
+  /** Otherwise the one machine that writes a GeoTIFF would have a quarter of its encoding to do. */
+  #withOverviews(inputs: InPyramid[]): (output: JobOutput<"encode">, index: number) => Promise<WithOverviews> {
+    const pyramid = new Pyramid(inputs[0].format, inputs[0].levels, this.signal);
+    let toCome = inputs.length;
+    return async ({ blocks, half, ...rest }, index) => {
+      const tiles = await pyramid.add({ blocks, half, ...inputs[index].place });
+      return { ...rest, tiles: --toCome > 0 ? tiles : [...tiles, ...pyramid.left] };
+    };
   }
 
   #parcel(name: string): Parcel {

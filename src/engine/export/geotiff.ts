@@ -1,15 +1,14 @@
-import type { Encoded } from "../../../workers/jobs/writing.ts";
 import { type Chain, chainToJson } from "../../chain/chain.ts";
 import { parseReaderName } from "../../host/extended-name.ts";
 import type { Draft } from "../../host/host.ts";
-import { type Tile, type TileFormat, usesDifferences } from "../../io/formats/tiff/encode.ts";
+import { type TileFormat, usesDifferences } from "../../io/formats/tiff/encode.ts";
 import { TiffWriter } from "../../io/formats/tiff/write.ts";
-import { allocate, bytesOf, isFloat, type PixelType } from "../../kernels/samples.ts";
-import { paste } from "../../raster/raster.ts";
+import { bytesOf, isFloat, type PixelType } from "../../kernels/samples.ts";
 import type { Stage } from "../plan/plan.ts";
 import { pool } from "../pool/current.ts";
 import { blocksFor } from "./blocks.ts";
 import { addFindings, clashWarning, freeValue } from "./gaps.ts";
+import { type InPyramid, Pyramid, type WithOverviews } from "./pyramid.ts";
 import { type Content, endsInAlpha, storedBands, type Writer } from "./target.ts";
 
 export const writeGeoTiff: Writer = async (draft, content) => {
@@ -76,7 +75,9 @@ async function attempt(
     classic: options.classic,
   });
   await writer.foresee(format.invalid === "nodata" || format.invalid === "either");
-  const store = storeWithOverviews(writer, evaluation.signal);
+  const levels = writer.levels.map(({ width, height }) => ({ width, height }));
+  const pyramid = new Pyramid(format, levels, evaluation.signal);
+  const { width, height } = format.tile;
   const watch = {
     value: options.nodata ?? (format.invalid === "either" ? format.blank : undefined),
     alpha: format.invalid !== "nodata" && endsInAlpha(bands),
@@ -84,8 +85,12 @@ async function attempt(
   const found = await evaluation.each(
     stage,
     async (recipe, run, { x, y }) => {
-      const { findings, ...encoded } = await pool.run("encode", { recipe, look, format, watch }, run);
-      await store(0, x / format.tile.width, y / format.tile.height, encoded);
+      const place = { level: 0, column: x / width, row: y / height };
+      const job = { recipe, look, watch, ...({ format, place, levels } satisfies InPyramid) };
+      const { findings, ...encoded } = await pool.run("encode", job, run);
+      for (const tile of (encoded as WithOverviews).tiles ?? [{ ...encoded, ...place }])
+        for (const { level, column, row, blocks } of await pyramid.add(tile))
+          await writer.add(level, column * width, row * height, blocks);
       return findings;
     },
     format.tile,
@@ -94,51 +99,6 @@ async function attempt(
   if (options.nodata !== undefined && clashes > 0) content.warn(clashWarning(clashes, nodata));
   const hasNodata = format.invalid === "nodata" || (format.invalid === "either" && clashes === 0);
   return hasNodata || uneven === 0 ? writer.finish(hasNodata) : undefined;
-}
-
-type Store = (level: number, column: number, row: number, encoded: Encoded) => Promise<void>;
-
-/** Each tile also yields a quarter of one of the next overview, which is encoded once it is whole. */
-function storeWithOverviews(writer: TiffWriter, signal: AbortSignal): Store {
-  const { format } = writer.plan;
-  const { width, height } = format.tile;
-  /** Overview tiles that still wait for some of their quarters: about one row of each level. */
-  const filling = new Map<string, Tile & { missing: number }>();
-  return async function store(level, column, row, { blocks, half }) {
-    await writer.add(level, column * width, row * height, blocks);
-    const [own, next] = writer.levels.slice(level);
-    if (!half || !next) return;
-    const [x, y] = [column >> 1, row >> 1];
-    const key = `${level} ${x} ${y}`;
-    const parent = filling.get(key) ?? {
-      samples: allocate(format.type, width * height * format.bandCount).fill(format.blank),
-      mask: new Uint8Array(width * height),
-      hasGaps: false,
-      classes: true,
-      missing: Math.min(2, Math.ceil(own.width / width) - 2 * x) * Math.min(2, Math.ceil(own.height / height) - 2 * y),
-    };
-    filling.set(key, parent);
-    parent.hasGaps ||= half.hasGaps;
-    parent.uneven ||= half.uneven;
-    parent.classes &&= half.classes;
-    for (const [name, depth] of [
-      ["samples", format.bandCount],
-      ["mask", 1],
-    ] as const) {
-      const [across, down] = [(width / 2) * depth, height / 2];
-      const quarter = { x: (column & 1) * across, y: (row & 1) * down, width: across, height: down };
-      paste(parent[name], { x: 0, y: 0, width: 2 * across, height }, half[name], quarter);
-    }
-    if (--parent.missing > 0) return;
-    filling.delete(key);
-    const used = { width: Math.min(width, next.width - x * width), height: Math.min(height, next.height - y * height) };
-    await store(
-      level + 1,
-      x,
-      y,
-      await pool.run("encodeOverview", { tile: parent, used, format }, { signal, give: true }),
-    );
-  };
 }
 
 /** Whether the values are one file's, untouched. */
