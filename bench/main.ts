@@ -2,6 +2,7 @@
 
 import { cpus } from "node:os";
 import { forest, largeRegions, regions, teaching } from "./classes.ts";
+import { cluster, joins } from "./cluster.ts";
 import { filters, warping } from "./commands.ts";
 import { labelcc } from "./labelcc.ts";
 import { largeExport } from "./large-export.ts";
@@ -26,6 +27,8 @@ const PARTS = new Map<string, () => unknown>(
     largeMerging,
     streaming,
     largeExport,
+    cluster,
+    joins,
     zonal,
     series,
     parcelMap,

@@ -7,11 +7,11 @@ from typing import Any
 from typing_extensions import Self
 
 from rasterbook._engine import engine
+from rasterbook._shell import shell
 
 
 def _running_cell() -> int | None:
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    return None if shell is None else int(shell.execution_count)
+    return None if shell() is None else int(shell().execution_count)
 
 
 class Builder:

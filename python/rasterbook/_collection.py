@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from typing_extensions import Self
 
 from rasterbook._builder import Builder
+from rasterbook._displays import MOST_ROWS, Scenes, of_scenes, under_code
 from rasterbook._engine import engine
 from rasterbook._process import ImageProcess
 from rasterbook._vector import VectorLayer
@@ -42,6 +43,16 @@ class ImageCollection(Builder):
 
     def __repr__(self) -> str:
         return "inter." + ".".join(f"{name}({', '.join(map(repr, args))})" for name, *args in self._path)
+
+    def _repr_html_(self) -> str:
+        def describe() -> str:
+            # A server need not list more than is shown.
+            limits = [args[0] for name, *args in self._path if name == "limit"]
+            most = min([MOST_ROWS + 1, *limits[-1:]])
+            scenes = engine.call("follow", {"path": [*self._path, ["limit", most], ["scenes"]]})
+            return of_scenes(scenes, is_all=len(scenes) <= MOST_ROWS)
+
+        return under_code(self, describe)
 
     if not TYPE_CHECKING:
 
@@ -96,7 +107,7 @@ class ImageCollection(Builder):
 
     def scenes(self) -> list[dict[str, Any]]:
         """The scenes that are kept, in order."""
-        return list(self._follow("scenes"))
+        return Scenes(self._follow("scenes"))
 
     def process(self) -> ImageProcess:
         """Starts a chain on the mosaic of the scenes."""

@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import re
 import uuid
 import weakref
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import anywidget
+import comm
 import traitlets
 
 from rasterbook._chain import Extent, to_extent
 from rasterbook._engine import engine, given
 from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
+from rasterbook._picture import Picture
 from rasterbook._process import Corners, ImageProcess, Layer
+from rasterbook._shell import cells, kernel_shell
 from rasterbook._stored import compute_named_in
 from rasterbook._vector import VectorLayer, corners_of
 from rasterbook._view import MAX_ZOOM, extent_of, fit
 
 OnClick = Callable[[float, float], object]
 USUAL_WIDTH = 960
+BASE_MAPS = ("streets", "topographic", "outlines", "none")
 
 _maps: weakref.WeakSet[Map] = weakref.WeakSet()
 _ids = itertools.count(1)
@@ -38,6 +43,29 @@ def refresh_maps() -> None:
         one._modules = marks
 
 
+def _serve(message: dict[str, Any], send: Callable[..., None]) -> None:
+    """What a page asks for or hands over. It changes no map, so it may run beside a cell."""
+    cells.step_aside()
+    if "picture" in message:
+        for one in list(_maps):
+            if one._comm_id == message["map"]:
+                one._picture.take(message["picture"])
+        return
+    pieces: list[tuple[Any, bytes]] = []
+    try:
+        engine.call("serveWidget", message["requests"], on_piece=lambda *piece: pieces.append(piece))
+    except (Exception, KeyboardInterrupt) as error:
+        pieces = [({"error": f"The kernel could not answer: {error!r}"}, b"")] * len(message["requests"])
+    answers = {"batch": message["batch"], "answers": [answer for answer, _ in pieces]}
+    send(answers, buffers=[payload for _, payload in pieces])
+
+
+def _open_line(line: Any, _: Any) -> None:
+    """A page opens it on a subshell: see src/widget/jupyter.ts."""
+    cells.step_aside()
+    line.on_msg(lambda message: _serve(message["content"]["data"], line.send))
+
+
 def _pair(kind: traitlets.TraitType[Any, Any], default: tuple[Any, Any]) -> Any:
     return traitlets.Tuple(kind, kind, default_value=default).tag(sync=True, from_json=lambda value, _: tuple(value))
 
@@ -48,11 +76,13 @@ class Map(anywidget.AnyWidget):
     Args:
         center: The latitude and the longitude. A map that is given no view goes to its first layer.
         width: In pixels, or None for the cell's. A fixed one makes `getExtent()` exact before the map has been drawn.
+        baseMap: "streets", "topographic", "outlines", "none", or the address of tiles. It follows the user's choice.
         shareUrl: The page that share links lead to. It adds the Share button.
     """
 
     _esm = (DIST / "widget" / "loader.js").read_text(encoding="utf-8")
     _kernel = traitlets.Unicode(uuid.uuid4().hex).tag(sync=True)
+    _comm_id = traitlets.Unicode().tag(sync=True)
     _places = traitlets.Dict().tag(sync=True)
     _settings = traitlets.Dict().tag(sync=True)
     _modules = traitlets.List(traitlets.Unicode()).tag(sync=True)
@@ -63,6 +93,7 @@ class Map(anywidget.AnyWidget):
     zoom = traitlets.CInt(2, min=0, max=MAX_ZOOM).tag(sync=True)
     width = traitlets.Int(USUAL_WIDTH, min=1, allow_none=True).tag(sync=True)
     height = traitlets.Int(540, min=1).tag(sync=True)
+    baseMap = traitlets.Unicode(BASE_MAPS[0]).tag(sync=True)
     extent = traitlets.Any()
     drawings = traitlets.List(traitlets.Dict()).tag(sync=True)
     taught = traitlets.List(traitlets.Dict()).tag(sync=True)
@@ -75,25 +106,56 @@ class Map(anywidget.AnyWidget):
         *,
         width: int | None = USUAL_WIDTH,
         height: int = 540,
+        baseMap: str = BASE_MAPS[0],
         shareUrl: str | None = None,
     ) -> None:
         self._shown: dict[int, Layer] = {}
         self._click_listeners: list[OnClick] = []
         view = given(center=None if center is None else tuple(center), zoom=zoom)
         self._has_view = bool(view)
-        super().__init__(**view, width=width, height=height, _share_url=shareUrl)
+        self._picture = Picture(self._as_drawn)
+        own = uuid.uuid4().hex
+        super().__init__(
+            **view, width=width, height=height, baseMap=baseMap, _share_url=shareUrl, model_id=own, _comm_id=own
+        )
         self._resize()
         self._follow_view()
         self.observe(self._resize, ["width", "height"])
         self.observe(self._follow_view, ["center", "zoom", "_size"])
         self.observe(self._follow_extent, "extent")
         self.observe(lambda _: setattr(self, "_has_view", True), ["center", "zoom"])
+        self.observe(self._outdate_picture, ["center", "zoom", "width", "height"])
         self.on_msg(self._hear)
+        if kernel_shell():
+            cells.follow()
+            comm.get_comm_manager().register_target("rasterbook", _open_line)
         _maps.add(self)
         refresh_maps()
 
     def __repr__(self) -> str:
         return f"Map(center={self.center}, zoom={self.zoom})"
+
+    def _ipython_display_(self) -> None:
+        if kernel_shell() and (widget := self._repr_mimebundle_()):
+            self._picture.display(widget)
+        else:
+            print(repr(self))
+
+    @traitlets.validate("baseMap")
+    def _check_base_map(self, proposal: dict[str, str]) -> str:
+        choice = proposal["value"]
+        if choice in BASE_MAPS or all(re.search(f"({{|%7B){part}(}}|%7D)", choice) for part in ("x", "-?y", "z")):
+            return choice
+        expected = f"{', '.join(map(repr, BASE_MAPS))}, or an address with {{z}}, {{x}} and {{y}}"
+        raise InputError(f"A base map is {expected}, not {choice!r}.", "ArgumentError")
+
+    def _as_drawn(self) -> dict[str, Any]:
+        layers = [{"$chain": entry["chain"]} for entry in self.layers if entry["visible"]]
+        return {"layers": layers, "extent": self.getExtent(), "zoom": self.zoom}
+
+    def _outdate_picture(self, change: dict[str, Any]) -> None:
+        # What the page has changed, it has drawn.
+        self._picture.is_stale |= change["name"] not in self._property_lock
 
     def _resize(self, _: Any = None) -> None:
         self._size = self.width or self._size[0], self.height
@@ -196,6 +258,8 @@ class Map(anywidget.AnyWidget):
 
     def close(self) -> None:
         """Takes the map off the page, and frees its memory there."""
+        if self in _maps:
+            self._picture.close()
         _maps.discard(self)
         super().close()
 
@@ -208,23 +272,16 @@ class Map(anywidget.AnyWidget):
     def _without(self, layer: Layer) -> list[dict[str, Any]]:
         return [entry for entry in self.layers if self._shown.get(entry["id"]) is not layer]
 
-    def _list(self, entries: list[dict[str, Any]]) -> None:
+    def _list(self, entries: list[dict[str, Any]], *, by_page: bool = False) -> None:
+        self._picture.is_stale |= not by_page
         self._shown = {entry["id"]: self._shown[entry["id"]] for entry in entries}
         for entry in entries:
             self._shown[entry["id"]]._json = entry["chain"]
         self.layers = entries
 
     def _hear(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
-        if "requests" in message:
-            pieces: list[tuple[Any, bytes]] = []
-            try:
-                engine.call("serveWidget", message["requests"], on_piece=lambda *piece: pieces.append(piece))
-            except (Exception, KeyboardInterrupt) as error:
-                pieces = [({"error": f"The kernel could not answer: {error!r}"}, b"")] * len(message["requests"])
-            self.send(
-                {"batch": message["batch"], "answers": [answer for answer, _ in pieces]},
-                [payload for _, payload in pieces],
-            )
+        if "picture" in message or "requests" in message:
+            _serve({**message, "map": self._comm_id}, self.send)
         elif "click" in message:
             for listener in self._click_listeners:
                 listener(*message["click"])
@@ -237,7 +294,7 @@ class Map(anywidget.AnyWidget):
                 if entry["id"] not in message["removed"]
             ]
             places = {number: place for place, number in enumerate(message["order"])}
-            self._list(sorted(kept, key=lambda entry: places.get(entry["id"], len(places))))
+            self._list(sorted(kept, key=lambda entry: places.get(entry["id"], len(places))), by_page=True)
 
     get_extent = getExtent
     zoom_to_extent = zoomToExtent

@@ -12,6 +12,7 @@ from typing_extensions import Self
 
 from rasterbook._builder import Builder
 from rasterbook._chain import Chain, Extent, to_extent
+from rasterbook._displays import Accuracy, Rows, of_chain, under_code
 from rasterbook._engine import engine, given
 from rasterbook._model import Model
 from rasterbook._operators import Operators
@@ -105,6 +106,9 @@ class ImageProcess(Operators, Builder):
 
     __repr__ = toCode
 
+    def _repr_html_(self) -> str:
+        return under_code(self, lambda: of_chain(engine.call("outlineOf", self)))
+
     def getExtent(self) -> Extent:
         """The box round the scenes that can show, as ((latmin, lonmin), (latmax, lonmax))."""
         return to_extent(self._follow("getExtent"))
@@ -121,7 +125,7 @@ class ImageProcess(Operators, Builder):
 
     def stats(self, extent: Corners | None = None, *, zoom: int | None = None) -> list[dict[str, Any]]:
         """Per band, the count, min, max, mean, std and sum in an extent, or of the whole source."""
-        return list(self._work("Measuring", ["stats", corners_of(extent)], zoom=zoom))
+        return Rows(self._work("Measuring", ["stats", corners_of(extent)], zoom=zoom))
 
     def histogram(
         self,
@@ -228,7 +232,7 @@ class ImageProcess(Operators, Builder):
 
     def accuracy(self, reference: Any, field: str = "class", *, ram: int | None = None) -> dict[str, Any]:
         """The confusion `matrix` against some features, `overall`, `kappa`, and each of the `classes`' accuracies."""
-        return dict(self._work("Checking", ["accuracy", reference], field=field, ram=ram))
+        return Accuracy(self._work("Checking", ["accuracy", reference], field=field, ram=ram))
 
     def identify(self, longitude: float, latitude: float) -> dict[str, Any]:
         """The result, the source's values and the segment at a point."""

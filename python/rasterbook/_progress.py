@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rasterbook._shell import kernel_shell
+
 OnProgress = Callable[[float], object]
 # What ends sooner than this shows nothing.
 DELAY_SECONDS = 0.4
@@ -16,8 +18,7 @@ DELAY_SECONDS = 0.4
 def progress(label: str, own: OnProgress | None = None) -> Iterator[OnProgress]:
     """Gives the function that hears the share that is done. With `own`, it is that."""
     start = time.monotonic()
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    in_notebook = hasattr(shell, "kernel")
+    in_notebook = kernel_shell() is not None
     shown: list[Any] = []
 
     def show(share: float) -> None:

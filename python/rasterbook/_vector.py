@@ -11,6 +11,7 @@ from typing_extensions import Self
 
 from rasterbook._builder import Builder
 from rasterbook._chain import Chain, Extent, to_extent
+from rasterbook._displays import first_of, under_code
 from rasterbook._engine import crs_text, engine, given
 from rasterbook._tables import frame_of, geo_frame_of
 
@@ -59,6 +60,9 @@ class VectorLayer(Chain, Builder):
     def __repr__(self) -> str:
         source = self._json["source"]
         return f"<VectorLayer of {source['name']}>" if "geojson" in source else self.toCode()
+
+    def _repr_html_(self) -> str:
+        return under_code(self, lambda: first_of(self._follow("rows"), "feature"))
 
     def filterOn(self, field: str, comparison: str, value: str | float | bool) -> Self:
         """Keeps the features whose field passes. One with no value there is dropped."""

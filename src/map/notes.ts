@@ -28,7 +28,7 @@ function notesOf(stack: Stack): Note[] {
       action: { label: "Cancel", run: cancel },
     }),
   );
-  if (stack.drawing) notes.push({ kind: "busy", text: "Computing" });
+  if (stack.delay ?? stack.drawing) notes.push({ kind: "busy", text: stack.delay ?? "Computing" });
   const { baseMap } = stack;
   if (baseMap?.trouble && !BASE_MAPS.has(baseMap.choice)) notes.push({ kind: "info", text: baseMap.trouble });
   if (stack.navigation.lost) notes.push({ kind: "error", text: messageOf(stack.navigation.lost.error) });

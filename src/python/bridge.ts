@@ -27,12 +27,16 @@ function send(message: object, payload: Uint8Array[] = []): Promise<unknown> {
 }
 
 const running = new Map<number, AbortController>();
+/** The calls that a user waits for. The last gets what is logged. */
+const heard = new Set<number>();
+const IN_BACKGROUND = ["serveWidget", "drawMap", "settleTask"];
 
 async function answer(line: string): Promise<void> {
   const { id, name, cwd, cancel } = JSON.parse(line);
   if (cancel) return running.get(id)?.abort();
   const controller = new AbortController();
   running.set(id, controller);
+  if (!IN_BACKGROUND.includes(name)) heard.add(id);
   let percent = -1;
   const call: Call = {
     signal: controller.signal,
@@ -55,11 +59,12 @@ async function answer(line: string): Promise<void> {
     });
   } finally {
     running.delete(id);
+    heard.delete(id);
   }
 }
 
 logger.write = (level, message) =>
-  level === "WARNING" ? void send({ id: [...running.keys()].at(-1), warning: message }) : console.error(message);
+  level === "WARNING" ? void send({ id: [...heard].at(-1), warning: message }) : console.error(message);
 
 createInterface({ input: process.stdin })
   .on("line", answer)

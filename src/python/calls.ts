@@ -18,6 +18,7 @@ import { bundles } from "../registry/bundles.ts";
 import { operatorNamed, origins } from "../registry/registry.ts";
 import { settings } from "../runtime/settings.ts";
 import { arrayTasks, readArray } from "./arrays.ts";
+import { drawMap, outlineOf } from "./displays.ts";
 import { allow, serveWidget } from "./files.ts";
 import { pythonMethods } from "./methods.ts";
 import { type DaskCluster, performTask, settleTask, spreadOver } from "./tasks.ts";
@@ -112,6 +113,8 @@ export const calls = {
     methods: pythonMethods([...origins.keys()].map(operatorNamed)),
   }),
 
+  drawMap,
+  outlineOf,
   arrayTasks,
   performTask,
   settleTask,

@@ -13,6 +13,8 @@ export default function install() {
   const wanted = [
     `rasterbook[dask] @ ${commitProject(join(folder, "clone"))}`,
     "jupyterlab",
+    "notebook",
+    "marimo",
     "pytest",
     "rioxarray",
     "geopandas",

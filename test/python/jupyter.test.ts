@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { writeScene } from "../support/catalog.ts";
-import { notebookOf, useJupyter } from "../support/jupyter.ts";
-import { downloaded, drawnColours, soon } from "../support/notebook.ts";
+import { drag, drawn, maps, notebookOf, useJupyter } from "../support/jupyter.ts";
+import { downloaded, soon } from "../support/notebook.ts";
 import { fields } from "../support/random.ts";
 import { RAW, RPB } from "../support/sensor.ts";
 import { serveStac } from "../support/stac-api.ts";
@@ -10,25 +10,6 @@ import { readTiff, useScratch, writeTiff } from "../support/tiff.ts";
 
 const at = useScratch();
 const runNotebook = useJupyter(at());
-const maps = (page) => page.locator(".rb-widget");
-
-async function drawn(page, index, colours = 2) {
-  const map = maps(page).nth(index);
-  await map.evaluate((element) => element.scrollIntoView({ block: "center" }));
-  await soon(() => drawnColours(map)).toBeGreaterThan(colours);
-  await soon(() => map.locator(".rb-busy").count()).toBe(0);
-  expect(await map.locator(".rb-error").allInnerTexts()).toEqual([]);
-  return map;
-}
-
-async function drag(page, map, dx) {
-  const { x, y } = await map.boundingBox();
-  await page.mouse.move(x + 400, y + 300);
-  await page.mouse.down();
-  await page.mouse.move(x + 400 + dx, y + 300, { steps: 4 });
-  await page.waitForTimeout(200);
-  await page.mouse.up();
-}
 
 function scenes() {
   mkdirSync(at("stac"));

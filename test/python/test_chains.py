@@ -151,7 +151,7 @@ def test_a_map_is_served_only_the_files_that_were_named(save, fields):
 
 def test_a_map_is_served_the_sources_of_a_named_vrt(save, fields):
     view, sent = Map(), []
-    view.send = lambda message, _: sent.extend(message["answers"])
+    view.send = lambda message, buffers: sent.extend(message["answers"])
     names = [Path(save(name, fields)).resolve().as_uri() for name in ("part.tif", "apart.tif")]
     Path("whole.vrt").write_text(
         '<VRTDataset rasterXSize="2" rasterYSize="2"><VRTRasterBand dataType="UInt16"><SimpleSource>'

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import inspect
+import re
 
 import geopandas
 import numpy as np
@@ -61,3 +62,34 @@ def test_the_package_tells_what_it_has():
     calls = [getattr(owner, name) for owner in owners for name in dir(owner) if name[0] != "_"]
     own = [call for call in calls if inspect.isfunction(call) and call.__module__.startswith("rasterbook")]
     assert [call.__qualname__ for call in own if not call.__doc__ or "return" not in call.__annotations__] == []
+
+
+def cells_of(value):
+    return [re.findall("<t[hd]>(.*?)</t[hd]>", row) for row in re.findall("<tr>(.*?)</tr>", value._repr_html_())]
+
+
+def test_chains_and_results_show_as_tables(save, fields):
+    chain = inter.loadLocalRaster(save("<b>.tif", fields, nodata=0))
+    assert "900 × 700 pixels of about 10 × 10 m in EPSG:32631" in chain._repr_html_()
+    assert "<b>" not in chain._repr_html_()
+    assert cells_of(chain) == [["band", "type", "nodata"], ["b1", "uint16", "0"], ["b2", "uint16", "0"]]
+    assert cells_of(chain.stats())[2][:4] == ["b2", "630000", str(fields[1].min()), str(fields[1].max())]
+    assert "missing.tif" in inter.loadLocalRaster("missing.tif")._repr_html_().split("</pre>")[1]
+
+
+def test_collections_features_and_models_show_as_tables():
+    season = inter.ImageCollection("SAMPLE_SEASON").freeze()
+    assert "Over 10 scenes" in season._repr_html_()
+    assert [row[0] for row in cells_of(season.limit(2))[1:]] == [one["id"] for one in season.scenes()[:2]]
+    samples, image = inter.VectorLayer("SAMPLE_COVER"), inter.ImageCollection("SAMPLE").process()
+    assert f"{samples.count()} features" in samples._repr_html_()
+    model = image.trainClassifier(samples)
+    assert [row[0] for row in cells_of(model)[1:3]] == samples.distinct("class")[:2]
+    found = image.predict(model).accuracy(samples)
+    assert [[int(cell) for cell in row[1:-1]] for row in cells_of(found)[1:-1]] == found["matrix"]
+
+
+def test_a_base_map_is_checked():
+    assert inter.Map(baseMap="https://tiles.example/{z}/{x}/{-y}.png").baseMap.endswith("png")
+    with pytest.raises(ValueError, match="A base map is 'streets'"):
+        inter.Map(baseMap="satellite")

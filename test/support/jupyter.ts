@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { afterAll, beforeAll, expect } from "vitest";
 import { launch } from "./launch.ts";
+import { drawnColours, soon } from "./notebook.ts";
 
 export const inVenv = (program) => join(process.env.RASTERBOOK_VENV, "bin", program);
 
@@ -14,7 +15,7 @@ export const inVenv = (program) => join(process.env.RASTERBOOK_VENV, "bin", prog
 export const bareEnvironment = (home) => ({ PATH: inVenv(""), HOME: home, RASTERBOOK_OFFLINE: "1" });
 
 /** Two servers that start together would both find Jupyter's usual port free. */
-async function freePort() {
+export async function freePort() {
   const probe = createServer().listen(0, "127.0.0.1");
   await once(probe, "listening");
   const { port } = probe.address();
@@ -22,7 +23,7 @@ async function freePort() {
   return port;
 }
 
-/** A real JupyterLab on loopback, over a folder, and Chromium. */
+/** A real JupyterLab and Notebook 7 on loopback, over a folder, and Chromium. */
 export function useJupyter(folder) {
   let [server, browser, url] = [];
   const token = randomUUID();
@@ -32,6 +33,7 @@ export function useJupyter(folder) {
       port: await freePort(),
       "IdentityProvider.token": token,
       "LabApp.expose_app_in_browser": "True",
+      "JupyterNotebookApp.expose_app_in_browser": "True",
       "LabApp.news_url": "None",
       "LabApp.extension_manager": "readonly",
       "LabApp.check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
@@ -56,17 +58,18 @@ export function useJupyter(folder) {
     server.kill();
   });
 
-  /** Opens a notebook of these cells, and runs them all. */
-  return async function runNotebook(name, notebook) {
-    writeFileSync(join(folder, name), JSON.stringify(notebook));
+  /** Opens a notebook, and runs all its cells. Without a `notebook`, it only opens the file that is there. */
+  return async function runNotebook(name, notebook, { inNotebook7 = false, waits = true } = {}) {
+    if (notebook) writeFileSync(join(folder, name), JSON.stringify(notebook));
     const page = await browser.newPage({ viewport: { width: 1500, height: 1000 } });
-    await page.goto(`${url}/workspaces/${randomUUID()}/tree/${name}?token=${token}`);
+    const place = inNotebook7 ? url.replace(/lab$/, "notebooks") : `${url}/workspaces/${randomUUID()}/tree`;
+    await page.goto(`${place}/${name}?token=${token}`);
     await page.waitForFunction(
       'window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === "idle"',
       null,
       { timeout: 100_000 },
     );
-    await page.evaluate('jupyterapp.commands.execute("notebook:run-all-cells")');
+    if (notebook) await page.evaluate(`${waits ? "" : "void"} jupyterapp.commands.execute("notebook:run-all-cells")`);
     /** What some code prints in the notebook's kernel. */
     const python = (code) =>
       page.evaluate(async (code) => {
@@ -89,6 +92,27 @@ export function useJupyter(folder) {
       json: async (expression) => JSON.parse(await python(`import json; print(json.dumps(${expression}))`)),
     };
   };
+}
+
+export const maps = (page) => page.locator(".rb-widget");
+
+/** Waits until a map has drawn more than so many colours, and is still. */
+export async function drawn(page, index, colours = 2) {
+  const map = maps(page).nth(index);
+  await map.evaluate((element) => element.scrollIntoView({ block: "center" }));
+  await soon(() => drawnColours(map)).toBeGreaterThan(colours);
+  await soon(() => map.locator(".rb-busy").count()).toBe(0);
+  expect(await map.locator(".rb-error").allInnerTexts()).toEqual([]);
+  return map;
+}
+
+export async function drag(page, map, dx) {
+  const { x, y } = await map.boundingBox();
+  await page.mouse.move(x + 400, y + 300);
+  await page.mouse.down();
+  await page.mouse.move(x + 400 + dx, y + 300, { steps: 4 });
+  await page.waitForTimeout(200);
+  await page.mouse.up();
 }
 
 export const notebookOf = (...sources) => ({

@@ -36,19 +36,38 @@ const weightOf = (request: Request): number =>
       ? LARGEST_READ
       : 2 ** 14;
 
+/** A batch that takes longer has probably met a busy kernel. */
+const PATIENCE_MS = 1500;
+
 /** Jupyter drops messages that come too fast, so requests go in batches, one at a time. */
 export class Channel {
   readonly #models = new Set<Model>();
   readonly #queue: Waiting[] = [];
   #sent?: { batch: string; waiting: Waiting[]; model: Model };
+  #timer?: ReturnType<typeof setTimeout>;
+  #send = (model: Model, message: object): void => model.send(message);
+  /** Hears "change" when `isLate` has changed. */
+  readonly events = new EventTarget();
+  isLate = false;
+
+  /** From now on messages go another way. What is under way is sent again, and the first answer counts. */
+  reroute(send: (model: Model, message: object) => void): void {
+    this.#send = send;
+    this.#post();
+  }
+
+  /** For a message that gets no answer. */
+  tell(model: Model, message: object): void {
+    this.#send(model, message);
+  }
 
   /** Returns the function that takes the model away again. */
   add(model: Model): () => void {
-    model.on("msg:custom", this.#hear);
+    model.on("msg:custom", this.hear);
     this.#models.add(model);
     this.#flush();
     return () => {
-      model.off("msg:custom", this.#hear);
+      model.off("msg:custom", this.hear);
       this.#models.delete(model);
       if (this.#sent?.model !== model) return;
       this.#queue.unshift(...this.#sent.waiting);
@@ -75,10 +94,24 @@ export class Channel {
     const waiting = this.#queue.splice(0, over < 0 ? Infinity : over);
     // Other pages on the same kernel hear the answers too.
     this.#sent = { batch: Math.random().toString(36), waiting, model };
-    model.send({ batch: this.#sent.batch, requests: waiting.map(({ request }) => request) });
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.#setLate(true), PATIENCE_MS);
+    this.#post();
   }
 
-  readonly #hear = ({ batch, answers }: Answers, buffers: DataView[]): void => {
+  #post(): void {
+    if (!this.#sent) return;
+    const { batch, waiting, model } = this.#sent;
+    this.#send(model, { batch, requests: waiting.map(({ request }) => request) });
+  }
+
+  #setLate(isLate: boolean): void {
+    if (isLate === this.isLate) return;
+    this.isLate = isLate;
+    this.events.dispatchEvent(new Event("change"));
+  }
+
+  readonly hear = ({ batch, answers }: Answers, buffers: DataView[]): void => {
     if (!this.#sent || batch !== this.#sent.batch) return;
     for (const [i, { resolve, reject }] of this.#sent.waiting.entries()) {
       const { bytes, error, value } = answers[i];
@@ -87,6 +120,8 @@ export class Channel {
       else resolve(bytes ? new Uint8Array(buffer, byteOffset, byteLength).slice() : (value ?? undefined));
     }
     this.#sent = undefined;
+    clearTimeout(this.#timer);
+    this.#setLate(false);
     this.#flush();
   };
 }

@@ -25,6 +25,8 @@ export class Stack {
   layers: readonly ShownLayer[] = [];
   baseMap?: BaseMap;
   code?: CodeLink;
+  /** What holds the map up, if that is not its own computing. */
+  delay?: string;
   readonly navigation: Navigation;
   readonly drawn: Drawn;
   /** Points, named by their classes. */
