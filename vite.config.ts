@@ -82,6 +82,7 @@ const checks = { pluginTimings: false, ineffectiveDynamicImport: false };
 const SUITES: Record<string, object> = {
   peers: { include: ["test/peers/*.test.ts"], globalSetup: "test/peers/require-peers.ts" },
   package: { include: ["test/package/*.test.ts"], testTimeout: 400_000, hookTimeout: 400_000 },
+  long: { include: ["test/long/*.test.ts"] },
   engines: { include: ["test/engines/*.test.ts"] },
   python: { include: ["test/python/*.test.ts"], globalSetup: "test/python/install.ts" },
 };

@@ -1,5 +1,7 @@
 /* The applications that make, clean and check maps of classes. Their work loads when one runs. */
+
 import { choice, flag, number, optional, type ParamValues, text, withDefault } from "../definition/params.ts";
+import { RADIUS } from "../operators/filters/ranks.ts";
 import { kmeans } from "../operators/objects/learning.ts";
 import { defineApplication } from "./definition/application.ts";
 import { features, image, output, ram, renamed } from "./definition/params.ts";
@@ -104,7 +106,7 @@ export const ComputeConfusionMatrix = defineApplication({
 const REGULARIZING_KEYS = [
   image("io.in", "The classes."),
   output("io.out", "The result."),
-  withDefault(number("ip.radius", "Of the ball.", { min: 0, max: 32, integer: true }), 1),
+  withDefault(number("ip.radius", "Of the ball.", RADIUS), 1),
   withDefault(flag("ip.suvbool", "Gives a tie the undecided label, and not the pixel's own."), false),
   optional(number("ip.nodatalabel", "The value that is no class. By default the image's nodata, or else 0.", WHOLE)),
   optional(number("ip.undecidedlabel", "That label. By default, the same.", WHOLE)),

@@ -1,11 +1,11 @@
 /* The work of the applications in classes.ts. */
 
-import { host } from "#host";
 import type { ImageProcess } from "../builders/process.ts";
 import { VectorLayer } from "../builders/vector.ts";
 import { vectorChain } from "../builders/vector-source.ts";
 import type { Band } from "../definition/layout.ts";
 import { isClassValue } from "../definition/model.ts";
+import { writeText } from "../engine/export/text.ts";
 import { type Accuracy, figuresOf } from "../engine/learning/accuracy.ts";
 import { loadModel, readNamed, saveModel } from "../engine/learning/files.ts";
 import { plan } from "../engine/plan/plan.ts";
@@ -54,8 +54,7 @@ async function writeMatrix({ classes, matrix }: Accuracy, name: string): Promise
     `#Produced labels (columns):${columns.map((k) => classes[k].value)}`,
     ...rows.map((i) => columns.map((k) => matrix[i][k]).join()),
   ];
-  await (await host.create(name)).commit([new TextEncoder().encode(`${lines.join("\n")}\n`)]);
-  await host.offer(name);
+  await writeText(name, `${lines.join("\n")}\n`);
 }
 
 const resultsOf = ({ count, overall, kappa, classes }: Accuracy): Record<string, unknown> => ({

@@ -1,15 +1,14 @@
 import type { ImageProcess } from "../builders/process.ts";
 import { choice, number, type ParamValues, withDefault } from "../definition/params.ts";
+import { RADIUS, SHAPES } from "../operators/filters/ranks.ts";
 import { defineApplication } from "./definition/application.ts";
 import { channel, image, output, ram } from "./definition/params.ts";
-
-const RADIUS = { min: 0, max: 32, integer: true };
 
 const KEYS = [
   image("in", "The image."),
   output("out", "The result.", "float32"),
   channel("channel"),
-  withDefault(choice("structype", "The window's shape.", ["box", "ball", "cross"]), "box"),
+  withDefault(choice("structype", "The window's shape.", SHAPES), "box"),
   withDefault(number("xradius", "How far it reaches across.", RADIUS), 5),
   withDefault(number("yradius", "How far it reaches down.", RADIUS), 5),
   withDefault(choice("filter", "The operation.", ["dilate", "erode", "opening", "closing"]), "dilate"),

@@ -1,7 +1,7 @@
-import { host } from "#host";
 import type { ImageProcess } from "../builders/process.ts";
 import { type Vector, vectorChain } from "../builders/vector-source.ts";
 import { featuresOf } from "../engine/export/features.ts";
+import { writeText } from "../engine/export/text.ts";
 import { layoutsOfChain } from "../engine/plan/plan.ts";
 import { openFeatures } from "../engine/sources/features.ts";
 import { geoJsonOf } from "../engine/zones/contents.ts";
@@ -9,7 +9,6 @@ import { survey } from "../engine/zones/survey.ts";
 import { finishTable } from "../engine/zones/tables.ts";
 import { checkTableName } from "../engine/zones/write.ts";
 import { RasterbookError } from "../errors.ts";
-import { utf8 } from "../io/vector/table.ts";
 import type { Summary } from "../kernels/shapes/zones.ts";
 import type { Run } from "./definition/application.ts";
 import { gridOf, paired } from "./pairing.ts";
@@ -96,10 +95,7 @@ export async function zonalStatistics(keys: ZonalKeys, run: Run): Promise<Record
   );
   const { bands, found } = result;
   if (keys.out === "xml") {
-    await (await host.create(target as string)).commit([
-      utf8(xmlOf(found, byLabels ? features.column("polygon_id").values : [])),
-    ]);
-    await host.offer(target as string);
+    await writeText(target as string, xmlOf(found, byLabels ? features.column("polygon_id").values : []));
     return {};
   }
   const after = ["count", ...bands.flatMap((band) => Object.keys(MEASURES).map((name) => `${name}_${band}`))];

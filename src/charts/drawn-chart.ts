@@ -1,4 +1,3 @@
-import { host } from "#host";
 import { quote, RasterbookError } from "../errors.ts";
 
 export class Chart {
@@ -15,7 +14,6 @@ export class Chart {
   async write(name: string): Promise<void> {
     if (!/\.svg$/i.test(name))
       throw new RasterbookError("ArgumentError", `A chart's name must end in .svg, unlike ${quote(name)}.`);
-    await (await host.create(name)).commit([new TextEncoder().encode(this.svg)]);
-    await host.offer(name);
+    await (await import("../engine/export/text.ts")).writeText(name, this.svg);
   }
 }

@@ -6,14 +6,15 @@ import { logger } from "../runtime/log.ts";
 import { mustRestart, restart } from "./restart.ts";
 import { say } from "./terminal.ts";
 
-const namesLargeFile = (word: string): boolean => existsSync(word) && statSync(word).size > 2 ** 25;
+const namesLargeInput = (word: string, i: number, words: string[]): boolean =>
+  !/^-.*out/.test(words[i - 1] ?? "") && existsSync(word) && statSync(word).size > 2 ** 25;
 
 async function main([command = "help", ...words]: string[]): Promise<void> {
   if (mustRestart()) return restart();
   if (command === "serve") return (await import("./serve-command.ts")).runServer(words);
   if (command === "module") return (await import("./module-command.ts")).runModuleCommand(words);
   // If workers will be needed, they load while this thread does.
-  const isLarge = words.some(namesLargeFile);
+  const isLarge = words.some(namesLargeInput);
   if (isLarge) pool.warm();
   await (await import("./application.ts")).runApplication(command, words, isLarge);
 }

@@ -6,7 +6,6 @@ import { quote, RasterbookError } from "../../errors.ts";
 import { VECTOR_FORMATS } from "../../io/vector/formats.ts";
 import type { Grid } from "../../raster/grid.ts";
 import { boundsOf } from "../../raster/mapping.ts";
-import { log } from "../../runtime/log.ts";
 import { Evaluation } from "../evaluate/evaluation.ts";
 import { checkSize } from "../evaluate/limits.ts";
 import { onWholeScenes, tell, withWarnings } from "../evaluate/whole-scenes.ts";
@@ -15,6 +14,7 @@ import { pathOf, readWriterName } from "./keys.ts";
 import { rasterJob, WRITERS } from "./rasters.ts";
 import { settleStreaming } from "./streaming.ts";
 import type { ExportOptions, Order } from "./target.ts";
+import { warnOfReplacing } from "./text.ts";
 import { frameFor } from "./window.ts";
 
 export interface Exported {
@@ -71,7 +71,7 @@ export async function exportChain(
     const written = await Evaluation.within(window, { signal, onProgress, ram, block }, (evaluation) =>
       write(evaluation, grid),
     );
-    if (replaces) log("WARNING", `${quote(name)} has replaced the stored file of that name.`);
+    if (replaces) warnOfReplacing(name);
     if (options.download !== false) await host.offer(name);
     if (sourceOf(stage).unplaced && !grid.crs && VECTOR_FORMATS.get(format)?.wgs84)
       warn(`${quote(name)} holds the image's own coordinates, not degrees: the image has no position on Earth.`);

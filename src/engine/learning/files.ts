@@ -1,16 +1,11 @@
-import { host } from "#host";
 import { parseParam } from "../../definition/calls.ts";
 import { type Model, modelParam } from "../../definition/model.ts";
 import { openBytes, parseJson, readWhole } from "../../io/bytes/read.ts";
-import { log } from "../../runtime/log.ts";
+import { writeText } from "../export/text.ts";
 import { addressOf } from "../sources/file.ts";
 
 export async function saveModel(model: Model, name: string): Promise<void> {
-  const text = `${JSON.stringify(parseParam("saveModel", modelParam, model), null, 1)}\n`;
-  const replaces = await host.stores?.(name);
-  await (await host.create(name)).commit([new TextEncoder().encode(text)]);
-  if (replaces) log("WARNING", `${JSON.stringify(name)} has replaced the stored file of that name.`);
-  await host.offer(name);
+  await writeText(name, `${JSON.stringify(parseParam("saveModel", modelParam, model), null, 1)}\n`);
 }
 
 export const readNamed = async (name: string): Promise<Uint8Array> =>

@@ -10,11 +10,12 @@ import { planeOf, type Raster } from "../../raster/raster.ts";
 
 const kernels = onDemand(() => import("../../kernels/ranks.ts"));
 
-const RADIUS = { min: 0, max: 32, integer: true };
+export const SHAPES = ["box", "ball", "cross"] as const;
+export const RADIUS = { min: 0, max: 32, integer: true };
 
 const WINDOW = [
   withDefault(number("radius", "How far the window reaches. 2 gives 5 × 5 pixels.", RADIUS), 1),
-  withDefault(choice("shape", "Of the window.", ["box", "ball", "cross"]), "box"),
+  withDefault(choice("shape", "Of the window.", SHAPES), "box"),
   optional(number("yradius", "How far it reaches down, if that differs.", RADIUS)),
 ] as const;
 
