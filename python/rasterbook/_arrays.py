@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import html
 import math
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rasterbook._errors import InputError
+from rasterbook._errors import InputError, RasterbookWarning
 from rasterbook._stored import Form, store
 
 AXES = [("y", "x"), ("lat", "lon"), ("latitude", "longitude")]
+# A name, a scale and an offset.
+Band = tuple[str, float, float]
 
 
 def _refuse(message: str) -> InputError:
@@ -34,7 +37,7 @@ def _turned(array: Any, axes: tuple[str, str], stated: list[float]) -> list[floa
     """On a rotated grid, rioxarray gives each pixel's centre."""
     terms = []
     for name, (_, across, down) in (("xc", stated[:3]), ("yc", stated[3:])):
-        centres = array[name].transpose(*axes).values
+        centres = array[name].transpose(*axes)[:2, :2].values
         across = centres[0, 1] - centres[0, 0] if centres.shape[1] > 1 else across
         down = centres[1, 0] - centres[0, 0] if centres.shape[0] > 1 else down
         terms += [centres[0, 0] - (across + down) / 2, across, down]
@@ -59,9 +62,24 @@ def _check_order(transform: Any) -> None:
         )
 
 
-def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any, Any, Any, Any, list[str]]:
+def _codings(attrs: Any, count: int) -> list[tuple[float, float]]:
+    """Each band's scale and offset. rioxarray lists them where they differ, and a pick of bands keeps that list."""
+    scales, offsets = (
+        attrs.get(each, [attrs.get(one, usual)] * count)
+        for each, one, usual in (("scales", "scale_factor", 1), ("offsets", "add_offset", 0))
+    )
+    if len(scales) != count or len(offsets) != count:
+        message = f"fromArray: the attributes scales and offsets are not for its {count} bands, and are not used."
+        warnings.warn(message, RasterbookWarning, stacklevel=5)
+        return [(1, 0)] * count
+    return [(float(scale), float(offset)) for scale, offset in zip(scales, offsets, strict=True)]
+
+
+def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any, Any, Any, Any, list[Band]]:
+    codings = None
     if hasattr(array, "data_vars"):
         variables = [name for name, variable in array.data_vars.items() if variable.ndim >= 2]
+        codings = [_codings(array[name].attrs, 1)[0] for name in variables]
         others = {name: array[name] for name in array.data_vars if name not in variables}
         array = (
             array[variables]
@@ -104,11 +122,11 @@ def _from_xarray(array: Any, transform: Any, crs: Any, nodata: Any) -> tuple[Any
         transform,
         crs,
         array.attrs.get("_FillValue", array.attrs.get("nodata")) if nodata is None else nodata,
-        names,
+        [(name, *coding) for name, coding in zip(names, codings or _codings(array.attrs, len(names)), strict=True)],
     )
 
 
-def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) -> str:
+def _position(transform: Any, crs: Any, nodata: float | None, bands: list[Band]) -> str:
     """As GDAL's auxiliary metadata."""
     terms = transform.to_gdal() if hasattr(transform, "to_gdal") else transform
     if terms is not None and len(terms) != 6:
@@ -119,20 +137,21 @@ def _position(transform: Any, crs: Any, nodata: float | None, names: list[str]) 
     if crs is not None:
         lines.append(f"<SRS>{html.escape(crs.to_wkt() if hasattr(crs, 'to_wkt') else str(crs), quote=False)}</SRS>")
     fill = "" if nodata is None else f"<NoDataValue>{float(nodata)!r}</NoDataValue>"
-    for number, name in enumerate(names, 1):
+    for number, (name, scale, offset) in enumerate(bands, 1):
+        coding = "" if (scale, offset) == (1, 0) else f"<Scale>{scale!r}</Scale><Offset>{offset!r}</Offset>"
         description = f"<Description>{html.escape(name, quote=False)}</Description>"
-        lines.append(f'<PAMRasterBand band="{number}">{description}{fill}</PAMRasterBand>')
+        lines.append(f'<PAMRasterBand band="{number}">{description}{fill}{coding}</PAMRasterBand>')
     return "\n".join(["<PAMDataset>", *lines, "</PAMDataset>"])
 
 
 def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
-    names: list[str] = []
+    known: list[Band] = []
     _check_order(transform)
     if hasattr(array, "coords"):
-        array, transform, crs, nodata, names = _from_xarray(array, transform, crs, nodata)
+        array, transform, crs, nodata, known = _from_xarray(array, transform, crs, nodata)
     elif not hasattr(array, "shape"):
         array = np.asarray(array)
-    if not names and array.ndim == 3 and array.shape[2] in (3, 4) and array.shape[0] > 4:
+    if not known and array.ndim == 3 and array.shape[2] in (3, 4) and array.shape[0] > 4:
         array = array.transpose(2, 0, 1)
     if array.ndim not in (2, 3) or 0 in array.shape or array.dtype.kind not in "buif":
         raise _refuse(f"an image has 2 or 3 axes of reals, not {array.shape} of {array.dtype}")
@@ -142,5 +161,5 @@ def save(array: Any, transform: Any, crs: Any, nodata: float | None) -> Path:
     may_have_gaps = np.ma.isMaskedArray(bands._meta) if hasattr(bands, "dask") else np.ma.is_masked(bands)
     needs_nan = may_have_gaps and nodata is None
     kind = np.promote_types(bands.dtype, np.float32 if needs_nan or bands.dtype.kind == "f" else bands.dtype)
-    position = _position(transform, crs, nodata, names or [""] * len(bands)).encode()
+    position = _position(transform, crs, nodata, known or [("", 1, 0)] * len(bands)).encode()
     return store(bands, Form(tuple(map(int, bands.shape)), kind.str, math.nan if nodata is None else nodata, position))

@@ -62,7 +62,10 @@ class _Run(Graph):
             outcome = {"note": error.__dict__.get("note"), "failure": {"name": error.name, "message": str(error)}}
         except BaseException as error:
             self.cause = self.cause or error
-            outcome = {"failure": {"name": "WorkerError", "message": f"A task on the cluster failed: {error!r}"}}
+            message = f"A task on the cluster failed: {error!r}"
+            if "Cancelled" in type(error).__name__:
+                message = "The cluster has cancelled the work: it, or the client, was closed or restarted."
+            outcome = {"failure": {"name": "WorkerError", "message": message}}
         engine.call("settleTask", {"id": number, **outcome})
 
     def close(self) -> None:

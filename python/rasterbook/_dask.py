@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,9 @@ try:
     import xarray
 except ImportError as error:
     raise ImportError("to_xarray needs Dask and xarray: pip install 'rasterbook[dask]'") from error
+
+
+USUAL_SIDE = 2048
 
 
 class _Lazy(Graph):
@@ -43,10 +47,10 @@ class _Lazy(Graph):
             self.add(told, order)
 
 
-def _values(wanted: dict[str, Any], sides: tuple[int, ...]) -> tuple[dask.array.Array, dict[str, Any]]:
+def _values(wanted: dict[str, Any], sides: list[int | None]) -> tuple[dask.array.Array, dict[str, Any]]:
     graph = _Lazy(wanted)
     about = engine.call("arrayTasks", {**wanted, "chunks": sides, "arrays": graph.paths}, on_piece=graph.hear)
-    chunks = dask.array.core.normalize_chunks((-1, *sides), (len(about["bands"]), about["height"], about["width"]))
+    chunks = dask.array.core.normalize_chunks((None, *sides), (len(about["bands"]), about["height"], about["width"]))
     fills = [graph.chunks[number] for number in about["tasks"]]
     name = f"rasterbook-{dask.base.tokenize([key for key, _, _ in fills])}"
     places = itertools.product(*(range(len(lengths)) for lengths in chunks))
@@ -57,23 +61,55 @@ def _values(wanted: dict[str, Any], sides: tuple[int, ...]) -> tuple[dask.array.
     return dask.array.Array(layers, name, chunks, meta=np.empty((0, 0, 0), about["type"])), about
 
 
-def lazy_array(wanted: dict[str, Any], chunks: int | tuple[int, int]) -> xarray.DataArray:
-    sides = (chunks, chunks) if np.ndim(chunks) == 0 else tuple(np.ravel(chunks))
-    if len(sides) != 2 or not all(isinstance(side, int | np.integer) and side >= 1 for side in sides):
-        raise InputError(
-            f"to_xarray: chunks must be a side in pixels, or (rows, columns), not {chunks!r}.", "ArgumentError"
-        )
-    data, about = _values(wanted, tuple(int(side) for side in np.ravel(sides)))
-    shape = data.shape
-    left, across, shear_x, top, shear_y, down = about["transform"]
-    coords: dict[str, Any] = {"band": about["bands"]}
+def _sides(chunks: Any) -> list[int | None]:
+    """The rows and the columns of a chunk, where None is all. A chunk always has all the bands."""
+    if isinstance(chunks, Mapping) and set(chunks) <= {"band", "y", "x"}:
+        sides = [chunks.get("y", -1), chunks.get("x", -1)]
+    else:
+        sides = list(chunks[-2:]) if isinstance(chunks, tuple | list) and len(chunks) in (2, 3) else [chunks] * 2
+    sides = [USUAL_SIDE if isinstance(side, str) and side == "auto" else side for side in sides]
+    if not all(isinstance(side, int | np.integer) and (side >= 1 or side == -1) for side in sides):
+        expected = 'a side in pixels, -1 or "auto", or one each as (rows, columns) or {"y": …, "x": …}'
+        raise InputError(f"to_xarray: chunks must be {expected}, not {chunks!r}.", "ArgumentError")
+    return [None if side == -1 else int(side) for side in sides]
+
+
+def _places(transform: list[float], data: dask.array.Array) -> dict[str, Any]:
+    """The pixels' centres. They are reckoned as rioxarray does, since xarray aligns only equal ones."""
+    left, across, shear_x, top, shear_y, down = transform
+    x, y = across * 0.5 + shear_x * 0.5 + left, shear_y * 0.5 + down * 0.5 + top
     if shear_x == shear_y == 0:
-        coords |= {"y": top + down * (np.arange(shape[1]) + 0.5), "x": left + across * (np.arange(shape[2]) + 0.5)}
-    system = {"crs_wkt": about["wkt"], "spatial_ref": about["wkt"]} if about["wkt"] else {}
-    coords["spatial_ref"] = (), 0, {**system, "GeoTransform": " ".join(map(str, about["transform"]))}
-    attrs = {"crs": f"EPSG:{about['epsg']}"} if "epsg" in about else {}
+        return {"y": np.arange(data.shape[1]) * down + y, "x": np.arange(data.shape[2]) * across + x}
+    rows, columns = dask.array.indices(data.shape[1:], chunks=data.chunks[1:])
+    return {
+        "xc": (("y", "x"), columns * across + rows * shear_x + x),
+        "yc": (("y", "x"), columns * shear_y + rows * down + y),
+    }
+
+
+def _system(about: dict[str, Any]) -> dict[str, str]:
+    """Only a text with EPSG's own order of axes equals the CRS that rasterio reads from a file."""
+    wkt = about["wkt"]
+    if "epsg" in about:
+        with contextlib.suppress(ImportError, RuntimeError):
+            import pyproj
+
+            wkt = pyproj.CRS.from_epsg(about["epsg"]).to_wkt()
+    return {"crs_wkt": wkt, "spatial_ref": wkt} if wkt else {}
+
+
+def lazy_array(wanted: dict[str, Any], chunks: Any) -> xarray.DataArray:
+    data, about = _values(wanted, _sides(chunks))
+    coords = {"band": about["bands"], **_places(about["transform"], data)}
+    coords["spatial_ref"] = (), 0, {**_system(about), "GeoTransform": " ".join(map(str, about["transform"]))}
+    attrs: dict[str, Any] = {"crs": f"EPSG:{about['epsg']}"} if "epsg" in about else {}
     if "nodata" in about:
         attrs["_FillValue"] = data.dtype.type(about["nodata"])
+    codings = set(zip(about["scales"], about["offsets"], strict=True))
+    if len(codings) > 1:
+        attrs |= {"scales": tuple(about["scales"]), "offsets": tuple(about["offsets"])}
+    elif codings != {(1, 0)}:
+        attrs["scale_factor"], attrs["add_offset"] = map(float, codings.pop())
     array = xarray.DataArray(data, coords, ("band", "y", "x"), attrs=attrs).rename(None)
     array.encoding["grid_mapping"] = "spatial_ref"
     return array

@@ -123,9 +123,11 @@ class ImageProcess(Operators, Builder):
 
             return work_on(client, work, hear)
 
-    def stats(self, extent: Corners | None = None, *, zoom: int | None = None) -> list[dict[str, Any]]:
+    def stats(
+        self, extent: Corners | None = None, *, zoom: int | None = None, client: distributed.Client | None = None
+    ) -> list[dict[str, Any]]:
         """Per band, the count, min, max, mean, std and sum in an extent, or of the whole source."""
-        return Rows(self._work("Measuring", ["stats", corners_of(extent)], zoom=zoom))
+        return Rows(self._work("Measuring", ["stats", corners_of(extent)], zoom=zoom, client=client))
 
     def histogram(
         self,
@@ -134,9 +136,12 @@ class ImageProcess(Operators, Builder):
         bins: int = 64,
         range: Sequence[float] | None = None,
         zoom: int | None = None,
+        client: distributed.Client | None = None,
     ) -> list[dict[str, Any]]:
         """Per band, the edges and counts in an extent, or of the whole source."""
-        return Histogram(self._work("Measuring", ["histogram", corners_of(extent)], bins=bins, range=range, zoom=zoom))
+        return Histogram(
+            self._work("Measuring", ["histogram", corners_of(extent)], bins=bins, range=range, zoom=zoom, client=client)
+        )
 
     def _table(self, method: str, features: Any, geometry: bool = False, **options: Any) -> pandas.DataFrame:
         zones = features if features is None or isinstance(features, VectorLayer) else VectorLayer(features)
@@ -186,15 +191,22 @@ class ImageProcess(Operators, Builder):
             "timeSeries", features, geometry, stats=stats, weights=weights, out=out, ram=ram, client=client
         )
 
-    def sample(self, points: Any, *, out: Name | None = None) -> pandas.DataFrame:
+    def sample(
+        self, points: Any, *, out: Name | None = None, client: distributed.Client | None = None
+    ) -> pandas.DataFrame:
         """For each point, its fields and then each band's value."""
-        return self._table("sample", points, out=out)
+        return self._table("sample", points, out=out, client=client)
 
     def areaByClass(
-        self, features: Any = None, *, weights: Weights = "centre", out: Name | None = None
+        self,
+        features: Any = None,
+        *,
+        weights: Weights = "centre",
+        out: Name | None = None,
+        client: distributed.Client | None = None,
     ) -> pandas.DataFrame:
         """For each class in each feature, or in the whole image: the class, its pixels, and its area in m²."""
-        return self._table("areaByClass", features, weights=weights, out=out)
+        return self._table("areaByClass", features, weights=weights, out=out, client=client)
 
     def trainClassifier(
         self,
@@ -275,9 +287,9 @@ class ImageProcess(Operators, Builder):
         crs: Any = None,
         resolution: float | None = None,
         nodata: float | None = None,
-        chunks: int | tuple[int, int] = 2048,
+        chunks: int | str | Sequence[int | str] | Mapping[str, int | str] = 2048,
     ) -> xarray.DataArray:
-        """The values as a lazy array of (band, y, x), on the grid that `write` or `exportImage` would take.
+        """The values as a lazy array of (band, y, x), on the grid of `write`, or with a zoom of `exportImage`.
 
         Its tasks run on any Dask scheduler, and a global operator's labels are the same for any chunks.
         """
@@ -306,11 +318,13 @@ class ImageProcess(Operators, Builder):
         values = self.toNumpy()
         return values if dtype is None else values.astype(dtype)
 
-    def toGeoPandas(self, *, crs: Any = None, ram: int | None = None) -> geopandas.GeoDataFrame:
+    def toGeoPandas(
+        self, *, crs: Any = None, ram: int | None = None, client: distributed.Client | None = None
+    ) -> geopandas.GeoDataFrame:
         """The objects as polygons with their attributes, in the source's CRS unless another is given."""
         with tempfile.TemporaryDirectory(prefix="rasterbook-") as folder:
             name = os.path.join(folder, "objects.gpkg")
-            self.write(name, crs=crs, ram=ram)
+            self.write(name, crs=crs, ram=ram, client=client)
             return VectorLayer(name).toGeoPandas()
 
     mask_clouds = maskClouds

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rasterbook import _scratch
+from rasterbook._errors import InputError
 
 # The side of the pieces that an array travels in, as src/cluster/graph.ts has it.
 PIECE = 1024
@@ -29,7 +30,15 @@ class Form:
     position: bytes
 
     def values_of(self, part: Any) -> NDArray[Any]:
-        values = np.asanyarray(part.compute() if hasattr(part, "dask") else part).astype(self.kind)
+        given = np.asanyarray(part.compute() if hasattr(part, "dask") else part)
+        values = given.astype(self.kind)
+        # A Dask array's chunks need not be what it says of them.
+        if not np.can_cast(given.dtype, self.kind) and not np.array_equal(given, values, equal_nan=True):
+            fault = f"says that it holds {values.dtype}, but a chunk holds {given.dtype}. Give it the right dtype"
+            raise InputError(f"fromArray: the Dask array {fault}.", "ArgumentError")
+        if np.ma.is_masked(values) and np.isnan(self.fill) and values.dtype.kind != "f":
+            fault = "has masked values, though its meta is not masked. Pass nodata"
+            raise InputError(f"fromArray: the Dask array {fault}.", "ArgumentError")
         return np.ascontiguousarray(np.ma.filled(values, self.fill) if np.ma.is_masked(values) else values)
 
     def header(self, **more: int) -> bytes:
@@ -78,11 +87,12 @@ stored: dict[Path, Stored] = {}
 
 
 def store(bands: Any, form: Form) -> Path:
-    """Equal arrays share one file, which lasts until the program ends."""
+    """Equal values share one file, which lasts until the program ends."""
     digest = hashlib.sha256(repr(form).encode())
     draft = _scratch.new_path()
     if is_lazy := hasattr(bands, "dask"):
-        digest.update(bands.name.encode())
+        # Its name is no proof of its values: rioxarray gives scaled and unscaled ones the same.
+        digest.update(draft.name.encode())
     else:
         with draft.open("wb") as file:
             file.write(form.header())

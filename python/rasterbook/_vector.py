@@ -100,6 +100,12 @@ class VectorLayer(Chain, Builder):
         """The number of features."""
         return int(self._follow("count"))
 
+    __len__ = count
+
+    def __bool__(self) -> bool:
+        """A test such as `if layer` reads no file."""
+        return True
+
     def layers(self) -> list[str]:
         """The layers of a GeoPackage or an archive."""
         return list(self._follow("layers"))

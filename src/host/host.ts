@@ -18,6 +18,8 @@ export interface Host {
   resolveImport(name: string, from: string): Promise<string>;
   /** Reads a `file:` URL. Past the end the result is short. Fails if the file is no longer at `version`. */
   readLocal(url: string, offset: number, length: number, version?: string): Promise<Uint8Array>;
+  /** The state of the file at a `file:` URL, where that can be told at once. */
+  versionAt?(url: string): string | undefined;
   /** In place of the platform's, where that heeds no proxy. It may leave a redirect to the caller. */
   fetch?(url: URL, init: RequestInit): Promise<Response>;
   /** Starts a file that appears under `name` only once it is complete. */

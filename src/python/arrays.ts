@@ -15,6 +15,7 @@ import { type Attempt, onWholeScenes } from "../engine/evaluate/whole-scenes.ts"
 import { clashWarning } from "../engine/export/gaps.ts";
 import { storedBands } from "../engine/export/target.ts";
 import { frameFor } from "../engine/export/window.ts";
+import { ownGridCovering } from "../engine/plan/own-grid.ts";
 import { plan, type Stage, sourceOf } from "../engine/plan/plan.ts";
 import { pool } from "../engine/pool/current.ts";
 import { RasterbookError } from "../errors.ts";
@@ -44,15 +45,19 @@ interface Frame {
   nodata?: number;
 }
 
+function refuseExtent(stage: Stage): never {
+  throw new RasterbookError("ArgumentError", `to_xarray: ${sourceOf(stage).layout.name} has no pixel in that extent.`);
+}
+
 async function frameOf({ chain, extent, zoom, ...options }: Wanted, attempt: Attempt): Promise<Frame> {
   checkExportOptions("to_xarray", options);
   const stage = await plan(attempt.chain);
-  const onMap = extent !== undefined || zoom !== undefined;
-  const asked = onMap
-    ? exportGrid("to_xarray", checkExtent("to_xarray", extent ?? (await chain.getExtent())), zoom)
-    : undefined;
-  attempt.begin(stage, extent && asked && boundsOf(asked));
-  const onOwnGrid = !asked && !options.crs;
+  const given = extent ?? (zoom === undefined ? undefined : await chain.getExtent());
+  const box = given && checkExtent("to_xarray", given);
+  const onMap = box && zoom !== undefined ? exportGrid("to_xarray", box, zoom) : undefined;
+  attempt.begin(stage, extent && (onMap ? boundsOf(onMap) : box));
+  const onOwnGrid = !onMap && !options.crs;
+  const asked = onMap ?? (box && ((await ownGridCovering(stage, box)) ?? refuseExtent(stage)));
   const frame = await frameFor(stage, asked, { options, keys: {}, onOwnGrid }, false);
   const { type, nodata } = storedBands({ stage, options });
   // With no value to mark them, gaps need NaN. One file with no nodata seldom has any on its own grid.
@@ -71,6 +76,8 @@ async function describe({ stage, grid, type, nodata }: Frame) {
     width: grid.width,
     height: grid.height,
     bands: stage.layout.bands.map(nameOfBand),
+    scales: stage.layout.bands.map(({ scale = 1 }) => scale),
+    offsets: stage.layout.bands.map(({ offset = 0 }) => offset),
     type,
     nodata,
     transform: cornerTransform(grid),
@@ -154,8 +161,11 @@ export const readArray = (wanted: Wanted, call: Call): Promise<void> =>
     filling.warn();
   });
 
-/** Emits the tasks of a lazy array. It returns what the array is, with the task of each chunk in row order. */
-export function arrayTasks({ chunks, arrays, ...wanted }: Wanted & { chunks: number[]; arrays: string[] }, call: Call) {
+/** Emits the tasks of a lazy array. It returns what the array is, with the task of each chunk in row order. A side of null is the whole. */
+export function arrayTasks(
+  { chunks, arrays, ...wanted }: Wanted & { chunks: (number | null)[]; arrays: string[] },
+  call: Call,
+) {
   let lastId = 0;
   return withFrame(wanted, call, async (frame, signal) => {
     const scheduler: Scheduler = {
@@ -164,10 +174,11 @@ export function arrayTasks({ chunks, arrays, ...wanted }: Wanted & { chunks: num
       submit: async (task, order) => void (await call.emit(task, order)),
     };
     const graph = new Graph(scheduler, signal, { ram: settings.ram, told: remarksOf(signal).map(keyOfRemark) });
-    const side = Math.min(LARGEST_GROUP, Math.ceil(Math.max(...chunks) / TILE_SIZE));
+    const [down, across] = [chunks[0] ?? frame.window.height, chunks[1] ?? frame.window.width];
+    const side = Math.min(LARGEST_GROUP, Math.ceil(Math.max(down, across) / TILE_SIZE));
     const evaluation = new Evaluation(frame.window, { signal, cluster: new Spread(graph, 1, side) });
     const tasks = [];
-    for (const chunk of tile({ ...frame.window, x: 0, y: 0 }, chunks[1], chunks[0]).blocks) {
+    for (const chunk of tile({ ...frame.window, x: 0, y: 0 }, across, down).blocks) {
       signal.throwIfAborted();
       const inputs = cellsOver(chunk, TILE_SIZE).map(async (cell) => {
         const rect = intersect(cell, chunk) as Rect;

@@ -93,7 +93,7 @@ export async function performTask(
     const advice =
       told &&
       isFlawed(signal) &&
-      "A scene cannot be left out of one chunk alone: filter it out, or call to_xarray again.";
+      "A scene cannot be left out of one chunk alone: filter it out, or if it has changed, make the array again.";
     const name = error instanceof RasterbookError ? error.name : "WorkerError";
     failure = { name, message: [messageOf(error), advice].filter(Boolean).join(" ") };
   }

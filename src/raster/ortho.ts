@@ -41,12 +41,18 @@ export async function orthoGrid(image: Grid, name: string | undefined, given: Or
     );
   const text = name ?? String(utmCode(...utmZoneOf(image)));
   const crs = await parseCrs(text, pixelMapping(image, unitsOf(await parseCrs(text)))(...centreOf(image)));
-  const natural = estimate(image, crs);
-  const { ulx = natural.left, uly = natural.top, lrx = natural.right, lry = natural.bottom, isotropic = true } = given;
-  const square = Math.min(natural.across, natural.down);
-  const across =
-    given.spacingx ?? (given.spacingy && isotropic ? Math.abs(given.spacingy) : isotropic ? square : natural.across);
-  const down = given.spacingy ?? (isotropic ? -Math.abs(across) : -natural.down);
+  // An image of the whole world has no outline in most CRSs, and needs none if the grid is given.
+  let estimated: ReturnType<typeof estimate> | undefined;
+  function natural(): ReturnType<typeof estimate> {
+    estimated ??= estimate(image, crs);
+    return estimated;
+  }
+  const { ulx = natural().left, uly = natural().top, isotropic = true } = given;
+  const usual = (): number => (isotropic ? Math.min(natural().across, natural().down) : natural().across);
+  const across = given.spacingx ?? (given.spacingy && isotropic ? Math.abs(given.spacingy) : usual());
+  const down = given.spacingy ?? (isotropic ? -Math.abs(across) : -natural().down);
+  const lrx = given.lrx ?? (given.sizex === undefined ? natural().right : ulx + given.sizex * across);
+  const lry = given.lry ?? (given.sizey === undefined ? natural().bottom : uly + given.sizey * down);
   const count = (length: number): number => Math.ceil(length - 1e-6);
   const { sizex: width = count((lrx - ulx) / across), sizey: height = count((lry - uly) / down) } = given;
   if (!(width > 0 && height > 0 && Number.isFinite(ulx + uly + across + down + width + height) && across * down !== 0))

@@ -58,6 +58,11 @@ function guarded(operator: Operator, module: string): Operator {
       i === 0 && read?.length ? { ...raster, mask: pickMasks({ ...raster, masks }, read).mask } : raster,
     );
   }
+  function blame(cause: unknown): never {
+    if (cause instanceof RasterbookError || (cause as Error)?.name === "AbortError") throw cause;
+    const message = `The operator ${operator.name} of ${quote(module)} failed: ${messageOf(cause)}.`;
+    throw new RasterbookError("ModuleError", message, { cause });
+  }
   function checked({ grid, output }: Context<AnyParams>, run: () => Values): Values {
     const size = grid.width * grid.height;
     try {
@@ -71,12 +76,7 @@ function guarded(operator: Operator, module: string): Operator {
       const converted = bands.map((values, i) => convert(values, output.bands[i].type));
       return { bands: converted, ...(own ? validityOf(own) : { mask }), tint };
     } catch (cause) {
-      if (cause instanceof RasterbookError) throw cause;
-      throw new RasterbookError(
-        "ModuleError",
-        `The operator ${operator.name} of ${quote(module)} failed: ${messageOf(cause)}.`,
-        { cause },
-      );
+      return blame(cause);
     }
   }
   if (operator.trait !== "global") {
@@ -91,9 +91,15 @@ function guarded(operator: Operator, module: string): Operator {
     ...operator,
     passes: (window) =>
       operator.passes(window).map((pass, i) => ({
-        join: (exchange, context) => pass.join(exchange, context),
+        join: (exchange, context) => (async () => pass.join(exchange, context))().catch(blame),
         groups: pass.groups,
-        scan: (input, context) => pass.scan(i === 0 ? seen(input as Raster[], context) : input, context),
+        scan(input, context) {
+          try {
+            return pass.scan(i === 0 ? seen(input as Raster[], context) : input, context);
+          } catch (cause) {
+            return blame(cause);
+          }
+        },
       })),
     finish:
       finish &&

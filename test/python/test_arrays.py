@@ -1,4 +1,6 @@
+import dask.array
 import numpy as np
+import pyproj
 import pytest
 import rasterio
 import rioxarray
@@ -78,3 +80,63 @@ def test_a_slice_of_one_row_or_column_keeps_its_own_place(picked, corner):
     inter.fromArray(np.ones((8, 8)), transform=[500000, 10, 0, 4800000, 0, -10], crs=32631).write("whole.tif")
     part = rioxarray.open_rasterio("whole.tif").isel(picked)
     assert written(inter.fromArray(part)).transform.to_gdal() == (corner[0], 10, 0, corner[1], 0, -10)
+
+
+def test_scales_travel_both_ways_and_a_shared_name_mixes_no_values(save, fields):
+    with rasterio.open(save("scaled.tif", fields), "r+") as file:
+        file.scales, file.offsets = (0.5, 0.5), (-10, -10)
+    raw, physical = (rioxarray.open_rasterio("scaled.tif", chunks=300, mask_and_scale=on) for on in (False, True))
+    for source in (raw, physical, inter.loadLocalRaster("scaled.tif").to_xarray()):
+        assert np.array_equal(inter.fromArray(source).unscale().to_numpy(), fields * 0.5 - 10)
+    twins = [dask.array.from_array(np.full((4, 4), value), name="twin") for value in (1, 2)]
+    assert [inter.fromArray(one).stats()[0]["max"] for one in twins] == [1, 2]
+
+
+def test_a_chunk_that_is_not_as_its_array_says_is_refused():
+    halves = dask.array.ones((4, 4), dtype="uint8").map_blocks(lambda block: block / 2, dtype="uint8")
+    with pytest.raises(ValueError, match="holds uint8, but a chunk holds float64"):
+        inter.fromArray(halves).stats()
+
+
+def test_a_slice_of_a_rotated_array_keeps_its_place():
+    turned = rasterio.Affine(8, 6, 500000, 6, -8, 4800000)
+    part = inter.fromArray(np.ones((30, 40)), turned, 32631).to_xarray()[:, 10::2, 20:]
+    expected = turned @ rasterio.Affine(1, 0, 20, 0, 2, 9.5)
+    assert written(inter.fromArray(part)).transform.almost_equals(expected)
+
+
+@pytest.mark.parametrize("epsg", [4326, 4258, 31467, 3006, 32631])
+def test_coordinates_and_crs_equal_those_of_rioxarray(epsg):
+    written(inter.fromArray(np.ones((120, 90)), (0.9995833333333334, 1 / 1200, 0, 44.000416666, 0, -1 / 1200), epsg))
+    ours, theirs = inter.loadLocalRaster("out.tif").to_xarray(), rioxarray.open_rasterio("out.tif")
+    assert (ours[0] - theirs[0]).shape == (120, 90)
+    assert ours.rio.crs == theirs.rio.crs == rasterio.CRS.from_epsg(epsg)
+
+
+@pytest.mark.parametrize(
+    ("chunks", "expected"),
+    [(-1, (700, 900)), ("auto", (700, 900)), ({"x": 400}, (700, 400)), ((1, 300, -1), (300, 900))],
+)
+def test_chunks_may_be_given_as_dask_takes_them(save, fields, chunks, expected):
+    array = inter.loadLocalRaster(save("fields.tif", fields)).to_xarray(chunks=chunks)
+    assert array.data.chunksize == (2, *expected)
+    assert np.array_equal(array, fields)
+
+
+def test_an_extent_with_no_zoom_cuts_the_own_grid():
+    values = np.arange(1e4).reshape(100, 100)
+    chain = inter.fromArray(values, (0, 0.1, 0, 50, 0, -0.1), 4326)
+    array = chain.to_xarray(((45, 2), (47, 3)))
+    assert np.array_equal(array[0], values[30:50, 20:30])
+    assert array.rio.bounds() == pytest.approx((2, 45, 3, 47))
+    with pytest.raises(ValueError, match="no pixel in that extent"):
+        chain.to_numpy(((5, 2), (7, 3)))
+
+
+def test_the_world_can_be_put_on_a_polar_grid():
+    rows = np.arange(180.0)[:, None].repeat(360, 1)
+    grid = {"ulx": -3.01e6, "uly": 3e6, "spacingx": 1e5, "sizex": 60, "sizey": 60}
+    world = inter.fromArray(rows, (-180, 1, 0, 90, 0, -1), 4326).resample("nearest")
+    array = world.orthoRectify(crs=3413, **grid).to_xarray()
+    _, latitudes = pyproj.Transformer.from_crs(3413, 4326, always_xy=True).transform(*np.meshgrid(array.x, array.y))
+    assert np.abs(array.values[0] + 0.5 - (90 - latitudes)).max() < 0.51

@@ -157,6 +157,7 @@ def test_tables_are_the_same(wide, client):
     pd.testing.assert_frame_equal(
         chain.zonalStats(zones(), stats, client=client), chain.zonalStats(zones(), stats), check_exact=True
     )
+    assert chain.stats(client=client) == chain.stats()
     season = inter.ImageCollection("SAMPLE_SEASON").process().ndvi().rescale(0, 1)
     fields = inter.VectorLayer("SAMPLE_FIELDS")
     pd.testing.assert_frame_equal(season.timeSeries(fields, client=client), season.timeSeries(fields), check_exact=True)

@@ -45,3 +45,12 @@ def test_a_cluster_leaves_a_failing_scene_out_of_the_whole_file(scenes, client):
     with pytest.warns(RasterbookWarning, match="1 scene was left out. bad: "):
         scenes.write("out.tif", client=client)
     assert np.unique(rasterio.open("out.tif").read()).tolist() == [2]
+
+
+def test_a_scene_that_is_rewritten_is_read_afresh_and_fails_an_older_array(scenes, save):
+    older = scenes.to_xarray()
+    assert scenes.stats()[0]["max"] == 1
+    save("bad.tif", np.full((1, 600, 600), 9, "uint16"), nodata=0)
+    assert scenes.stats()[0]["max"] == scenes.to_xarray().values.max() == 9
+    with pytest.raises(RasterbookError, match="changed"):
+        older.compute()

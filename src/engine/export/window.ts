@@ -27,7 +27,7 @@ export async function frameFor(
   const whole = crs && !isVector ? await gridInCrs(given, crs, resolution) : given;
   const window = box && !onOwnGrid ? cutGrid(whole, box) : whole;
   checkSize(window, { streamed: onOwnGrid });
-  const grid = asked && unplaced ? inImageCoordinates(window, unplaced) : window;
+  const grid = asked?.zoom !== undefined && unplaced ? inImageCoordinates(window, unplaced) : window;
   if (epsg && isImageCrs(grid.crs))
     throw new RasterbookError(
       "ArgumentError",

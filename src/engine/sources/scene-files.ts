@@ -1,4 +1,5 @@
 /* Holds a scene's files against what its item says of them. */
+import { host } from "#host";
 import { boxOfGrid } from "../../catalog/footprint.ts";
 import { type Remark, remarkOn } from "../../catalog/remarks.ts";
 import type { Scene, SceneBand } from "../../catalog/scene.ts";
@@ -33,12 +34,15 @@ export interface Examined {
   remarks: Remark[];
 }
 
+const localVersion = (url: string): string | undefined => (url.startsWith("file:") ? host.versionAt?.(url) : undefined);
+
 /** Once a file is seen to change, nothing that was kept of it serves again. */
-const keyOf = (url: string): string => (changesOf(url) > 0 ? `${url} ${changesOf(url)}` : url);
+const keyOf = (url: string): string => [url, localVersion(url) ?? changesOf(url)].filter(Boolean).join(" ");
 
 export const addressOf = ({ url, tokens }: SceneBand): FileAddress => ({
   ...urlAddress(url),
   key: keyOf(url),
+  version: localVersion(url),
   sidecars: [],
   tokens,
 });
@@ -120,7 +124,7 @@ export function watchVersions(signal: AbortSignal): void {
     for (const { about, assets, screen } of scenes) {
       for (const { file } of screen ? [...assets, screen.asset] : assets) {
         if (!about || `${file.key} `.startsWith(`${keyOf(file.at as string)} `)) continue;
-        const text = `${quote(file.name.split("?")[0])} changed on the server while it was being read. Try again.`;
+        const text = `${quote(file.name.split("?")[0])} changed${file.version ? "" : " on the server"} while it was being read. Try again.`;
         addRemarks(signal, [remarkOn(about, "failing", text)]);
       }
     }

@@ -1,4 +1,4 @@
-import { closeSync, fstatSync, openSync, readSync, type Stats } from "node:fs";
+import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from "node:fs";
 import { readdir, realpath, rm, stat } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -69,6 +69,14 @@ export const host: Host = {
       }
     } catch (cause) {
       throw fileFailure("ReadError", path, cause);
+    }
+  },
+
+  versionAt(url) {
+    try {
+      return versionOf(statSync(fileURLToPath(url)));
+    } catch {
+      return undefined;
     }
   },
 

@@ -130,7 +130,7 @@ async function readContent(content: Content, reading: VectorReading, warn: Warn)
   return stated ? { ...read, crs: stated, guessed: false } : read;
 }
 
-const GIVE_CRS = 'Give its CRS, as in inter.VectorLayer(file, { crs: "EPSG:2154" })';
+const GIVE_CRS = 'Give its CRS, such as "EPSG:2154", in the option crs of inter.VectorLayer';
 
 /** The CRS, or why there is none. */
 async function settleCrs(
