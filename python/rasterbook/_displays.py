@@ -10,6 +10,9 @@ from rasterbook._errors import RasterbookError
 
 MOST_ROWS = 10
 LONGEST_TEXT = 1000
+# Jupyter would take what stands between two dollar signs for a formula.
+AS_TEXT = 'class="tex2jax_ignore mathjax_ignore"'
+PADDED = 'style="padding: 0.3em 0.6em"'
 
 
 def _text(value: Any) -> str:
@@ -20,17 +23,17 @@ def _text(value: Any) -> str:
 
 
 def line(text: str) -> str:
-    return f"<p>{_text(text)}</p>"
+    return f"<p {AS_TEXT}>{_text(text)}</p>"
 
 
 def grid(heads: Iterable[Any], rows: Iterable[Iterable[Any]]) -> str:
-    head = "".join(f"<th>{_text(one)}</th>" for one in heads)
-    body = "".join(f"<tr>{''.join(f'<td>{_text(cell)}</td>' for cell in row)}</tr>" for row in rows)
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    head = "".join(f"<th {PADDED}>{_text(one)}</th>" for one in heads)
+    body = "".join(f"<tr>{''.join(f'<td {PADDED}>{_text(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    return f"<table {AS_TEXT}><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def table(rows: Sequence[Mapping[str, Any]]) -> str:
-    names = dict.fromkeys(name for row in rows for name, value in row.items() if value is not None)
+    names = dict.fromkeys(name for row in rows for name in row)
     return grid(names, ([row.get(name) for name in names] for row in rows)) if names else ""
 
 
@@ -40,8 +43,7 @@ def under_code(builder: object, describe: Callable[[], str]) -> str:
         rest = describe()
     except RasterbookError as error:
         rest = line(str(error))
-    # Jupyter would take what stands between two dollar signs for a formula.
-    return f'<div class="tex2jax_ignore mathjax_ignore"><pre>{_text(repr(builder))}</pre>{rest}</div>'
+    return f"<pre>{_text(repr(builder))}</pre>{rest}"
 
 
 def of_chain(outline: Mapping[str, Any]) -> str:
@@ -59,7 +61,9 @@ def first_of(rows: Sequence[Mapping[str, Any]], noun: str, *, is_all: bool = Tru
 
 
 def of_scenes(scenes: Sequence[Mapping[str, Any]], *, is_all: bool = True) -> str:
-    return first_of([{**scene, "extent": None} for scene in scenes], "scene", is_all=is_all)
+    return first_of(
+        [{name: value for name, value in scene.items() if name != "extent"} for scene in scenes], "scene", is_all=is_all
+    )
 
 
 class Rows(list[dict[str, Any]]):

@@ -9,8 +9,10 @@ import math
 import os
 import queue
 import subprocess
+import sys
 import threading
 import time
+import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import IO, Any, cast
@@ -160,6 +162,12 @@ class Process:
                 self.node.wait()
 
 
+def _depth_of_caller() -> int:
+    """A warning points at the user's line, and shows once for each such line."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return 1 + len(list(itertools.takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)))
+
+
 def _warn_of(message: dict[str, Any], _: bytes) -> None:
     if "warning" in message:
         warnings.warn(message["warning"], RasterbookWarning, stacklevel=2)
@@ -213,7 +221,7 @@ class Engine:
         for note in dict.fromkeys(
             notes + (result.get("warnings", []) if name == "work" and isinstance(result, dict) else [])
         ):
-            warnings.warn(note, RasterbookWarning, stacklevel=4)
+            warnings.warn(note, RasterbookWarning, stacklevel=_depth_of_caller())
         return result
 
     def stop(self) -> None:

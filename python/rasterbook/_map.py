@@ -108,7 +108,12 @@ class Map(anywidget.AnyWidget):
         height: int = 540,
         baseMap: str = BASE_MAPS[0],
         shareUrl: str | None = None,
+        base_map: str | None = None,
+        share_url: str | None = None,
     ) -> None:
+        baseMap, shareUrl = base_map or baseMap, share_url or shareUrl
+        if center is not None and len(center) == 2 and not -90 <= float(center[0]) <= 90:
+            raise InputError(f"Map: center is a latitude and then a longitude, unlike {center}.", "ArgumentError")
         self._shown: dict[int, Layer] = {}
         self._click_listeners: list[OnClick] = []
         view = given(center=None if center is None else tuple(center), zoom=zoom)

@@ -196,6 +196,12 @@ function headingFor(title: string | undefined, names: string[], width: number): 
   return [marks, height];
 }
 
+const MARGINS = { left: 56, right: 20 };
+const DIGIT_WIDTH = 7.5;
+
+const ticksOf = (chart: Element, axis: "x" | "y"): string[] =>
+  Array.from(chart.querySelectorAll(`[aria-label="${axis}-axis tick label"] text`), (tick) => tick.textContent ?? "");
+
 export async function chart(data: ChartData, options: ChartOptions = {}): Promise<Chart> {
   const stray = Object.keys(options).find(
     (key) => !["x", "y", "type", "color", "title", "width", "height"].includes(key),
@@ -216,15 +222,24 @@ export async function chart(data: ChartData, options: ChartOptions = {}): Promis
   const document = globalThis.document ?? ((await import("linkedom")).parseHTML("<html></html>").document as Document);
   // Plot would put it at the very top, where the legend is.
   const label = scales.y?.label;
-  const above = Plot.text([`↑ ${label}`], { text: String, frameAnchor: "top-left", dx: -52, dy: -22, facet: "super" });
-  const element = Plot.plot({
-    ...scales,
-    color: { type: "categorical", domain: names },
-    marks: [Plot.gridY(), Plot.axisY({ label: null }), ...marks, ...heading, ...(label ? [above] : [])],
-    ...{ document, width, height, marginTop, marginLeft: 56 },
-    className: "rb-chart",
-    ariaLabel: description,
-  });
+  function draw(marginLeft: number, marginRight: number): Element {
+    const place = { frameAnchor: "top-left", dx: 4 - marginLeft, dy: -22, facet: "super" } as const;
+    const above = label ? [Plot.text([`↑ ${label}`], { text: String, ...place })] : [];
+    return Plot.plot({
+      ...scales,
+      color: { type: "categorical", domain: names },
+      marks: [Plot.gridY(), Plot.axisY({ label: null }), ...marks, ...heading, ...above],
+      ...{ document, width, height, marginTop, marginLeft, marginRight },
+      className: "rb-chart",
+      ariaLabel: description,
+    });
+  }
+  // A number that has lost its first digits would read as another, and only a drawing tells how long the ticks are.
+  const first = draw(MARGINS.left, MARGINS.right);
+  const left = Math.max(MARGINS.left, ...ticksOf(first, "y").map((text) => 12 + DIGIT_WIDTH * text.length));
+  const last = ticksOf(first, "x").at(-1) ?? "";
+  const right = Math.max(MARGINS.right, /^[−\d,.]+$/.test(last) ? (DIGIT_WIDTH * last.length) / 2 : 0);
+  const element = left > MARGINS.left || right > MARGINS.right ? draw(left, right) : first;
   element.setAttribute("role", "img");
   element.setAttribute("style", "font-size: 12px; --plot-background: Canvas");
   for (const part of element.querySelectorAll("g[aria-label]")) part.removeAttribute("aria-label");

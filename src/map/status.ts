@@ -1,6 +1,7 @@
 /* The notes at the foot of a map: work in progress, and what went wrong. */
-import L from "leaflet";
+
 import { h } from "./dom/dom.ts";
+import { keepClicksFromMap } from "./dom/panel.ts";
 
 export interface Note {
   kind: "busy" | "info" | "error";
@@ -18,7 +19,7 @@ export class Status {
   #shown = new Map<string, HTMLElement>();
 
   constructor() {
-    L.DomEvent.disableClickPropagation(this.element);
+    keepClicksFromMap(this.element);
   }
 
   show(notes: Note[]): void {

@@ -132,3 +132,32 @@ test("a click charts a collection through time, and its dates play", async () =>
     (await page.evaluate("map.getChains()[0].toJSON()")).source.filters.length,
   ]).toEqual([12, 1]);
 });
+
+test("drawing goes on after its panel has been closed, which is no click on the map", async () => {
+  const page = await openLibrary();
+  for (const x of [600, 700]) {
+    await press(page, "Draw");
+    await press(page, "Point");
+    await page.mouse.click(x, 400, { delay: 30 });
+    await page.getByRole("button", { name: "Delete", exact: true }).last().click();
+    await press(page, "Undo delete");
+    await press(page, "Close");
+    await page.evaluate("map.idle()");
+    expect(await page.getByRole("dialog").count()).toBe(0);
+  }
+  expect(await page.evaluate("map.drawn.count()")).toBe(2);
+});
+
+test("every text of a chart lies within it, however long its numbers are", async () => {
+  const page = await openLibrary();
+  const outside = await page.evaluate(async () => {
+    const rows = [0, 1].map((i) => ({ area: 20_000_000 * i, pixels: 135_000_000 * i }));
+    const { element } = await inter.chart(rows, { type: "scatter", title: "Large" });
+    const frame = document.body.appendChild(element).getBoundingClientRect();
+    return [...element.querySelectorAll("text")].map((text) => {
+      const { left, right } = text.getBoundingClientRect();
+      return left < frame.left - 0.5 || right > frame.right + 0.5 ? text.textContent : "";
+    });
+  });
+  expect(new Set(outside)).toEqual(new Set([""]));
+});

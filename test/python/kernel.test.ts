@@ -125,6 +125,24 @@ test("a saved notebook shows each map as it was last, with no kernel", async () 
   await page.close();
 }, 240_000);
 
+test("a map that code moves while it is out of sight keeps a true picture", async () => {
+  const cells = notebookOf(FIELDS, painted("#c81e28"), `${"\n".repeat(300)}1`);
+  const { page, python } = await runNotebook("moved.ipynb", cells);
+  const picture = page.locator(".jp-RenderedImage img");
+  await drawn(page, 0, 0);
+  await soon(() => middleOf(picture)).toEqual(near(200, 30, 40));
+  await page
+    .locator(".jp-CodeCell")
+    .last()
+    .evaluate((cell) => cell.scrollIntoView({ block: "end" }));
+  const before = await picture.getAttribute("src");
+  await page.waitForTimeout(1000);
+  await python("m.zoom = 12");
+  await soon(() => picture.getAttribute("src")).not.toBe(before);
+  expect(await middleOf(picture)).toEqual(near(200, 30, 40));
+  await page.close();
+}, 240_000);
+
 test("nbconvert --execute gives a picture of each map, with no browser", async () => {
   writeFileSync(at("run.ipynb"), JSON.stringify(TWO_MAPS));
   const convert = (...words) =>

@@ -12,6 +12,7 @@ import pytest
 import rasterio
 from rasterbook import ImageProcess, Map, RasterbookError, RasterbookWarning, inter, otbApplication
 from rasterbook._engine import engine
+from rasterbook._node import DIST, NODE
 
 
 def test_both_spellings_build_the_documented_json():
@@ -185,3 +186,8 @@ def test_frozen_chains_and_collections_never_change():
 def test_a_name_from_earth_engine_gets_a_hint():
     with pytest.raises(AttributeError, match="Use filterOnDate"):
         inter.ImageCollection("SAMPLE").filterDate("2020", "2021")
+
+
+def test_the_engine_turns_off_the_compiler_that_mixes_up_bands():
+    code = f"import({(DIST / 'node' / 'index.js').as_uri()!r}).then(() => console.log(%IsMaglevEnabled()))"
+    assert subprocess.check_output([NODE, "--allow-natives-syntax", "-e", code], text=True) == "false\n"

@@ -65,7 +65,7 @@ def test_the_package_tells_what_it_has():
 
 
 def cells_of(value):
-    return [re.findall("<t[hd]>(.*?)</t[hd]>", row) for row in re.findall("<tr>(.*?)</tr>", value._repr_html_())]
+    return [re.findall("<t[hd] .*?>(.*?)</t[hd]>", row) for row in re.findall("<tr>(.*?)</tr>", value._repr_html_())]
 
 
 def test_chains_and_results_show_as_tables(save, fields):

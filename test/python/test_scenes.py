@@ -37,7 +37,7 @@ def test_a_scene_that_fails_in_one_chunk_fails_the_array_but_not_a_measurement(s
         scenes.toXarray(chunks=256).compute()
     with pytest.warns(RasterbookWarning, match="1 scene was left out. bad: ") as heard:
         assert scenes.stats()[0]["min"] == 2
-    assert len(heard) == 1
+    assert [one.filename for one in heard] == [__file__]
 
 
 def test_a_cluster_leaves_a_failing_scene_out_of_the_whole_file(scenes, client):

@@ -67,9 +67,7 @@ test("drawing, teaching, a pixel's chart and the base map's choice work in Noteb
   await press(map, "Base map");
   await map.getByRole("combobox", { name: "Source" }).selectOption("None");
   await soon(() => json("m.baseMap")).toBe("none");
-  await page.keyboard.press("Escape");
   await python('m.baseMap = "outlines"');
-  await press(map, "Base map");
   await soon(() => map.getByRole("combobox", { name: "Source" }).inputValue()).toBe("outlines");
   await page.keyboard.press("Escape");
 

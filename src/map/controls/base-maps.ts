@@ -38,5 +38,11 @@ export function openBaseMaps(stack: Stack, sheet: Sheet): void {
   });
   list.ariaLabel = "Source";
   const open = sheet.open("Base map", [list, form, problem, trouble]);
-  stack.watch(() => trouble.replaceChildren(baseMap.trouble ?? ""), open);
+  let shown = baseMap.choice;
+  stack.watch(() => {
+    trouble.replaceChildren(baseMap.trouble ?? "");
+    // Code may choose too.
+    if (shown !== baseMap.choice && baseMap.choice !== (list.value || address.value)) openBaseMaps(stack, sheet);
+    shown = baseMap.choice;
+  }, open);
 }

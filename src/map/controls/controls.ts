@@ -6,6 +6,7 @@ import { isFile, sourcesOf } from "../../chain/chain.ts";
 import { messageOf } from "../../errors.ts";
 import { isUrl } from "../../host/address.ts";
 import { h } from "../dom/dom.ts";
+import { keepClicksFromMap } from "../dom/panel.ts";
 import { copyBox, type Icon, iconButton } from "../dom/widgets.ts";
 import type { Stack } from "../layers/stack.ts";
 import { layerList } from "./layer-list.ts";
@@ -37,7 +38,7 @@ export function addControls(stack: Stack, shareLink?: () => Promise<string>): vo
   );
   const list = layerList(stack, sheet);
   for (const panel of [tools, sheet.element, list]) {
-    L.DomEvent.disableClickPropagation(panel);
+    keepClicksFromMap(panel);
     L.DomEvent.disableScrollPropagation(panel);
   }
   const toolControl = Object.assign(new L.Control({ position: "topleft" }), { onAdd: () => tools });

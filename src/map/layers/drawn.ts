@@ -2,6 +2,8 @@ import L from "leaflet";
 
 export const DRAWN_COLOUR = "#ff2d95";
 
+const PANE = "sketches";
+
 export type Sketch = GeoJSON.Feature<GeoJSON.Point | GeoJSON.Polygon, { name: string; color?: string }>;
 
 /** What the user has drawn on a map, or has clicked there to teach a classifier. */
@@ -10,7 +12,7 @@ export class Drawn {
   #shown: boolean;
   #layer?: L.Layer;
   /** A map's picture holds only what is on a canvas. */
-  readonly #renderer = L.canvas();
+  readonly #renderer = L.canvas({ pane: PANE });
 
   constructor(
     readonly leaflet: L.Map,
@@ -18,6 +20,8 @@ export class Drawn {
     shown = true,
   ) {
     this.#shown = shown;
+    // The editor ignores a click that a canvas has caught.
+    (leaflet.getPane(PANE) ?? leaflet.createPane(PANE)).style.pointerEvents = "none";
   }
 
   get features(): readonly Sketch[] {
