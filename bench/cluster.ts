@@ -43,7 +43,7 @@ export function cluster(): void {
 }
 
 export function joins(): void {
-  const megabytes = (bytes: number): string => `${(bytes / 1e6).toPrecision(3)} MB`;
+  const megabytes = (bytes: number): string => `${Number((bytes / 1e6).toPrecision(3))} MB`;
   for (const chain of ["labelcc", "connectedComponents", "mergeRegions", "mergeSmallRegions"]) {
     const {
       joins,
