@@ -162,15 +162,16 @@ class Process:
                 self.node.wait()
 
 
-def _depth_of_caller() -> int:
-    """A warning points at the user's line, and shows once for each such line."""
-    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
-    return 1 + len(list(itertools.takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)))
+def warn(note: str) -> None:
+    """It points at the user's line, and so shows once for each such line."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    own = itertools.takewhile(lambda frame: frame.f_globals.get("__package__") == __package__, frames)
+    warnings.warn(note, RasterbookWarning, stacklevel=1 + len(list(own)))
 
 
 def _warn_of(message: dict[str, Any], _: bytes) -> None:
     if "warning" in message:
-        warnings.warn(message["warning"], RasterbookWarning, stacklevel=2)
+        warn(message["warning"])
 
 
 class Engine:
@@ -200,6 +201,7 @@ class Engine:
         *,
         on_progress: Callable[[float], object] | None = None,
         on_piece: Callable[[Any, bytes], object] | None = None,
+        on_warning: Callable[[str], object] = warn,
     ) -> Any:
         notes: list[str] = []
 
@@ -217,11 +219,11 @@ class Engine:
             # A Dask array is computed here only once a call turns out to need its values.
             if not compute_named_in(str(error)):
                 raise
-            return self.call(name, argument, on_progress=on_progress, on_piece=on_piece)
+            return self.call(name, argument, on_progress=on_progress, on_piece=on_piece, on_warning=on_warning)
         for note in dict.fromkeys(
             notes + (result.get("warnings", []) if name == "work" and isinstance(result, dict) else [])
         ):
-            warnings.warn(note, RasterbookWarning, stacklevel=_depth_of_caller())
+            on_warning(note)
         return result
 
     def stop(self) -> None:

@@ -15,7 +15,7 @@ import comm
 import traitlets
 
 from rasterbook._chain import Extent, to_extent
-from rasterbook._engine import engine, given
+from rasterbook._engine import engine, given, warn
 from rasterbook._errors import InputError, RasterbookError
 from rasterbook._node import DIST
 from rasterbook._picture import Picture
@@ -113,7 +113,7 @@ class Map(anywidget.AnyWidget):
     ) -> None:
         baseMap, shareUrl = base_map or baseMap, share_url or shareUrl
         if center is not None and len(center) == 2 and not -90 <= float(center[0]) <= 90:
-            raise InputError(f"Map: center is a latitude and then a longitude, unlike {center}.", "ArgumentError")
+            warn(f"A map's center is a latitude and then a longitude, unlike {center}.")
         self._shown: dict[int, Layer] = {}
         self._click_listeners: list[OnClick] = []
         view = given(center=None if center is None else tuple(center), zoom=zoom)

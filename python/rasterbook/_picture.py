@@ -47,7 +47,7 @@ class Picture:
 
         display({"text/html": STYLE, "text/plain": ""}, raw=True)
         # Its text would tell of the view that it has now, and stand above a later picture.
-        display({**widget[0], "text/plain": ""}, metadata=widget[1], raw=True)
+        display({**widget[0], "text/plain": "Map"}, metadata=widget[1], raw=True)
         display(self._bundle, raw=True, display_id=self._id)
         _pictures.add(self)
         events = kernel_shell().events

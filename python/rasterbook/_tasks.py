@@ -7,6 +7,7 @@ import dataclasses
 import functools
 import os
 import pickle
+import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator
@@ -18,8 +19,8 @@ from numpy.typing import NDArray
 
 import rasterbook
 from rasterbook import _scratch
-from rasterbook._engine import Engine
-from rasterbook._errors import RasterbookError, error_named
+from rasterbook._engine import Engine, warn
+from rasterbook._errors import RasterbookError, RasterbookWarning, error_named
 from rasterbook._stored import Form
 from rasterbook._values import paste
 
@@ -46,6 +47,14 @@ class Parcel:
 
 def piece_of(form: Form, values: Any) -> Parcel:
     return Parcel(form.values_of(values).data)
+
+
+def _warn_clients(note: str) -> None:
+    """No one reads a worker's log."""
+    if "distributed" in sys.modules:
+        sys.modules["distributed"].warn(note, RasterbookWarning)
+    else:
+        warn(note)
 
 
 class Runner:
@@ -126,7 +135,7 @@ class Task:
                 }
                 try:
                     given = {**files, "moved": moved, "fills": on_tile is not None}
-                    outcome = runner.engine.call("performTask", given, on_piece=on_tile)
+                    outcome = runner.engine.call("performTask", given, on_piece=on_tile, on_warning=_warn_clients)
                     break
                 except RasterbookError as error:
                     # Node was killed, and starts again.

@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-from rasterbook import RasterbookError, inter
+from rasterbook import RasterbookError, RasterbookWarning, inter
 
 PLACE = (360000, 10, 0, 4830000, 0, -10), 32631
 
@@ -221,3 +221,12 @@ def test_a_file_that_has_changed_and_a_false_client_are_refused(image, save):
         array.compute()
     with pytest.raises(ValueError, match="client must be a distributed.Client, not str"):
         image.write("out.tif", client="tcp://scheduler")
+
+
+def test_a_warning_of_a_chunk_reaches_the_client(client):
+    array = inter.fromArray(np.arange(9).reshape(3, 3), *PLACE).to_xarray(nodata=4).data
+    with pytest.warns(RasterbookWarning, match="also held by 1 valid pixel") as heard:
+        client.compute(array).result()
+        for _ in range(100):
+            if len(heard) == 0:
+                time.sleep(0.1)
