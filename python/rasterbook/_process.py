@@ -347,7 +347,7 @@ class ImageProcess(Operators, Builder):
 
 def add_module_methods() -> None:
     """Gives chains the operators of the modules that the engine has loaded."""
-    scope: dict[str, Any] = {}
+    scope: dict[str, Any] = {"__name__": __name__}
     exec(engine.call("modules")["methods"], scope)
     for name, method in vars(scope["Operators"]).items():
         if not name.startswith("_"):
