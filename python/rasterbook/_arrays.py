@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import html
 import math
-import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from rasterbook._errors import InputError, RasterbookWarning
+from rasterbook._engine import warn
+from rasterbook._errors import InputError
 from rasterbook._stored import Form, store
 
 AXES = [("y", "x"), ("lat", "lon"), ("latitude", "longitude")]
@@ -69,8 +69,7 @@ def _codings(attrs: Any, count: int) -> list[tuple[float, float]]:
         for each, one, usual in (("scales", "scale_factor", 1), ("offsets", "add_offset", 0))
     )
     if len(scales) != count or len(offsets) != count:
-        message = f"fromArray: the attributes scales and offsets are not for its {count} bands, and are not used."
-        warnings.warn(message, RasterbookWarning, stacklevel=5)
+        warn(f"fromArray: the attributes scales and offsets are not for its {count} bands, and are not used.")
         return [(1, 0)] * count
     return [(float(scale), float(offset)) for scale, offset in zip(scales, offsets, strict=True)]
 

@@ -22,11 +22,13 @@ export function entryOf(key: string, value: unknown): Uint8Array[] {
 export class Parcel {
   readonly #places = new Map<string, { offset: number; size: number; lengths: number[] }>();
   #end = 0;
+  #isIndexed = false;
 
   constructor(readonly path: string) {}
 
   put(key: string, value: unknown): void {
     this.#onFile("a", (file) => move(writevSync, file, entryOf(key, value), fstatSync(file).size));
+    this.#isIndexed = false;
   }
 
   /** A copy, of the last that was put under the key. */
@@ -43,6 +45,13 @@ export class Parcel {
   }
 
   #placeOf(key: string): { offset: number; size: number; lengths: number[] } {
+    if (!this.#isIndexed) this.#index();
+    const place = this.#places.get(key);
+    if (!place) throw new Error(`A task has asked for "${key}", which no task before it has left.`);
+    return place;
+  }
+
+  #index(): void {
     this.#onFile("r", (file) => {
       for (const { size: length } = fstatSync(file); this.#end < length; ) {
         const lead = new Uint32Array(1);
@@ -55,9 +64,7 @@ export class Parcel {
         this.#end = offset + sumOf(lengths);
       }
     });
-    const place = this.#places.get(key);
-    if (!place) throw new Error(`A task has asked for "${key}", which no task before it has left.`);
-    return place;
+    this.#isIndexed = true;
   }
 
   #onFile(flags: "r" | "a", act: (file: number) => void): void {

@@ -1,11 +1,13 @@
 /* An evaluation's passes and jobs as tasks, each of which takes a square group of blocks. */
+
 import type { JobName } from "../../workers/jobs/jobs.ts";
 import type { AnyParams, GlobalKernel } from "../definition/operator.ts";
 import type { Cluster, Finisher } from "../engine/evaluate/cluster.ts";
 import type { Evaluation } from "../engine/evaluate/evaluation.ts";
-import { blockContext, inputsOf } from "../engine/evaluate/passes.ts";
+import { blockContext, finishRecipe, inputsOf } from "../engine/evaluate/passes.ts";
 import { contextOf, type StepStage } from "../engine/plan/plan.ts";
 import type { RunOptions } from "../engine/pool/pool.ts";
+import { patchesAmong } from "../engine/pool/share-out.ts";
 import { groupsOf, type Rect } from "../kernels/tiling.ts";
 import type { Recipe } from "../messages/recipe.ts";
 import { TILE_SIZE } from "../raster/grid.ts";
@@ -70,13 +72,7 @@ export class Spread implements Cluster {
 
   passes(stage: StepStage, evaluation: Evaluation): Finisher {
     const added = addPasses(this.graph, this.side, stage, evaluation);
-    async function make(index: number): Promise<Recipe> {
-      const answered = (await added)[index];
-      const context = blockContext(stage, evaluation, evaluation.blocks.blocks[index]);
-      const { rereads } = stage.operator as GlobalKernel<AnyParams>;
-      const inputs = rereads ? await inputsOf(stage, evaluation, context.grid) : [];
-      return { kind: "finish", op: stage.step.op, context, answered, inputs };
-    }
+    const make = async (index: number): Promise<Recipe> => finishRecipe(stage, evaluation, index, (await added)[index]);
     // Halos share a block's recipe, so that a task gets it once and computes it once.
     const recipes: Promise<Recipe>[] = [];
     return {
@@ -88,13 +84,8 @@ export class Spread implements Cluster {
   }
 
   async shareOut<T>(rects: Rect[], call: (index: number, run: RunOptions) => Promise<T>): Promise<T[]> {
-    const patches = new Map<string, number[]>();
-    for (const [index, rect] of rects.entries()) {
-      const key = String([rect.x, rect.y].map((at) => Math.floor(at / (this.side * TILE_SIZE))));
-      (patches.get(key) ?? patches.set(key, []).get(key))?.push(index);
-    }
     const results: T[] = [];
-    await inTurns([...patches.values()], this.capacity, (patch) =>
+    await inTurns(patchesAmong(rects, false, this.side * TILE_SIZE), this.capacity, (patch) =>
       this.#asOneTask(patch, async (index, run) => {
         results[index] = await call(index, run);
       }),

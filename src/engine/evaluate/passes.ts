@@ -4,6 +4,7 @@ import { transfer } from "comlink";
 import type { ExchangeService } from "../../../workers/jobs/remote-exchange.ts";
 import type { AnyParams, BlockContext, GlobalKernel, Scan } from "../../definition/operator.ts";
 import type { Rect, Tiling } from "../../kernels/tiling.ts";
+import type { HeldScan } from "../../messages/held-scans.ts";
 import type { Recipe } from "../../messages/recipe.ts";
 import { isFlawed, reportOf } from "../../messages/report.ts";
 import { blockGrid, type Grid, gridKey, onMap, withHalo } from "../../raster/grid.ts";
@@ -49,15 +50,13 @@ export class Passes {
   /** The recipe of a block's result. */
   async finish(index: number): Promise<Recipe> {
     await this.#done;
-    const { spill, blocks } = this.evaluation;
+    const { spill } = this.evaluation;
     const [held, reply, kept] = await Promise.all(
       ["held", "reply", "kept"].map((what) => spill.get(this.#key(what, index))),
     );
-    const context = blockContext(this.stage, this.evaluation, blocks.blocks[index]);
-    const inputs = this.#kernel.rereads ? await inputsOf(this.stage, this.evaluation, context.grid) : [];
     const id = serials.get(kept as object);
     const heldScan = id ? { id, size: bytesIn(kept) } : undefined;
-    return { kind: "finish", op: this.stage.step.op, context, answered: { held, reply, kept }, heldScan, inputs };
+    return finishRecipe(this.stage, this.evaluation, index, { held, reply, kept }, heldScan);
   }
 
   #key(what: string, index: number | string): string {
@@ -157,3 +156,16 @@ export const blockContext = (stage: StepStage, { window }: Evaluation, block: Re
   window,
   block,
 });
+
+export async function finishRecipe(
+  stage: StepStage,
+  evaluation: Evaluation,
+  index: number,
+  answered: unknown,
+  heldScan?: HeldScan,
+): Promise<Recipe> {
+  const context = blockContext(stage, evaluation, evaluation.blocks.blocks[index]);
+  const { rereads } = stage.operator as GlobalKernel<AnyParams>;
+  const inputs = rereads ? await inputsOf(stage, evaluation, context.grid) : [];
+  return { kind: "finish", op: stage.step.op, context, answered, heldScan, inputs };
+}

@@ -24,8 +24,6 @@ export interface Attempt {
 
 export interface Done<T> {
   result: T;
-  /** What the last attempt was planned with. */
-  checks: Checks;
   remarks: Remark[];
   /** Of the files that were read. */
   fileWarnings: string[];
@@ -40,11 +38,10 @@ export interface WorkOptions {
   onProgress?(share: number): void;
 }
 
-/** With `final`, there is one attempt, and a flaw is an error. */
 export function onWholeScenes<T>(
   label: string,
   chain: Chain,
-  options: WorkOptions & { checks: Checks; final?: boolean },
+  options: WorkOptions & { checks: Checks },
   work: (attempt: Attempt) => Promise<T>,
 ): Promise<Done<T>> {
   const cluster = options.signal && clusters.get(options.signal);
@@ -67,9 +64,9 @@ export function onWholeScenes<T>(
       try {
         watchVersions(signal);
         const result = await work({ chain: withChecks(chain, checks), signal, onProgress, begin });
-        return { result, checks, remarks: remarksOf(signal), fileWarnings, swapped };
+        return { result, remarks: remarksOf(signal), fileWarnings, swapped };
       } catch (error) {
-        const next = task.aborted || options.final ? undefined : nextChecks(checks, signal);
+        const next = task.aborted ? undefined : nextChecks(checks, signal);
         if (!next) throw error;
         controller.abort();
         checks = next;

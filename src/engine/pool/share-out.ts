@@ -10,11 +10,11 @@ export function patchesOf(tiling: Tiling, inStrips: boolean, workers: number): n
   return groupsOf(tiling, each >= 512 ? 8 : each >= 128 ? 4 : 2).groups.map(({ indices }) => indices);
 }
 
-/** The same for scattered blocks. */
-export function patchesAmong(blocks: Rect[], inStrips: boolean): number[][] {
+/** The same for scattered blocks. A square has so many pixels a side. */
+export function patchesAmong(blocks: Rect[], inStrips: boolean, side = 1024): number[][] {
   const patches = new Map<string, number[]>();
   for (const [index, { x, y }] of blocks.entries()) {
-    const key = inStrips ? `${y >> 8}` : `${y >> 10} ${x >> 10}`;
+    const key = inStrips ? `${y >> 8}` : `${Math.floor(y / side)} ${Math.floor(x / side)}`;
     (patches.get(key) ?? patches.set(key, []).get(key))?.push(index);
   }
   return [...patches.values()];

@@ -37,15 +37,13 @@ export interface Examined {
 const localVersion = (url: string): string | undefined => (url.startsWith("file:") ? host.versionAt?.(url) : undefined);
 
 /** Once a file is seen to change, nothing that was kept of it serves again. */
-const keyOf = (url: string): string => [url, localVersion(url) ?? changesOf(url)].filter(Boolean).join(" ");
+const keyOf = (url: string, version: string | undefined): string =>
+  [url, version ?? changesOf(url)].filter(Boolean).join(" ");
 
-export const addressOf = ({ url, tokens }: SceneBand): FileAddress => ({
-  ...urlAddress(url),
-  key: keyOf(url),
-  version: localVersion(url),
-  sidecars: [],
-  tokens,
-});
+export function addressOf({ url, tokens }: SceneBand): FileAddress {
+  const version = localVersion(url);
+  return { ...urlAddress(url), key: keyOf(url, version), version, sidecars: [], tokens };
+}
 
 const gridBoxes = ({ grid }: SceneBand): Bounds[] => {
   const box = grid && boxOfGrid(grid);
@@ -123,7 +121,8 @@ export function watchVersions(signal: AbortSignal): void {
   reportOf(signal).verify = () => {
     for (const { about, assets, screen } of scenes) {
       for (const { file } of screen ? [...assets, screen.asset] : assets) {
-        if (!about || `${file.key} `.startsWith(`${keyOf(file.at as string)} `)) continue;
+        const url = file.at as string;
+        if (!about || `${file.key} `.startsWith(`${keyOf(url, localVersion(url))} `)) continue;
         const text = `${quote(file.name.split("?")[0])} changed${file.version ? "" : " on the server"} while it was being read. Try again.`;
         addRemarks(signal, [remarkOn(about, "failing", text)]);
       }

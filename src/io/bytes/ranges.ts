@@ -38,7 +38,6 @@ const checks = new Map<string, Promise<string>>();
 /** The last tag that each file was seen with, and how often that has changed. */
 const seen = new Cache<{ tag: string; changes: number }>(2 ** 15, () => 1);
 
-export const lastTagOf = (url: string): string | undefined => seen.get(url)?.tag;
 export const changesOf = (url: string): number => seen.get(url)?.changes ?? 0;
 
 function see(url: string, tag: string): void {
